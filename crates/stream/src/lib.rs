@@ -26,6 +26,7 @@
 
 mod escape;
 mod fill;
+mod patience;
 mod pipeline;
 mod text;
 mod unicode;

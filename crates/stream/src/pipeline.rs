@@ -12,13 +12,12 @@ use std::num::NonZero;
 use std::panic::resume_unwind;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
+
+use crate::patience::Patience;
 
 /// More workers than this only cost memory.
 const MAX_THREADS: usize = 256;
-
-/// Waking a thread takes about as long as a fast batch does, so a worker polls this long first.
-const POLL: Duration = Duration::from_micros(200);
 
 /// What a read step put into its job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,7 +68,7 @@ pub fn pipeline<J: Send, E: Send>(
         queue: Queue { order: Mutex::new(order), changed: Condvar::new() },
     };
     let mut job = new_job();
-    let first = shared.take(&mut job);
+    let first = shared.take(&mut job, &mut Patience::default());
     thread::scope(|scope| {
         let threads = match (&first, threads) {
             (Some((_, Ok(Batch::More))), 0) => available_threads(),
@@ -78,7 +77,7 @@ pub fn pipeline<J: Send, E: Send>(
         };
         let helper = || {
             let mut job = new_job();
-            let first = shared.take(&mut job);
+            let first = shared.take(&mut job, &mut Patience::default());
             shared.work(job, first)
         };
         // If the system refuses a thread, those that did start do all the work.
@@ -114,9 +113,9 @@ where
     T: Fn(&mut J) -> Result<(), E>,
     W: FnMut(&mut J) -> Result<(), E>,
 {
-    fn take(&self, job: &mut J) -> Taken<E> {
+    fn take(&self, job: &mut J, patience: &mut Patience) -> Taken<E> {
         let _guard = StopOnPanic(&self.queue);
-        let mut source = lock_eagerly(&self.source)?;
+        let mut source = lock_eagerly(&self.source, patience)?;
         let ticket = source.next_ticket.filter(|_| !self.queue.lock().stopped)?;
         let batch = (source.read)(job);
         source.next_ticket = matches!(batch, Ok(Batch::More)).then_some(ticket + 1);
@@ -126,8 +125,11 @@ where
     /// Only the writer of the batch that is due reports an error, so at most one worker returns one.
     fn work(&self, mut job: J, mut taken: Taken<E>) -> Result<(), E> {
         let _guard = StopOnPanic(&self.queue);
+        let mut patience = Patience::default();
         while let Some((ticket, batch)) = taken {
+            let start = Instant::now();
             let result = batch.and_then(|_| (self.transform)(&mut job));
+            patience.earn(start.elapsed());
             let mut order = self.queue.lock();
             job = if ticket == order.due && !order.stopped {
                 drop(order);
@@ -135,13 +137,13 @@ where
             } else {
                 order.parked.insert(ticket, (job, result));
                 drop(order);
-                match self.queue.wait_for_job() {
+                match self.queue.wait_for_job(&mut patience) {
                     Next::Free(job) => job,
                     Next::New => (self.new_job)(),
                     Next::Stop => break,
                 }
             };
-            taken = self.take(&mut job);
+            taken = self.take(&mut job, &mut patience);
         }
         Ok(())
     }
@@ -208,8 +210,8 @@ impl<J, E> Queue<J, E> {
         self.changed.notify_all();
     }
 
-    fn wait_for_job(&self) -> Next<J> {
-        poll(|| self.lock().next()).unwrap_or_else(|| {
+    fn wait_for_job(&self, patience: &mut Patience) -> Next<J> {
+        patience.poll(|| self.lock().next()).unwrap_or_else(|| {
             let mut order = self.lock();
             loop {
                 match order.next() {
@@ -235,22 +237,10 @@ impl<J, E> Drop for StopOnPanic<'_, J, E> {
 }
 
 /// Returns `None` if an earlier holder panicked.
-fn lock_eagerly<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
-    poll(|| match mutex.try_lock() {
+fn lock_eagerly<'a, T>(mutex: &'a Mutex<T>, patience: &mut Patience) -> Option<MutexGuard<'a, T>> {
+    let attempt = || match mutex.try_lock() {
         Err(TryLockError::WouldBlock) => None,
         result => Some(result.ok()),
-    })
-    .unwrap_or_else(|| mutex.lock().ok())
-}
-
-/// Tries `attempt` for a short while, giving way to any thread that wants this core.
-fn poll<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
-    let mut start = None;
-    loop {
-        let result = attempt();
-        if result.is_some() || start.get_or_insert_with(Instant::now).elapsed() > POLL {
-            return result;
-        }
-        thread::yield_now();
-    }
+    };
+    patience.poll(attempt).unwrap_or_else(|| mutex.lock().ok())
 }
