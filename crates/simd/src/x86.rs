@@ -42,6 +42,10 @@ macro_rules! token_type {
         #[inline(never)]
         $(#[target_feature(enable = $feature)])*
         fn with_features<R>(body: impl FnOnce() -> R) -> R {
+            // An aligned local aligns the frame. Without one, spilled registers straddle cache
+            // lines, and in some runs a page, which costs a tenth of a kernel's time.
+            let anchor = core::mem::MaybeUninit::<crate::Block>::uninit();
+            core::hint::black_box(&anchor);
             body()
         }
     };

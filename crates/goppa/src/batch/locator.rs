@@ -78,5 +78,10 @@ impl<S: Simd> Locators<S> {
 /// The highest degree, up to `bound`, that any lane has.
 #[inline(always)]
 fn degree_of<S: Simd>(f: Sliced<S>, slices: &[Block], bound: usize) -> usize {
-    (1..=bound).rfind(|&i| *f.nonzero(&slices[f.at(i)]).bytes() != [0; 64]).unwrap_or(0)
+    // An iterator's search is not inlined, and so loses the back end's instructions.
+    let mut degree = bound;
+    while degree > 0 && *f.nonzero(&slices[f.at(degree)]).bytes() == [0; 64] {
+        degree -= 1;
+    }
+    degree
 }
