@@ -10,7 +10,7 @@ use std::io;
 use std::time::Duration;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use nieder_constant_weight::{Codec, Kind, STRIPS, StripDecoder, StripEncoder};
+use nieder_constant_weight::{Codec, Kind, Round, STRIPS, StripDecoder, StripEncoder};
 use nieder_file::{Decryptor, Encryptor, KeyKind, SecretKey};
 use nieder_goppa::{Params, keypair};
 use rand::{Rng, SeedableRng};
@@ -28,7 +28,7 @@ fn random(len: usize) -> Vec<u8> {
     data
 }
 
-fn encode(codec: &Codec, data: &[u8], mut round: impl FnMut(&[u16])) {
+fn encode(codec: &Codec, data: &[u8], mut round: impl FnMut(Round)) {
     let mut strips = StripEncoder::new(codec, data, STRIP_LEN).unwrap();
     while let Some(words) = strips.next_round() {
         round(words);
@@ -41,11 +41,13 @@ fn steps(criterion: &mut Criterion) {
     for (n, t) in SIZES {
         let mut group = criterion.benchmark_group(format!("steps/{n},{t}"));
         group.throughput(Throughput::Bytes(data.len() as u64));
-        let (mut words, mut bytes) = (Vec::new(), Vec::new());
+        let (mut words, mut rounds, mut bytes) = (Vec::new(), Vec::new(), Vec::new());
         for &kind in Kind::ALL {
             let codec = Codec::new(kind, n as u32, t as u32).unwrap();
             words.clear();
-            encode(&codec, &data, |round| words.extend_from_slice(round));
+            encode(&codec, &data, |round| words.extend(round.positions()));
+            rounds.clear();
+            encode(&codec, &data, |round| rounds.push((round.rows.to_vec(), round.count)));
             group.bench_function(format!("bits to words/{kind}"), |bencher| {
                 bencher.iter(|| encode(&codec, &data, |round| _ = black_box(round)));
             });
@@ -64,7 +66,9 @@ fn steps(criterion: &mut Criterion) {
         group.bench_function("words to syndromes", |bencher| {
             bencher.iter(|| {
                 bytes.clear();
-                public.syndromes(&words, &mut bytes).unwrap();
+                for (rows, count) in &rounds {
+                    public.push_syndromes(rows, *count, 0, &mut bytes);
+                }
             });
         });
         group.bench_function("syndromes to words", |bencher| {

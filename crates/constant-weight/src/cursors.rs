@@ -14,13 +14,15 @@ use crate::rows::Row;
 /// part of its first byte that was already read.
 pub(crate) const PEEK_BITS: u32 = 57;
 
+/// The rows come first, so that they start on cache lines.
+#[repr(C, align(64))]
 pub(crate) struct Cursors<'a> {
-    input: &'a [u8],
-    /// The strips in use are in the first `count` lanes, in order. The other lanes read zeros.
-    pub(crate) count: usize,
     /// In bits from the start of `input`.
     pub(crate) positions: Row,
     pub(crate) ends: Row,
+    input: &'a [u8],
+    /// The strips in use are in the first `count` lanes, in order. The other lanes read zeros.
+    pub(crate) count: usize,
 }
 
 impl<'a> Cursors<'a> {
@@ -65,12 +67,16 @@ impl<'a> Cursors<'a> {
     pub(crate) fn peek(&self, lanes: Range<usize>) -> [Row; 2] {
         let (positions, ends) = (&self.positions[lanes.clone()], &self.ends[lanes]);
         let mut loads = [[0; 8]; STRIPS];
-        for (load, &position) in loads.iter_mut().zip(positions) {
-            let at = position as usize / 8;
-            match self.input.get(at..at + 8) {
-                Some(bytes) => load.copy_from_slice(bytes),
-                None => *load = self.load_near_end(at),
+        let (input, furthest) = (self.input, positions.iter().fold(0, |a, &b| a.max(b)));
+        if furthest as usize / 8 + 8 <= input.len() {
+            for (load, &position) in loads.iter_mut().zip(positions) {
+                let at = position as usize / 8;
+                // One comparison, where slicing would make two.
+                assert!(at <= input.len() - 8);
+                load.copy_from_slice(&input[at..at + 8]);
             }
+        } else {
+            load_near_end(input, positions, &mut loads);
         }
         let [mut high, mut low] = [[0; STRIPS]; 2];
         for (lane, (&position, &end)) in (0..STRIPS).zip(positions.iter().zip(ends)) {
@@ -80,9 +86,11 @@ impl<'a> Cursors<'a> {
         }
         [high, low]
     }
+}
 
-    #[cold]
-    fn load_near_end(&self, at: usize) -> [u8; 8] {
-        BitReader::at(self.input, 8 * at as u64).peek().to_be_bytes()
+#[cold]
+fn load_near_end(input: &[u8], positions: &[u32], loads: &mut [[u8; 8]]) {
+    for (load, &position) in loads.iter_mut().zip(positions) {
+        *load = BitReader::at(input, (position & !7).into()).peek().to_be_bytes();
     }
 }

@@ -18,7 +18,6 @@
 //! |---|---|
 //! | one message | [`Codec::encode`], [`Codec::decode`] |
 //! | a stream | [`Encoder`], [`Decoder`] |
-//! | speed: up to 64 messages in vector lanes | [`StripEncoder`], [`StripDecoder`] |
 //! | the rank of a word, and back | [`cover`], [`ormrod`] |
 //! | run lengths | [`golomb`] |
 #![no_std]
@@ -46,4 +45,6 @@ pub use error::Error;
 pub use kind::Kind;
 pub use num_bigint::BigUint;
 pub use stream::{Decoder, Encoder};
-pub use strips::{STRIPS, StripDecoder, StripEncoder};
+// Their shape follows the vector kernels, so they are no promise.
+#[doc(hidden)]
+pub use strips::{Round, STRIPS, StripDecoder, StripEncoder};

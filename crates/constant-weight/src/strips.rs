@@ -31,8 +31,8 @@ const MAX_STRIP_LEN: usize = 1 << 20;
 /// let (codec, input) = (Codec::new(Kind::Linear, 2048, 29)?, [7; 1000]);
 /// let mut encoder = StripEncoder::new(&codec, &input, 100)?;
 /// let mut decoder = StripDecoder::new(&codec, input.len(), 100)?;
-/// while let Some(words) = encoder.next_round() {
-///     decoder.push(words)?;
+/// while let Some(round) = encoder.next_round() {
+///     decoder.push(&Vec::from_iter(round.positions()))?;
 /// }
 /// let mut output = Vec::new();
 /// decoder.finish(&mut output)?;
@@ -46,7 +46,22 @@ pub struct StripEncoder<'a> {
     starts: Row,
     ranks: Vec<[u64; STRIPS]>,
     rows: Vec<Row>,
-    words: Vec<u16>,
+}
+
+/// The next word of every strip that has bits left.
+#[derive(Clone, Copy)]
+pub struct Round<'a> {
+    /// Row j holds position j of each word.
+    pub rows: &'a [Row],
+    /// The number of words. The lanes after them hold anything.
+    pub count: usize,
+}
+
+impl Round<'_> {
+    /// The positions, word by word.
+    pub fn positions(self) -> impl Iterator<Item = u16> {
+        (0..self.count).flat_map(move |lane| self.rows.iter().map(move |row| row[lane] as u16))
+    }
 }
 
 impl<'a> StripEncoder<'a> {
@@ -62,37 +77,34 @@ impl<'a> StripEncoder<'a> {
             cursors: Cursors::new(input, strip_len),
             starts: [0; STRIPS],
             ranks: new_ranks(codec),
-            rows: rows::new_rows(codec.t() as usize),
-            words: rows::new_words(codec.t() as usize),
+            rows: alloc::vec![[0; STRIPS]; codec.t() as usize],
         })
     }
 
-    /// The words of the next round, `t` positions each, or `None` when every strip is used up.
-    pub fn next_round(&mut self) -> Option<&[u16]> {
-        let Self { codec, cursors, starts, ranks, rows, words } = self;
+    /// `None` when every strip is used up.
+    pub fn next_round(&mut self) -> Option<Round<'_>> {
+        let Self { codec, cursors, starts, ranks, rows } = self;
         dispatch!(codec.backend, |_s| cursors.retire());
         if cursors.count == 0 {
             return None;
         }
         *starts = cursors.positions;
-        let t = codec.t() as usize;
         match &codec.method {
             Method::RunLength(method) => {
-                dispatch!(codec.backend, |s| method.read_words(s, cursors, &mut rows[..t]));
+                dispatch!(codec.backend, |s| method.read_words(s, cursors, rows));
             }
             Method::Combinatorial(Combinatorial { table: Some(table), .. }) => {
-                dispatch!(codec.backend, |_s| table.read_words(cursors, ranks, &mut rows[..t]));
+                dispatch!(codec.backend, |_s| table.read_words(cursors, ranks, rows));
             }
             Method::Combinatorial(method) => {
-                let mut word = alloc::vec![0; t];
+                let mut word = alloc::vec![0; rows.len()];
                 for w in 0..cursors.count {
                     cursors.read(w, |bits| method.read_word(bits, &mut word));
                     rows.iter_mut().zip(&word).for_each(|(row, &position)| row[w] = position);
                 }
             }
         }
-        dispatch!(codec.backend, |_s| rows::to_words(rows, t, words));
-        Some(&words[..cursors.count * t])
+        Some(Round { rows, count: cursors.count })
     }
 
     /// How many bits each word of the last round carries, leaving out words that zeros completed.

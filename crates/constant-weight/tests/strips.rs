@@ -8,8 +8,8 @@ use nieder_simd::Backend;
 
 fn encode(codec: &Codec, input: &[u8], strip_len: usize) -> Vec<u16> {
     let (mut encoder, mut all) = (StripEncoder::new(codec, input, strip_len).unwrap(), Vec::new());
-    while let Some(words) = encoder.next_round() {
-        all.extend_from_slice(words);
+    while let Some(round) = encoder.next_round() {
+        all.extend(round.positions());
     }
     all
 }

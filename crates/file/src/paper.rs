@@ -56,7 +56,7 @@ fn encrypt_chunk(mut strips: StripEncoder, key: &PublicKey, chunk: &mut Chunk) {
         // 3 and 4: take the syndromes, and write them.
         chunk.push_syndromes(key, words);
     }
-    chunk.seal(key);
+    chunk.seal();
 }
 
 /// The same steps backwards. `None` unless [`encrypt_chunk`] can have made this chunk.

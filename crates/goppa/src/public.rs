@@ -15,8 +15,6 @@ use crate::{Error, Params};
 #[derive(Clone)]
 pub struct PublicKey {
     params: Params,
-    /// T, as [`to_bytes`](Self::to_bytes) gives it.
-    encoded: Vec<u8>,
     pub(crate) columns: Columns,
 }
 
@@ -28,13 +26,15 @@ impl PublicKey {
             return Err(Error::Length { expected, found: bytes.len() });
         }
         bytes.chunks_exact(bits.div_ceil(8)).try_for_each(|column| check_packed(column, bits))?;
-        Ok(Self::new(Backend::current(), params, bytes.to_vec()))
+        Ok(Self::new(Backend::current(), params, bytes))
     }
 
     /// The n − mt columns of T, each as mt bits from the top row down, completed to a byte with
     /// zeros.
     pub fn to_bytes(&self) -> Vec<u8> {
-        self.encoded.clone()
+        let mut bytes = Vec::with_capacity(self.params.public_key_bytes());
+        self.columns.of_t(self.params).for_each(|column| bytes.extend_from_slice(column));
+        bytes
     }
 
     /// The size of the code.
@@ -49,11 +49,11 @@ impl PublicKey {
             matrix.column(index).for_each(|(piece, count)| writer.write(piece, count));
             writer.write(0, (bits.next_multiple_of(8) - bits) as u32);
         }
-        Self::new(backend, params, writer.finish())
+        Self::new(backend, params, &writer.finish())
     }
 
-    fn new(backend: Backend, params: Params, encoded: Vec<u8>) -> Self {
-        Self { params, columns: Columns::new(backend, params, &encoded), encoded }
+    fn new(backend: Backend, params: Params, encoded: &[u8]) -> Self {
+        Self { params, columns: Columns::new(backend, params, encoded) }
     }
 
     /// H·v, for a vector of n bits.
@@ -64,7 +64,7 @@ impl PublicKey {
         for i in 0..bits {
             sum[i / 8] |= u8::from(vector.read_bit()) << (7 - i % 8);
         }
-        for column in self.encoded.chunks_exact(sum.len()).filter(|_| vector.read_bit()) {
+        for column in self.columns.of_t(self.params).filter(|_| vector.read_bit()) {
             sum.iter_mut().zip(column).for_each(|(sum, byte)| *sum ^= byte);
         }
         sum

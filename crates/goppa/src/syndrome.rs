@@ -17,6 +17,9 @@ const WIDEST: usize = size_of::<Block>();
 /// store that is still under way.
 const BATCH: usize = 64;
 
+/// One position of each of up to 64 words, as vector lanes make them.
+type Row = [u32; 64];
+
 /// Words summed side by side, which spreads the cost of the loop and overlaps their loads.
 const ABREAST: usize = 4;
 
@@ -48,26 +51,37 @@ impl Columns {
         Self { backend, stride: stride as u16, blocks }
     }
 
-    /// Packs the syndromes of `words` from the start of `out`, each as `pieces` times `N` bytes.
+    /// The columns of T, each in whole bytes.
+    pub(crate) fn of_t(&self, params: Params) -> impl Iterator<Item = &[u8]> {
+        let bits = params.syndrome_bits();
+        let all = bytemuck::cast_slice(&self.blocks).chunks_exact(self.stride.into());
+        all.take(params.n()).skip(bits).map(move |column: &[u8]| &column[..bits.div_ceil(8)])
+    }
+
+    /// Packs the syndromes of `count` words from bit `at` of `out`, each as `pieces` times `N` bytes.
     #[inline(always)]
-    fn write<const N: usize>(&self, params: Params, pieces: usize, words: &[u16], out: &mut [u8]) {
-        let (bits, t) = (params.syndrome_bits(), params.t());
+    fn write<const N: usize>(
+        &self,
+        (rows, count): (&[Row], usize),
+        (bits, pieces): (usize, usize),
+        (out, mut at): (&mut [u8], usize),
+    ) {
         // The first piece is spare, so that every sum has a byte before it.
-        let (mut sums, mut at) = ([[0; N]; 1 + BATCH], 0);
-        for words in words.chunks(BATCH / pieces * t) {
-            let count = words.len() / t;
+        let mut sums = [[0; N]; 1 + BATCH];
+        for first in (0..count).step_by(BATCH / pieces) {
+            let end = count.min(first + BATCH / pieces);
+            let whole = end - (end - first) % ABREAST;
             for piece in 0..pieces {
                 let table = &bytemuck::cast_slice(&self.blocks)[piece * N..];
                 let mut slots = sums[1 + piece..].iter_mut().step_by(pieces);
-                let mut groups = words.chunks_exact(ABREAST * t);
-                for group in &mut groups {
-                    sum::<N, ABREAST>(table, self.stride, t, group, &mut slots);
+                for lane in (first..whole).step_by(ABREAST) {
+                    sum::<N, ABREAST>(table, self.stride, rows, lane, &mut slots);
                 }
-                for word in groups.remainder().chunks_exact(t) {
-                    sum::<N, 1>(table, self.stride, t, word, &mut slots);
+                for lane in whole..end {
+                    sum::<N, 1>(table, self.stride, rows, lane, &mut slots);
                 }
             }
-            for w in 0..count {
+            for w in 0..end - first {
                 let sum = &sums.as_flattened()[(1 + w * pieces) * N - 1..][..1 + pieces * N];
                 place::<N>(sum, (at % 8) as u32, &mut out[at / 8..][..pieces * N]);
                 at += bits;
@@ -82,23 +96,20 @@ fn span(bits: usize) -> usize {
     (bits + 7).div_ceil(8)
 }
 
-/// Sums one piece of each of `K` words into the next `K` slots.
+/// Sums one piece of each of the `K` words from lane `first` into the next `K` slots.
 #[inline(always)]
 fn sum<'a, const N: usize, const K: usize>(
     table: &[u8],
     stride: u16,
-    t: usize,
-    positions: &[u16],
+    rows: &[Row],
+    first: usize,
     slots: impl Iterator<Item = &'a mut [u8; N]>,
 ) {
-    let (mut words, mut sums) = ([positions; K], [[0; N]; K]);
-    for (i, word) in words.iter_mut().enumerate() {
-        *word = &positions[i * t..][..t];
-    }
+    let mut sums = [[0; N]; K];
     let last = table.len().checked_sub(N).expect("the table ends in spare blocks");
-    for j in 0..t {
-        for (sum, word) in sums.iter_mut().zip(&words) {
-            let at = usize::from(word[j]) * usize::from(stride);
+    for row in rows {
+        for (sum, &position) in sums.iter_mut().zip(&row[first..first + K]) {
+            let at = position.wrapping_mul(stride.into()) as usize;
             // One comparison, where slicing would make two.
             assert!(at <= last);
             let column = &table[at..at + N];
@@ -148,27 +159,40 @@ impl PublicKey {
     /// Appends the syndromes of many words, t positions each, with no padding between them. The
     /// order and distinctness of a word's positions are not checked.
     pub fn syndromes(&self, words: &[u16], out: &mut Vec<u8>) -> Result<(), Error> {
-        let (params, columns) = (self.params(), &self.columns);
-        let highest = dispatch!(columns.backend, |_s| words.iter().fold(0, |a, &b| a.max(b)));
-        if !words.len().is_multiple_of(params.t()) || usize::from(highest) >= params.n() {
+        let (n, t) = (self.params().n(), self.params().t());
+        if !words.len().is_multiple_of(t) || words.iter().any(|&p| usize::from(p) >= n) {
             return Err(Error::Word);
         }
-        let (start, bits) = (out.len(), params.syndrome_bits());
-        let end = start + (words.len() / params.t() * bits).div_ceil(8);
-        out.resize(end + WIDEST + 1, 0);
-        let (packed, backend) = (&mut out[start..], columns.backend);
-        match span(bits) {
-            ..=16 => dispatch!(backend, |_s| columns.write::<16>(params, 1, words, packed)),
-            17..=32 => dispatch!(backend, |_s| columns.write::<32>(params, 1, words, packed)),
-            33..=WIDEST => {
-                dispatch!(backend, |_s| columns.write::<WIDEST>(params, 1, words, packed))
+        let mut rows: Vec<Row> = vec![[0; _]; t];
+        // A full row of syndromes ends on a byte.
+        for words in words.chunks(rows.as_flattened().len()) {
+            for (lane, word) in words.chunks_exact(t).enumerate() {
+                rows.iter_mut().zip(word).for_each(|(row, &position)| row[lane] = position.into());
             }
+            self.push_syndromes(&rows, words.len() / t, 0, out);
+        }
+        Ok(())
+    }
+
+    /// Appends the syndromes of `count` words to the `before` that end `out`. Row j holds position
+    /// j of each word, and those positions must be below n.
+    #[doc(hidden)]
+    pub fn push_syndromes(&self, rows: &[Row], count: usize, before: usize, out: &mut Vec<u8>) {
+        let (bits, columns) = (self.params().syndrome_bits(), &self.columns);
+        let at = before % 8 * bits % 8;
+        let start = out.len() - at.div_ceil(8);
+        let end = start + (at + count * bits).div_ceil(8);
+        out.resize(end + WIDEST + 1, 0);
+        let (backend, words, to) = (columns.backend, (rows, count), (&mut out[start..], at));
+        match span(bits) {
+            ..=16 => dispatch!(backend, |_s| columns.write::<16>(words, (bits, 1), to)),
+            17..=32 => dispatch!(backend, |_s| columns.write::<32>(words, (bits, 1), to)),
+            33..=WIDEST => dispatch!(backend, |_s| columns.write::<WIDEST>(words, (bits, 1), to)),
             span => {
                 let pieces = span.div_ceil(WIDEST);
-                dispatch!(backend, |_s| columns.write::<WIDEST>(params, pieces, words, packed));
+                dispatch!(backend, |_s| columns.write::<WIDEST>(words, (bits, pieces), to));
             }
         }
         out.truncate(end);
-        Ok(())
     }
 }

@@ -33,6 +33,8 @@ pub trait Lanes: Bits {
     fn shr32(self, a: Self::Register, count: Self::Register) -> Self::Register;
     /// The number of zeros above the highest one.
     fn leading_zeros32(self, a: Self::Register) -> Self::Register;
+    /// `table[index]`, for indices below 16.
+    fn look_up32(self, table: &[u32; 16], index: Self::Register) -> Self::Register;
     /// All ones where `a` > `b` as signed numbers, and zero elsewhere.
     fn greater32(self, a: Self::Register, b: Self::Register) -> Self::Register;
     /// `a` where the mask is all ones, and `b` where it is zero.
@@ -120,6 +122,15 @@ impl<S: Lanes> U32s<S> {
     #[inline(always)]
     pub fn log2(self) -> Self {
         self.with(31) - self.leading_zeros()
+    }
+
+    /// The entry of `table` at each lane, which must be below 16.
+    #[inline(always)]
+    pub fn look_up(mut self, table: &[u32; 16]) -> Self {
+        for register in &mut self.registers {
+            *register = self.s.look_up32(table, *register);
+        }
+        self
     }
 
     /// The lanes that are above those of `other`.

@@ -9,13 +9,10 @@ use nieder_bits::BitWriter;
 use nieder_simd::{Simd, U32s, enter};
 
 use super::RunLength;
+use super::step::RUN;
 use crate::STRIPS;
-use crate::cursors::{Cursors, PEEK_BITS};
+use crate::cursors::Cursors;
 use crate::rows::Row;
-
-/// The most ones that one pass handles. With the zero and a 16-bit remainder they fit in 32 bits.
-/// More would mean refilling sooner, and fewer would mean a second pass more often.
-const RUN: u32 = 10;
 
 impl RunLength {
     /// Reads one word from each strip.
@@ -54,24 +51,21 @@ impl RunLength {
         let mut zeros = U32s::splat(s, self.zeros);
         let (mut window, mut filled) = (Window::empty(s), false);
         for (j, row) in (0..self.t).zip(rows) {
-            let step = Step::<POW2>::new(self, self.t - j);
+            let step = self.step(self.t - j);
             loop {
                 if !filled || window.used.any_above(step.most_used) {
                     window.commit(s, cursors, first);
                     (window, filled) = (Window::fill(s, cursors, first), true);
                 }
                 let ones = ((!window.high >> (31 - RUN)) | 1).leading_zeros() - (31 - RUN);
-                let (mut d, mut pass) = (step.best_d(zeros), 0);
-                while ones.any_above(pass) {
-                    zeros = ones.above(pass).select(zeros - d, zeros);
-                    d = step.best_d(zeros);
-                    pass += 1;
-                }
+                let d;
+                (zeros, d) =
+                    if POW2 { step.skip_pow2(zeros, ones) } else { step.skip(zeros, ones) };
                 // The code stops when no zeros are left. Each one taken after that had d = 1.
                 let taken = ones + zeros - zeros.max(0);
                 zeros = zeros.max(0);
                 // A full run may go on. Lanes that met their zero see no ones in the next pass.
-                if pass == RUN && taken.any_above(RUN - 1) {
+                if taken.any_above(RUN - 1) {
                     window.consume(taken);
                     continue;
                 }
@@ -97,9 +91,9 @@ impl RunLength {
         let mut zeros = U32s::splat(s, self.zeros);
         let mut window = Window::empty(s);
         for (j, row) in (0..self.t).zip(rows) {
-            let step = Step::<POW2>::new(self, self.t - j);
+            let step = self.step(self.t - j);
             let zeros_after = U32s::splat(s, self.zeros + j) - U32s::load(s, &row[first..]);
-            let (mut ones, mut d, mut pass) = (U32s::splat(s, 0), step.best_d(zeros), 0);
+            let (mut ones, mut d, mut pass) = (U32s::splat(s, 0), step.best_d::<S, POW2>(zeros), 0);
             loop {
                 // d ≥ 1, so a lane with no zeros left stops here too.
                 let skips = zeros.greater(zeros_after + d - 1);
@@ -112,7 +106,7 @@ impl RunLength {
                 }
                 zeros = skips.select(zeros - d, zeros);
                 ones = skips.select(ones + 1, ones);
-                d = step.best_d(zeros);
+                d = step.best_d::<S, POW2>(zeros);
                 pass += 1;
             }
             let (remainder, len) = write_remainder::<S, POW2>(zeros - zeros_after, d);
@@ -125,35 +119,6 @@ impl RunLength {
             zeros = zeros_after;
         }
         window.flush(writers);
-    }
-}
-
-/// What all lanes share while t ones are still to place.
-#[derive(Clone, Copy)]
-struct Step<const POW2: bool> {
-    /// Formula (4) is (`factor` · zeros + `offset`) >> 15, and the sum stays below 2^31.
-    factor: u32,
-    offset: u32,
-    /// A window that has used no more bits than this still holds a whole pass.
-    most_used: u32,
-}
-
-impl<const POW2: bool> Step<POW2> {
-    #[inline(always)]
-    fn new(codec: &RunLength, t: u32) -> Self {
-        let slope = codec.slope(t);
-        // d only shrinks as zeros are placed.
-        let longest = (2 * codec.best_d(codec.zeros, t) - 1).ilog2();
-        let most_used = PEEK_BITS - (RUN + 1 + longest);
-        Self { factor: slope, offset: (t + 1) * slope / 2 + (1 << 14), most_used }
-    }
-
-    /// As [`RunLength::best_d`]. Its upper limits never bind while `zeros` > 0; a test shows it.
-    /// For `zeros` ≤ 0 it is 1.
-    #[inline(always)]
-    fn best_d<S: Simd>(self, zeros: U32s<S>) -> U32s<S> {
-        let d = (zeros * self.factor + self.offset).max(1 << 15) >> 15;
-        if POW2 { d.with(1 << (31 - 7)) >> (d * 181).leading_zeros() } else { d }
     }
 }
 
@@ -255,26 +220,4 @@ fn to_row<S: Simd>(lanes: U32s<S>) -> Row {
     let mut row = [0; STRIPS];
     lanes.store(&mut row);
     row
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// With t fixed, the formula grows more slowly than `zeros`, so small values decide.
-    #[test]
-    fn the_upper_limits_of_best_d_never_bind() {
-        for pow2 in [false, true] {
-            let codec = RunLength::new(65536, 65535, pow2);
-            for t in 1..=codec.t {
-                let step = Step::<false>::new(&codec, t);
-                assert!(step.offset >> 15 <= 1, "t = {t}");
-                for zeros in 1..=8 {
-                    let d = ((zeros * step.factor + step.offset) >> 15).max(1);
-                    let d = if pow2 { 1 << ((181 * d) >> 7).ilog2() } else { d };
-                    assert_eq!(d, codec.best_d(zeros, t), "t = {t}, zeros = {zeros}");
-                }
-            }
-        }
-    }
 }

@@ -5,11 +5,13 @@
 //! placed before it.
 
 mod lanes;
+mod step;
 
 use alloc::vec::Vec;
 
 use nieder_bits::{BitReader, BitWriter};
 
+use self::step::Step;
 use crate::golomb::{read_truncated, write_truncated};
 
 #[derive(Clone)]
@@ -19,12 +21,23 @@ pub(crate) struct RunLength {
     pow2: bool,
     /// `slopes[t − 1]` = slope(t), up to the first that is 0, as all later ones are.
     slopes: Vec<u16>,
+    /// `steps[t − 1]` serves the vector lanes. There are none for n > 65536.
+    steps: Vec<Step>,
 }
 
 impl RunLength {
     pub(crate) fn new(n: u32, t: u32, pow2: bool) -> Self {
         let slopes = (1..=t).map(slope).take_while(|&slope| slope > 0).collect();
-        Self { zeros: n - t, t, pow2, slopes }
+        let mut codec = Self { zeros: n - t, t, pow2, slopes, steps: Vec::new() };
+        if n <= 1 << 16 {
+            codec.steps = (1..=t).map(|t| Step::new(&codec, t)).collect();
+        }
+        codec
+    }
+
+    #[inline(always)]
+    fn step(&self, t: u32) -> &Step {
+        &self.steps[t as usize - 1]
     }
 
     #[inline(always)]

@@ -10,6 +10,7 @@
 use std::io::{Read, Write};
 
 use crc32fast::Hasher;
+use nieder_constant_weight::Round;
 use nieder_goppa::{Params, PublicKey};
 use nieder_stream::{Batch, fill};
 
@@ -28,8 +29,6 @@ pub(super) struct Chunk {
     words: usize,
     /// The two counts, then the syndromes.
     bytes: Vec<u8>,
-    /// Positions of words that wait for more, because only eight syndromes are sure to end on a byte.
-    waiting: Vec<u16>,
     /// The checksum of `bytes` alone, which a worker computes before it knows what comes before.
     checksum: Hasher,
 }
@@ -38,7 +37,7 @@ impl Chunk {
     pub(super) fn new(header: &Header) -> Self {
         // Pages that no chunk reaches cost nothing, and growing would copy the ones that do.
         let bytes = Vec::with_capacity(MAX_EXPANSION * header.chunk_len());
-        Self { len: 0, words: 0, bytes, waiting: Vec::new(), checksum: Hasher::new() }
+        Self { len: 0, words: 0, bytes, checksum: Hasher::new() }
     }
 
     /// The length of the plaintext.
@@ -53,25 +52,17 @@ impl Chunk {
         self.bytes.resize(COUNTS_LEN, 0);
     }
 
-    pub(super) fn push_syndromes(&mut self, key: &PublicKey, words: &[u16]) {
-        self.waiting.extend_from_slice(words);
-        let eight_words = 8 * key.params().t();
-        self.flush(key, self.waiting.len() / eight_words * eight_words);
+    pub(super) fn push_syndromes(&mut self, key: &PublicKey, words: Round) {
+        key.push_syndromes(words.rows, words.count, self.words, &mut self.bytes);
+        self.words += words.count;
     }
 
     /// Completes the chunk, after its last word.
-    pub(super) fn seal(&mut self, key: &PublicKey) {
-        self.flush(key, self.waiting.len());
+    pub(super) fn seal(&mut self) {
         let counts = [self.len, self.words].map(|count| (count as u32).to_be_bytes());
         self.bytes[..COUNTS_LEN].copy_from_slice(counts.as_flattened());
         self.checksum.reset();
         self.checksum.update(&self.bytes);
-    }
-
-    fn flush(&mut self, key: &PublicKey, positions: usize) {
-        key.syndromes(self.waiting.drain(..positions).as_slice(), &mut self.bytes)
-            .expect("the codec and the key have the same n and t");
-        self.words += positions / key.params().t();
     }
 
     /// The syndromes in runs of `size`, a multiple of 8, each with its number of words.

@@ -31,6 +31,14 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
+    fn look_up32(self, table: &[u32; 16], index: __m256i) -> __m256i {
+        let [low, high] = bytemuck::cast(*table);
+        let low = intrinsics!(self, _mm256_permutevar8x32_epi32(low, index));
+        let high = intrinsics!(self, _mm256_permutevar8x32_epi32(high, index));
+        self.select32(self.greater32(index, self.splat32(7)), high, low)
+    }
+
+    #[inline(always)]
     fn select32(self, mask: __m256i, a: __m256i, b: __m256i) -> __m256i {
         intrinsics!(self, _mm256_blendv_epi8(b, a, mask))
     }

@@ -29,6 +29,11 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
+    fn look_up32(self, table: &[u32; 16], index: __m512i) -> __m512i {
+        intrinsics!(self, _mm512_permutexvar_epi32(index, bytemuck::cast(*table)))
+    }
+
+    #[inline(always)]
     fn select32(self, mask: __m512i, a: __m512i, b: __m512i) -> __m512i {
         intrinsics!(self, _mm512_mask_blend_epi32(_mm512_movepi32_mask(mask), b, a))
     }

@@ -34,6 +34,11 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn look_up32(self, table: &[u32; 16], index: Register) -> Register {
+        zip(index, index, |index, _| table[index as usize % 16])
+    }
+
+    #[inline(always)]
     fn select32(self, mask: Register, a: Register, b: Register) -> Register {
         self.or32(zip(mask, a, |mask, a| mask & a), zip(mask, b, |mask, b| !mask & b))
     }

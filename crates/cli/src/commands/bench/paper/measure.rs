@@ -17,10 +17,6 @@ pub(super) const STEPS: u64 = 3;
 /// As in a paper file, strips are an odd number of cache lines long.
 const STRIP_LEN: usize = 127 * 64;
 
-/// The two steps are timed on this many rounds at a time: enough to hide the clock's own cost, and
-/// few enough to stay in cache, as one round does in real use.
-const ROUNDS: usize = 4;
-
 pub(super) struct Figures {
     pub(super) bits_min: u64,
     pub(super) bits_max: u64,
@@ -102,18 +98,15 @@ impl Steps {
 
         let (n, t) = (codec.n() as usize, codec.t() as usize);
         let (key, _) = keypair(Params::new(n.ilog2() as usize, n, t)?, &[0; 32]);
-        let (mut words, mut syndromes) = (Vec::new(), Vec::new());
+        let mut syndromes = Vec::new();
         // A few megabytes settle a ratio of times.
         for chunk in data.chunks(STRIPS * STRIP_LEN).take(16) {
             let mut strips = StripEncoder::new(codec, chunk, STRIP_LEN)?;
             loop {
                 let start = Instant::now();
-                (0..ROUNDS).for_each(|_| words.extend(strips.next_round().unwrap_or_default()));
-                if words.is_empty() {
-                    break;
-                }
+                let Some(round) = strips.next_round() else { break };
                 let middle = Instant::now();
-                key.syndromes(words.drain(..).as_slice(), &mut syndromes)?;
+                key.push_syndromes(round.rows, round.count, 0, &mut syndromes);
                 steps.syndrome_time += middle.elapsed();
                 steps.word_time += middle - start;
                 syndromes.clear();
