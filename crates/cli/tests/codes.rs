@@ -136,6 +136,8 @@ fn mix_ups_are_named() {
     decode(&dir, "delta-rns --bits", &code).fails("leave out --bits");
     decode(&dir, "sole", &encode(&dir, "sole --bits", b"5")).fails("add --bits");
     decode(&dir, "delta-rns", b"\xff\xfe\x30\x20N\0I\0C\0").fails("PowerShell");
+    decode(&dir, "delta-rns", "\u{fffd}NIC....".as_bytes()).fails("PowerShell");
+    decode(&dir, "delta-rns --bits", b"1\r0\r\n1\nx").fails("line 4: expected 0 or 1");
     code[10] ^= 1;
     decode(&dir, "delta-rns", &code).fails("checksum");
     code[4] = 2;

@@ -29,6 +29,7 @@ pub enum Error {
     TrailingData,
     /// A code in [`Form::Digits`](crate::Form::Digits) holds some other character.
     #[error("line {line}: expected 0 or 1, found '{}'", byte.escape_ascii())]
+    #[non_exhaustive]
     NotABit {
         /// The line, from 1.
         line: u64,
@@ -52,6 +53,7 @@ pub enum Error {
     IntegerTooLarge(u64),
     /// A δ-SFE alphabet is past its [`Limits`](crate::integer::Limits).
     #[error("the distinct integers are past the limit of {values} values or {bits} bits in all")]
+    #[non_exhaustive]
     AlphabetTooLarge {
         /// The limit on their number.
         values: usize,

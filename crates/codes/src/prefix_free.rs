@@ -193,10 +193,14 @@ pub fn decode(form: Form, input: impl Read, output: impl Write) -> Result<()> {
 }
 
 /// Decodes the code of any number of bits, which must be all of `input`, and hands on each bit.
-pub fn decode_bits(form: Form, input: impl Read, mut output: impl FnMut(bool)) -> Result<()> {
+/// An error from `output` ends the work as [`Error::Write`].
+pub fn decode_bits(
+    form: Form,
+    input: impl Read,
+    mut output: impl FnMut(bool) -> std::io::Result<()>,
+) -> Result<()> {
     decode_blocks(form, input, |bits, count| {
-        (0..count).rev().for_each(|index| output(bits >> index & 1 == 1));
-        Ok(())
+        (0..count).rev().try_for_each(|index| output(bits >> index & 1 == 1)).map_err(Error::Write)
     })
 }
 

@@ -86,6 +86,7 @@ impl SuccinctVec {
 
     /// The memory that the precomputed constants take, in bytes, not counting the digits of big
     /// integers.
+    #[doc(hidden)]
     pub fn constant_bytes(&self) -> usize {
         match &self.layout {
             Layout::Narrow(tree) => tree.constant_bytes(),

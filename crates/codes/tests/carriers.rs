@@ -108,7 +108,11 @@ fn encode_bits(bits: &[bool]) -> Vec<u8> {
 
 fn decode_bits(code: &[u8]) -> Result<Vec<bool>, Error> {
     let mut bits = Vec::new();
-    prefix_free::decode_bits(Form::Digits, code, |bit| bits.push(bit)).map(|()| bits)
+    let push = |bit| {
+        bits.push(bit);
+        Ok(())
+    };
+    prefix_free::decode_bits(Form::Digits, code, push).map(|()| bits)
 }
 
 #[test]

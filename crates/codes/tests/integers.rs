@@ -251,3 +251,24 @@ fn encoder_and_decoder_share_their_limits() {
         }
     }
 }
+
+#[test]
+fn a_code_with_a_hole_is_never_finished() {
+    struct FailsOnce(bool);
+    impl io::Write for FailsOnce {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            match std::mem::replace(&mut self.0, false) {
+                true => Err(io::ErrorKind::WouldBlock.into()),
+                false => Ok(bytes.len()),
+            }
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let mut encoder = Encoder::new(Scheme::EliasGamma, Form::Digits, FailsOnce(true));
+    assert!(matches!(encoder.push(&(BigUint::from(1u8) << 300_000)), Err(Error::Write(_))));
+    assert!(matches!(encoder.push(&1u8.into()), Err(Error::Write(_))));
+    assert!(matches!(encoder.finish(), Err(Error::Write(_))));
+}

@@ -84,6 +84,14 @@ fn one_run_reaches_the_papers_limits() {
     assert_eq!(Code::new(Variant::Sole, 32).unwrap().run_blocks(), 46_340);
 }
 
+/// These decide the bytes of every stream past 16 GiB, which no frozen sample can hold.
+#[test]
+fn the_run_lengths_of_files_never_change() {
+    let runs = [Variant::Sole, Variant::Tight, Variant::Lose]
+        .map(|variant| Code::new(variant, 64).unwrap().run_blocks());
+    assert_eq!(runs, [3_037_000_500, 2_147_483_648, 3_037_000_501]);
+}
+
 /// Walks the tree of all strings of blocks: the leaves are exactly the codes of distinct messages.
 #[test]
 fn the_decoder_accepts_exactly_the_codes() {

@@ -86,7 +86,7 @@ pub fn compress(
 /// end give their contents end to end.
 ///
 /// `threads` is as for [`compress`]. Memory is bounded for any input, but the output is not: a few
-/// hundred bytes can stand for 4 MiB. To limit it, pass a writer that fails past your limit.
+/// dozen bytes can stand for 4 MiB. To limit it, pass a writer that fails past your limit.
 ///
 /// # Errors
 /// If the input is not whole, undamaged compressed data, or if `input` or `output` fails. By then

@@ -10,13 +10,14 @@ fn sample(name: &str) -> Vec<u8> {
 }
 
 /// Each sample's name and content.
-fn samples() -> [(&'static str, Vec<u8>); 4] {
+fn samples() -> [(&'static str, Vec<u8>); 5] {
     let prose = sample("prose.txt");
     let mut two_blocks: Vec<u8> = prose.iter().copied().cycle().take(4 << 20).collect();
     two_blocks.extend((0..1500u32).flat_map(|n| format!("{}\n", n * n).into_bytes()));
     [
         ("v1-empty.niz", Vec::new()),
         ("v1-stored.niz", (0..=255).collect()),
+        ("v1-every-byte.niz", prose.iter().copied().chain(0..=255).collect()),
         ("v1-prose.niz", prose),
         ("v1-two-blocks.niz", two_blocks),
     ]

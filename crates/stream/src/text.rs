@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Read};
 
 use zeroize::Zeroizing;
 
-use crate::unicode::{Decoder, Encoding, MAX_CHAR_LEN};
+use crate::unicode::{Decoder, MAX_CHAR_LEN};
 
 const BUFFER_LEN: usize = 32 * 1024;
 
@@ -77,11 +77,6 @@ impl<R: Read> Text<R> {
     pub fn new(reader: R) -> Self {
         let buffer = Zeroizing::new(vec![0; BUFFER_LEN]);
         Self { decoder: Decoder::new(reader), buffer, start: 0, end: 0, line: 1, after_cr: false }
-    }
-
-    /// How the text is stored.
-    pub fn encoding(&mut self) -> io::Result<Encoding> {
-        self.decoder.encoding()
     }
 
     /// The next line, blank or not, of at most `limit` bytes.

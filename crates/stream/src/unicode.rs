@@ -54,7 +54,7 @@ impl<R: Read> Decoder<R> {
         Self { reader, encoding: None, raw, start: 0, end: 0, ended: false }
     }
 
-    pub(crate) fn encoding(&mut self) -> io::Result<Encoding> {
+    fn encoding(&mut self) -> io::Result<Encoding> {
         if let Some(encoding) = self.encoding {
             return Ok(encoding);
         }

@@ -130,7 +130,8 @@ fn encode_integers(mut text: Text<impl Read>, mut encoder: integer::Encoder<'_>)
             Ok(Some(token)) => token,
             Ok(None) => return Ok(encoder.finish().map(drop)?),
             Err(TextError::TooLong { line, .. }) => {
-                return Err(on_line(line, CodeError::IntegerTooLarge(max_bits)));
+                return Err(on_line(line, CodeError::IntegerTooLarge(max_bits))
+                    .hint("if this is a list, put white space between its integers"));
             }
             Err(error) => return Err(error.into()),
         };
@@ -217,14 +218,16 @@ fn decode_from(
 
 /// Advice on a code that starts with `start` and did not decode.
 fn likely_fix(error: &CodeError, form: Form, start: &[u8]) -> Option<String> {
+    /// The byte-order marks of UTF-16 and UTF-8, and the replacement character.
+    const TEXT_MARKS: [&[u8]; 3] = [b"\xff\xfe", b"\xef\xbb\xbf", b"\xef\xbf\xbd"];
     let binary = form == Form::Binary;
     let fix = match error {
         CodeError::Read(_) | CodeError::Write(_) | CodeError::Empty => return None,
         CodeError::WrongScheme(found) => return Some(format!("use --scheme {}", found.name())),
         CodeError::NewerFormat => "try a newer release of nieder",
         CodeError::NotABit { .. } => "leave out --bits if the code was written without it",
-        _ if binary && start.starts_with(b"\xff\xfe") => {
-            "this looks like UTF-16 text, as PowerShell's > makes of binary output: encode again \
+        _ if binary && TEXT_MARKS.iter().any(|mark| start.starts_with(mark)) => {
+            "this looks like text, as PowerShell's > makes of binary output: encode again \
              with -o, or add --bits if the code was written with it"
         }
         _ if binary && start.iter().all(|byte| b"01\r\n".contains(byte)) => {

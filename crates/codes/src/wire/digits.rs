@@ -41,6 +41,7 @@ pub(super) struct Reader<R> {
     input: Bare<R>,
     text: Vec<u8>,
     line: u64,
+    previous: u8,
     /// `None` once the text has ended.
     bits: Option<BitWriter>,
     spare: u32,
@@ -49,7 +50,7 @@ pub(super) struct Reader<R> {
 impl<R: Read> Reader<R> {
     pub(super) fn new(input: R) -> Self {
         let bits = Some(BitWriter::new());
-        Self { input: Bare(input), text: vec![0; BUFFER], line: 1, bits, spare: 0 }
+        Self { input: Bare(input), text: vec![0; BUFFER], line: 1, previous: 0, bits, spare: 0 }
     }
 }
 
@@ -68,10 +69,12 @@ impl<R: Read> Inlet for Reader<R> {
             for &byte in &self.text[..count] {
                 match byte {
                     b'0' | b'1' => bits.write_bit(byte == b'1'),
-                    b'\n' => self.line += 1,
+                    b'\n' if self.previous == b'\r' => {}
+                    b'\n' | b'\r' => self.line += 1,
                     _ if byte.is_ascii_whitespace() => {}
                     _ => return Err(Error::NotABit { line: self.line, byte }),
                 }
+                self.previous = byte;
             }
             let bytes = bits.drain();
             if bytes.len() > 0 {

@@ -92,11 +92,13 @@ pub(crate) struct Sink<'a> {
     outlet: Box<dyn Outlet + 'a>,
     writer: BitWriter,
     sent_bits: u64,
+    /// A failed write leaves a hole, which a code with no checksum would not show.
+    failed: bool,
 }
 
 impl<'a> Sink<'a> {
     pub(crate) fn new(outlet: Box<dyn Outlet + 'a>) -> Self {
-        Self { outlet, writer: BitWriter::new(), sent_bits: 0 }
+        Self { outlet, writer: BitWriter::new(), sent_bits: 0, failed: false }
     }
 
     pub(crate) fn write(&mut self, value: u64, count: u32) {
@@ -109,16 +111,25 @@ impl<'a> Sink<'a> {
 
     /// Passes on what is written, once it fills a buffer.
     pub(crate) fn send_if_full(&mut self) -> Result<()> {
+        self.check_whole()?;
         if self.writer.position() < 8 * BUFFER as u64 {
             return Ok(());
         }
         let bytes = self.writer.drain();
         self.sent_bits += 8 * bytes.len() as u64;
-        self.outlet.put(bytes.as_slice())
+        self.outlet.put(bytes.as_slice()).inspect_err(|_| self.failed = true)
+    }
+
+    fn check_whole(&self) -> Result<()> {
+        if self.failed {
+            return Err(Error::Write(io::Error::other("an earlier write failed")));
+        }
+        Ok(())
     }
 
     /// Returns the number of bits written in all.
     pub(crate) fn finish(mut self) -> Result<u64> {
+        self.check_whole()?;
         let bits = self.sent_bits + self.writer.position();
         self.outlet.close(&self.writer.finish(), (bits.wrapping_neg() % 8) as u32)?;
         Ok(bits)
