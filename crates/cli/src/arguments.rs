@@ -1,19 +1,21 @@
 //! Values that several commands take, and usage errors that repeat no secret.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::{ContextKind, ErrorKind};
 use nieder_file::{Codec, KeyKind, ParameterSet};
 
-use crate::{Error, Result, output, terminal};
+use crate::input::Input;
+use crate::{Context, Error, Result, output, terminal};
 
-pub(crate) const NO_PASSPHRASE_ARGUMENT: &str =
+const NO_PASSPHRASE_ARGUMENT: &str =
     "--passphrase takes no value: it asks on the terminal, and --passphrase-file reads a file";
 
 /// Parses `--set SET`, and gives shells the names to complete. Goes with `ignore_case`.
 pub fn set() -> impl TypedValueParser<Value = ParameterSet> {
-    PossibleValuesParser::new(ParameterSet::ALL.map(ParameterSet::name))
+    PossibleValuesParser::new(ParameterSet::ALL.iter().map(|set| set.name()))
         .try_map(|name| name.parse())
 }
 
@@ -51,17 +53,35 @@ pub(crate) fn report(error: clap::Error) -> Result<()> {
     Err(Error::quiet(2))
 }
 
-/// Whether the argument at fault follows `--passphrase`, as its value would.
+/// Opens the input of a command that has a `--passphrase` flag. A name that follows the flag and
+/// opens no file may be a passphrase, so it is not repeated.
+pub(crate) fn open_input(path: Option<&Path>, cx: &mut Context) -> Result<Input> {
+    cx.open(path).map_err(|error| match after_passphrase_flag().first() {
+        Some(next) if path.is_some_and(|path| path.to_string_lossy() == *next) => {
+            error.renamed("the input").better_hint(NO_PASSPHRASE_ARGUMENT)
+        }
+        _ => error,
+    })
+}
+
+/// Whether the argument at fault follows `--passphrase`, as its words would.
 fn may_hold_passphrase(error: &clap::Error) -> bool {
     let culprit = error.get(ContextKind::InvalidArg).map(ToString::to_string).unwrap_or_default();
-    let is_flag = |text: &str| text.starts_with("--") && text.ends_with("passphrase");
-    let args: Vec<_> = std::env::args_os().map(|arg| arg.to_string_lossy().into_owned()).collect();
     match error.kind() {
-        ErrorKind::TooManyValues => is_flag(&culprit),
-        ErrorKind::UnknownArgument => {
-            !culprit.starts_with("--")
-                && args.windows(2).any(|pair| is_flag(&pair[0]) && pair[1].starts_with(&culprit))
+        ErrorKind::TooManyValues => is_passphrase_flag(&culprit),
+        // What resembles an option is a slip in typing that.
+        ErrorKind::UnknownArgument if error.get(ContextKind::SuggestedArg).is_none() => {
+            after_passphrase_flag().iter().any(|word| word.starts_with(&culprit))
         }
         _ => false,
     }
+}
+
+fn is_passphrase_flag(word: &str) -> bool {
+    word.starts_with("--") && word.ends_with("passphrase")
+}
+
+fn after_passphrase_flag() -> Vec<String> {
+    let words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
+    words.skip_while(|word| !is_passphrase_flag(word)).skip(1).collect()
 }

@@ -54,6 +54,12 @@ impl Error {
         self
     }
 
+    /// Names the file at fault, in place of any other name.
+    #[must_use]
+    pub(crate) fn renamed(self, file: &str) -> Self {
+        Self { file: Some(file.to_owned()), ..self }
+    }
+
     /// Gives the likely fix, unless one is given already.
     #[must_use]
     pub fn hint(mut self, hint: impl Display) -> Self {
@@ -70,6 +76,11 @@ impl Error {
     /// Whether the file was there already, so that nothing was written.
     pub(crate) fn is_taken(&self) -> bool {
         self.kind == Kind::Taken
+    }
+
+    /// Whether the run would end with no message, as it does for a closed pipe.
+    pub(crate) fn is_quiet(&self) -> bool {
+        self.kind == Kind::Quiet
     }
 
     /// Packs this error so that it comes out whole after passing through a library. A full disk

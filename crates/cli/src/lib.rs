@@ -31,6 +31,7 @@ use nieder_simd::Backend;
 
 pub use context::Context;
 pub use error::{About, Error, Result};
+pub use system::duplicate;
 
 /// Far above any real machine's needs, and far below what would exhaust the system.
 const MAX_THREADS: usize = 1024;

@@ -49,15 +49,37 @@ pub(crate) fn widen_pipe(file: &File) {
 #[cfg(not(target_os = "linux"))]
 pub(crate) fn widen_pipe(_: &File) {}
 
-/// A standard stream as a plain file, free of the standard library's lock and line buffer.
+/// Whether standard output is appended to a file whose last line may lack its line feed.
 #[cfg(unix)]
-pub(crate) fn duplicate(stream: impl std::os::fd::AsFd) -> io::Result<File> {
+pub(crate) fn appends_in_mid_line(stdout: &File) -> bool {
+    use rustix::fs::{OFlags, fcntl_getfl};
+    use std::os::unix::fs::FileExt;
+
+    let appends = fcntl_getfl(stdout).is_ok_and(|flags| flags.contains(OFlags::APPEND));
+    let metadata = stdout.metadata().ok().filter(|metadata| appends && metadata.is_file());
+    metadata.and_then(|metadata| metadata.len().checked_sub(1)).is_some_and(|at| {
+        // The shell opened it for writing only.
+        let mut last = [0];
+        let _ = File::open("/dev/stdout").and_then(|file| file.read_at(&mut last, at));
+        last != *b"\n"
+    })
+}
+
+#[cfg(not(unix))]
+pub(crate) fn appends_in_mid_line(stdout: &File) -> bool {
+    stdout.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0)
+}
+
+/// A standard stream as a plain file, free of the standard library's lock and of its buffer, which
+/// nothing wipes.
+#[cfg(unix)]
+pub fn duplicate(stream: impl std::os::fd::AsFd) -> io::Result<File> {
     stream.as_fd().try_clone_to_owned().map(File::from)
 }
 
 #[cfg(windows)]
-pub(crate) fn duplicate(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
-    stream.as_id().try_clone_to_owned().map(File::from)
+pub fn duplicate(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
+    stream.as_handle().try_clone_to_owned().map(File::from)
 }
 
 #[cfg(unix)]

@@ -175,6 +175,10 @@ fn a_newer_format_is_named() {
     let mut file = sample.file.clone();
     file[sample.after("age-encryption.org/v")] = b'2';
     sample.refused(&file, "newer", 0).says("upgrade");
+
+    let mut file = sample.file.clone();
+    file[sample.after("-> nieder-v")] = b'2';
+    sample.refused(&file, "newer kind of recipient, nieder-v2", 0).says("upgrade");
 }
 
 #[test]

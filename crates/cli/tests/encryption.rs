@@ -101,6 +101,7 @@ fn a_passphrase_alone() {
     dir.write("wrong", "correct hörse\n");
     dir.write("blank", "\n");
     let file = round_trip(&dir, "--passphrase-file pass", "--passphrase-file windows", 100);
+    assert_eq!(dir.pipe("inspect --json", &file).ok().json()["work_factor"], 18);
     dir.pipe("decrypt --passphrase-file wrong -o out", &file).fails("wrong passphrase");
     dir.run("encrypt --passphrase-file blank -o out").fails("blank: ").says("empty");
     assert!(!dir.exists("out") && !dir.home().exists());

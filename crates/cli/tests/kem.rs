@@ -181,13 +181,16 @@ fn verify_fails_on_what_is_no_answer() {
     dir.write("good", &text);
     let run = dir.run("kat verify missing good").fails("1 of 2 files failed").says("missing: ");
     assert!(run.text().starts_with("good: 1 record"));
+
+    let (_, closed) = std::io::pipe().unwrap();
+    common::Run::of(dir.command("kat verify good missing").stdout(closed)).fails("1 of 2 files");
 }
 
 #[test]
 #[ignore = "slow without --release"]
 fn the_benchmark_has_a_row_for_each_set() {
     let rows = Sandbox::new().run("bench kem --json").ok().json();
-    for (index, set) in ParameterSet::ALL.into_iter().enumerate() {
+    for (index, set) in ParameterSet::ALL.iter().copied().enumerate() {
         assert_eq!(rows[index]["set"], set.name());
         for figure in ["keygen_us", "encap_us", "decap_us"] {
             assert!(rows[index][figure].as_f64().unwrap() > 0.0);

@@ -132,6 +132,34 @@ fn a_locked_key() {
         .fails("locked.key: wrong passphrase");
     dir.run("decrypt -i locked.key -i k.key --passphrase-file wrong x.age").ok();
     dir.run("encrypt -r k.pub --force -o locked.key").fails("is a secret key");
+
+    fs::remove_file(dir.home().join("default.checked")).unwrap();
+    dir.run("rekey --self --passphrase-file pass -o y.age x.age").ok();
+}
+
+#[cfg(unix)]
+#[test]
+fn a_default_key_is_announced_even_if_its_public_half_finds_no_room() {
+    for (command, notice) in [("encrypt --self -o x", "Back it up"), ("keygen", "back it up")] {
+        let dir = Sandbox::new();
+        dir.shell(&format!("ulimit -f 100; $NIEDER {command}")).fails("default.pub").says(notice);
+        assert!(dir.home().join("default.key").exists());
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_name_added_to_a_list_gets_its_own_line() {
+    let dir = Sandbox::with_key();
+    let name = dir.run("import k.pub").ok().text().to_owned();
+    for (list, expected) in [("", ""), ("# Alice", "# Alice\n"), ("# Alice\n", "# Alice\n")] {
+        dir.write("list", list);
+        dir.shell("$NIEDER import k.pub >> list").ok();
+        assert_eq!(dir.text("list"), format!("{expected}{name}"));
+    }
+    dir.write("list", "# Alice");
+    dir.shell("$NIEDER pubkey -i k.key >> list").ok();
+    assert_eq!(dir.text("list"), format!("# Alice\n{}", dir.text("k.pub")));
 }
 
 #[test]

@@ -104,11 +104,17 @@ fn nothing_that_is_read_can_be_the_output() {
 #[test]
 fn a_secret_key_is_never_replaced_even_if_unused() {
     let dir = prepared(10);
-    let key = dir.read("k.key");
-    dir.write("backup", &key);
-    for name in ["k.key", "backup"] {
+    let text = dir.text("k.key");
+    for (name, key) in [
+        ("k.key", text.clone()),
+        ("backup", text.clone()),
+        ("titled", format!("My backup key\n{text}")),
+        ("mistyped", text[..text.len() - 2].into()),
+        ("mixed", format!("{text}AGE-PLUGIN-OTHER-1QQQQ\n")),
+    ] {
+        dir.write(name, &key);
         dir.run(&format!("encrypt -r k.pub --force -o {name} plain")).fails("is a secret key");
-        assert_eq!(dir.read(name), key);
+        assert_eq!(dir.text(name), key);
     }
 }
 

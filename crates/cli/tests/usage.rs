@@ -97,9 +97,15 @@ fn a_secret_typed_as_an_argument_is_not_repeated() {
         "encrypt --passphrase=hunter2",
         "encrypt x --passphrase hunter2",
         "keygen --passphrase hunter2",
+        "keygen --passphrase --hunter2",
+        "encrypt --passphrase two hunter2",
     ] {
         assert!(!dir.run(args).usage("takes no value").stderr.contains("hunter2"));
     }
+    for args in ["encrypt --passphrase hunter2", "rekey --new-passphrase hunter2"] {
+        assert!(!dir.run(args).fails("takes no value").stderr.contains("hunter2"));
+    }
+    dir.run("encrypt --passphrase --armour").usage("--armor");
 }
 
 #[test]

@@ -57,7 +57,8 @@ impl<R: Read + Send> Decryptor<R> {
     /// Decrypts the file with the first of `identities` that fits, and flushes `output`.
     ///
     /// Of an age file, only authenticated chunks are written. An error may still come after some of
-    /// them, so the plaintext is whole only if this returns `Ok`.
+    /// them, so the plaintext is whole only if this returns `Ok`. With several threads, an error
+    /// is returned once the read that is under way has returned.
     pub fn decrypt(mut self, identities: &[Identity], mut output: impl Write + Send) -> Result<()> {
         let result = match &self.header {
             Header::Age(header, nonce) => {

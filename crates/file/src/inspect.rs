@@ -19,6 +19,7 @@ pub enum Contents {
     /// Secret keys in the clear.
     Identities(Vec<Identity>),
     /// An encrypted file. A secret key under a passphrase looks like any other.
+    #[non_exhaustive]
     Encrypted {
         /// What its header says.
         info: FileInfo,
@@ -27,14 +28,12 @@ pub enum Contents {
     },
 }
 
-/// Reads any key or encrypted file. A list's `age1nieder1…` names are looked up in the store of
-/// [`KeyStore::config_dir`].
-pub fn inspect(input: impl Read + Send) -> Result<Contents> {
+/// Reads any key or encrypted file. A list's `age1nieder1…` names are looked up in `store`.
+pub fn inspect(input: impl Read + Send, store: Option<&KeyStore>) -> Result<Contents> {
     let (start, input) = sniff::peek(input)?;
     match start {
         Start::PublicKey | Start::RecipientLine => {
-            let store = KeyStore::config_dir().map(KeyStore::new);
-            Recipient::read_all(input, store.as_ref()).map(Contents::Recipients)
+            Recipient::read_all(input, store).map(Contents::Recipients)
         }
         Start::IdentityLine => IdentityFile::read_plain(input).map(Contents::Identities),
         Start::Binary(_) | Start::Armor(_) => {
@@ -78,6 +77,7 @@ impl FileInfo {
 #[non_exhaustive]
 pub enum Format {
     /// age v1.
+    #[non_exhaustive]
     Age {
         /// The type of each recipient. The header does not say who they are.
         stanzas: Vec<StanzaKind>,
@@ -85,6 +85,7 @@ pub enum Format {
         header_len: usize,
     },
     /// A paper file.
+    #[non_exhaustive]
     Paper {
         /// The key's parameters.
         kind: KeyKind,

@@ -47,5 +47,7 @@ pub use keys::{
 };
 pub use nieder_kem::ParameterSet;
 pub use paper::Codec;
+/// The version of the generator traits that this crate takes.
+pub use rand_core;
 
 type Result<T, E = Error> = std::result::Result<T, E>;

@@ -12,6 +12,8 @@ use crate::{Error, FileKind, Result, age, paper};
 const MAGIC_LEN: usize = 20;
 /// How far into a text its first key or BEGIN line is looked for.
 const PEEK_LEN: usize = 64 << 10;
+/// The length of age's `age1…`.
+const SHORTEST_KEY: usize = 62;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Scheme {
@@ -157,6 +159,8 @@ fn start_of_text(bytes: &[u8], whole: bool) -> Result<Start> {
         };
         match content(line).map(Start::of_line) {
             None => {}
+            // In some other text, `age1,age2` is no key.
+            Some(Start::RecipientLine) if !empty && line.bytes.len() < SHORTEST_KEY => {}
             Some(Start::Binary(_)) if line.number == 1 => return Err(Error::Mangled),
             Some(Start::Unknown | Start::Binary(_)) => empty = false,
             Some(start) => return Ok(start),

@@ -29,7 +29,8 @@ fn lengths_around_every_boundary_round_trip() {
             for step in [1000, usize::MAX] {
                 let file = written(|file| encryptor.encrypt(Trickle(&plaintext, step), file));
                 assert_opens(&key, Trickle(&file, step), &plaintext);
-                let Contents::Encrypted { info, plaintext_len } = inspect(&file[..]).unwrap()
+                let Contents::Encrypted { info, plaintext_len, .. } =
+                    inspect(&file[..], None).unwrap()
                 else {
                     panic!("not seen as encrypted");
                 };
@@ -164,6 +165,7 @@ fn endless_headers_stop_at_a_limit() {
     let armored = encrypt(&encryptor(&identities(X25519)).armor(true), b"");
     assert_says(decrypt(&identities(X25519), armored.chain(io::repeat(b'\n'))).1, "blank lines");
     assert_says(Decryptor::new(io::repeat(0)), "not in a format");
+    assert_says(Decryptor::new(&b"name,x\nage1,age2\n"[..]), "not in a format");
 }
 
 #[test]

@@ -21,7 +21,7 @@ fn text(write: impl FnOnce(&mut Vec<u8>) -> Result<(), nieder_file::Error>) -> S
 
 #[test]
 fn every_set_works_through_its_files() {
-    for set in ParameterSet::ALL {
+    for &set in ParameterSet::ALL {
         let kind = KeyKind::Standard(set);
         let (secret, public) = SecretKey::generate_with_rng(kind, &mut rng(0)).unwrap();
         let recipients = Recipient::read_all(&written(|out| public.write(out))[..], None).unwrap();
@@ -87,7 +87,7 @@ fn a_damaged_public_key_is_refused() {
         (file.replace(line, &format!("?{}", &line[1..])), "line 2001 is not canonical"),
         (file[..file.len() / 2].into(), "cut off"),
         (file[..file.len() - 4].into(), "cut off"),
-        (file.repeat(2), "is not part of it"),
+        (file.repeat(2), "more than one key"),
     ] {
         assert_says(PublicKey::read(damaged.as_bytes()), words);
     }
@@ -130,7 +130,7 @@ fn a_protected_key_needs_its_passphrase() {
     let (secret, _) = pair(1);
     let passphrase = Passphrase::new("correct horse").unwrap();
     let file = format!("# mine\n{}", text(|out| secret.write_protected(out, &passphrase)));
-    let contents = nieder_file::inspect(file.as_bytes()).unwrap();
+    let contents = nieder_file::inspect(file.as_bytes(), None).unwrap();
     assert!(matches!(contents, Contents::Encrypted { info, .. } if info.needs_passphrase()));
     let IdentityFile::Protected(locked) = IdentityFile::read(&utf16(&file)[..]).unwrap() else {
         panic!("the key is in the clear");

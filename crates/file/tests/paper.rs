@@ -186,6 +186,7 @@ fn wrong_fields_under_right_checksums_are_errors() {
         (0, 16, &[11], "wrong key"),
         (0, 17, &[52], "from 2 to 51"),
         (0, 18, &[0], "no codec number 0"),
+        (0, 18, &[4], "codec number 4, which needs a newer nieder"),
         (0, 19, &[0, 0], "strips must"),
         (0, 19, &[64, 1], "strips must"),
         (0, 19, &[0, 4], "chunk 0"),

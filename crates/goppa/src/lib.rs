@@ -44,4 +44,6 @@ pub use error::Error;
 pub use keygen::{keypair, keypair_on};
 pub use params::Params;
 pub use public::PublicKey;
+/// The version of the generator traits that this crate takes.
+pub use rand_core;
 pub use secret::SecretKey;

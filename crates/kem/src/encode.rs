@@ -105,7 +105,7 @@ mod tests {
         let bit = |bytes: &[u8], index: usize| bytes[index / 8] >> (index % 8) & 1;
         let mut rng = ChaCha8Rng::seed_from_u64(3);
         let plain = |set: &ParameterSet| !set.is_semi_systematic() && !set.has_confirmation();
-        for set in ParameterSet::ALL.into_iter().filter(plain) {
+        for set in ParameterSet::ALL.iter().copied().filter(plain) {
             let (code, len) = (set.code(), set.public_key_len());
             let (mut matrix, mut error) = (vec![0; len], vec![0; code.error_len() + 1]);
             rng.fill_bytes(&mut matrix);

@@ -145,7 +145,7 @@ mod tests {
 
     #[test]
     fn matches_the_specification() {
-        for code in ParameterSet::ALL.map(ParameterSet::code) {
+        for code in ParameterSet::ALL.iter().copied().map(ParameterSet::code) {
             for spoiled in (0..=code.t + 1).rev().step_by(3) {
                 let rng = || Unlucky(ChaCha8Rng::seed_from_u64(spoiled as u64), spoiled);
                 let mut expected = as_specified(code, &mut rng());

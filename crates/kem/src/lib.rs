@@ -62,6 +62,8 @@ pub use message::{Ciphertext, SharedSecret};
 pub use params::ParameterSet;
 pub use prepared_key::PreparedKey;
 pub use public_key::PublicKey;
+/// The version of the generator traits that this crate takes.
+pub use rand_core;
 pub use secret_key::{SecretKey, generate, generate_from_seed};
 
 /// `Debug` for a key, whose bytes are either secret or a megabyte.

@@ -96,7 +96,7 @@ macro_rules! parameter_sets {
 
         impl ParameterSet {
             /// Every set, from the smallest code to the largest.
-            pub const ALL: [Self; 18] = [$(Self::$set),*];
+            pub const ALL: &[Self] = &[$(Self::$set),*];
 
             /// The standard's name, such as `mceliece6688128f`.
             pub const fn name(self) -> &'static str {
@@ -170,7 +170,8 @@ impl FromStr for ParameterSet {
     /// Takes the standard's name in either case.
     fn from_str(name: &str) -> Result<Self, Error> {
         Self::ALL
-            .into_iter()
+            .iter()
+            .copied()
             .find(|set| set.name().eq_ignore_ascii_case(name))
             .ok_or(Error::UnknownSet)
     }

@@ -110,7 +110,7 @@ fn the_public_key_follows_from_a_whole_secret_key() {
 
 #[test]
 fn wrong_lengths_are_errors() {
-    for set in ParameterSet::ALL {
+    for &set in ParameterSet::ALL {
         type Parse = fn(ParameterSet, &[u8]) -> Option<Error>;
         let parsers: [(Object, usize, Parse); 4] = [
             (Object::PublicKey, set.public_key_len(), |s, b| PublicKey::from_bytes(s, b).err()),
@@ -168,7 +168,7 @@ fn any_bytes_serve_as_a_secret_key_without_a_panic() {
 
 #[test]
 fn names_parse_in_either_case() {
-    for set in ParameterSet::ALL {
+    for &set in ParameterSet::ALL {
         assert_eq!(set.to_string().to_uppercase().parse(), Ok(set));
     }
     assert_eq!("mceliece348864pc".parse::<ParameterSet>(), Err(Error::UnknownSet));

@@ -48,7 +48,7 @@ fn seeds() -> Vec<Vec<u8>> {
 fn check(data: &[u8]) -> Option<()> {
     let (&[mode, step], data) = data.split_first_chunk()?;
     if mode != PLAN {
-        accepted(inspect(data));
+        accepted(inspect(data, None));
         let (text, whole) = open(data, step);
         // No other plaintext has been sealed under a key that we hold.
         assert_eq!(text, if whole { &[0][..] } else { &[] });

@@ -72,7 +72,7 @@ fn check(data: &[u8]) -> Option<()> {
     if let Some(key) = &public {
         assert_eq!(recipients.as_ref().unwrap()[0].public_key(), Some(key));
     }
-    match (accepted(inspect(open())), &recipients, &secret) {
+    match (accepted(inspect(open(), None)), &recipients, &secret) {
         (Some(Contents::Recipients(found)), Some(all), None) => assert_eq!(found.len(), all.len()),
         (Some(Contents::Identities(found)), None, Some(IdentityFile::Plain(all))) => {
             assert_eq!(found.len(), all.len());

@@ -53,7 +53,7 @@ fn check(data: &[u8]) -> Option<()> {
 
     let parts = if mode == REPAIR { Some(parts(data)?) } else { None };
     let file = parts.clone().map_or_else(|| data.to_vec(), chain_checksums);
-    accepted(inspect(&file[..]));
+    accepted(inspect(&file[..], None));
     let text = accepted(decrypt(&file))?;
     // Under one header, a text in one chunk has exactly one encryption.
     if parts?.len() <= 3 {

@@ -1,8 +1,10 @@
 //! Lets any age client use nieder's keys: `age -d -i k.key`, and `age -r age1nieder1…`.
 
+use std::error::Error;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use nieder::duplicate;
 use nieder_file::{KeyStore, run_age_plugin};
 
 const USAGE: &str = "\
@@ -20,8 +22,7 @@ fn main() -> ExitCode {
         _ => "",
     };
     if let Some(state_machine) = only.strip_prefix("--age-plugin=") {
-        let store = KeyStore::config_dir().map(KeyStore::new);
-        return match run_age_plugin(state_machine, store.as_ref(), io::stdin(), io::stdout()) {
+        return match serve(state_machine) {
             Ok(()) => ExitCode::SUCCESS,
             Err(error) => say(io::stderr(), &format!("age-plugin-nieder: {error}"), 1),
         };
@@ -33,6 +34,13 @@ fn main() -> ExitCode {
         }
         _ => say(io::stderr(), USAGE, 2),
     }
+}
+
+/// Keys pass through both streams, so they bypass the standard library's buffers.
+fn serve(state_machine: &str) -> Result<(), Box<dyn Error>> {
+    let store = KeyStore::config_dir().map(KeyStore::new);
+    let (input, output) = (duplicate(io::stdin())?, duplicate(io::stdout())?);
+    Ok(run_age_plugin(state_machine, store.as_ref(), input, output)?)
 }
 
 /// Unlike `println!`, does not panic on a closed pipe.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use nieder_file::{Codec, Encryptor};
 
-use crate::arguments::{self, NO_PASSPHRASE_ARGUMENT};
+use crate::arguments;
 use crate::keys::explain::explain;
 use crate::keys::passphrase;
 use crate::keys::recipients::RecipientArgs;
@@ -55,14 +55,11 @@ pub struct Args {
 
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     args.recipients.check(args.passphrase || args.passphrase_file.is_some(), "--passphrase")?;
-    let mut input = cx.open(args.input.as_deref()).map_err(|error| match args.passphrase {
-        true => error.better_hint(NO_PASSPHRASE_ARGUMENT),
-        false => error,
-    })?;
+    let mut input = arguments::open_input(args.input.as_deref(), cx)?;
     let mut recipients = args.recipients.read(cx)?;
     recipients.extend(passphrase::from_file(args.passphrase_file.as_deref(), cx)?.map(Into::into));
     let mut output = cx.create(args.out.encrypted(args.armor))?;
-    recipients.extend(args.recipients.own(cx)?);
+    recipients.extend(args.recipients.own(None, cx)?);
     if args.passphrase {
         recipients.push(passphrase::ask_new()?.into());
     }

@@ -34,6 +34,7 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let mut output = cx.create(Target::stdout(Content::Text))?;
     let stored = KeyStore::new(default::folder()?).import(&key).explain(input.name())?;
     note(format!("Stored as {}", quoted(&stored)));
+    output.start_on_a_new_line()?;
     writeln!(output, "{}", key.fingerprint().short_name())?;
     output.finish()
 }

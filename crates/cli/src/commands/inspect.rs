@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use nieder_file::{
-    Contents, FileInfo, Fingerprint, Format, Identity, KeyKind, Recipient, StanzaKind,
+    Contents, FileInfo, Fingerprint, Format, Identity, KeyKind, KeyStore, Recipient, StanzaKind,
 };
 use serde_json::{Value, json};
 
@@ -36,10 +36,11 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let mut output = cx.create(Target::stdout(Content::Text))?;
     input.show_progress("reading", None);
     let name = input.name();
-    let report = match nieder_file::inspect(input).explain(name)? {
+    let store = KeyStore::config_dir().map(KeyStore::new);
+    let report = match nieder_file::inspect(input, store.as_ref()).explain(name)? {
         Contents::Recipients(keys) => Report::keys("public key", keys.iter().map(public).collect()),
         Contents::Identities(keys) => Report::keys("secret key", keys.iter().map(secret).collect()),
-        Contents::Encrypted { info, plaintext_len } => encrypted(&info, plaintext_len),
+        Contents::Encrypted { info, plaintext_len, .. } => encrypted(&info, plaintext_len),
         _ => Report::new("unknown"),
     };
     let text =
@@ -135,12 +136,12 @@ fn key(type_name: String, ours: Option<(KeyKind, Fingerprint)>) -> Report {
 fn encrypted(info: &FileInfo, plaintext_len: Option<u64>) -> Report {
     let mut report = Report::new("encrypted file");
     match &info.format {
-        Format::Age { stanzas, header_len } => {
+        Format::Age { stanzas, header_len, .. } => {
             report.text("format", "age");
             recipients(&mut report, stanzas);
             report.bytes("header size", *header_len as u64);
         }
-        Format::Paper { kind, codec, fingerprint } => {
+        Format::Paper { kind, codec, fingerprint, .. } => {
             report.text("format", "paper");
             report.nieder_key(*kind, *fingerprint);
             report.text("codec", codec);
@@ -162,6 +163,9 @@ fn encrypted(info: &FileInfo, plaintext_len: Option<u64>) -> Report {
 fn recipients(report: &mut Report, stanzas: &[StanzaKind]) {
     let names: Vec<String> = stanzas.iter().map(StanzaKind::to_string).collect();
     report.add("recipients", names.join(", "), json!(names));
+    if let [StanzaKind::Scrypt { log_n }] = *stanzas {
+        report.add("work factor", format!("2^{log_n}, which takes as many KiB of memory"), log_n);
+    }
     // The file is as weak as its weakest recipient.
     let verdicts: Vec<_> = stanzas.iter().map(StanzaKind::is_post_quantum).collect();
     let weakest = [Some(false), None].into_iter().find(|verdict| verdicts.contains(verdict));

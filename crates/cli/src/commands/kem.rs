@@ -165,7 +165,8 @@ fn diagnose(given: ParameterSet, bytes: &[u8]) -> String {
         if len(given) == bytes.len() {
             return format!("that is the length of a {object}: check the order of the arguments");
         }
-        let sets = names(ParameterSet::ALL.into_iter().filter(|&s| len(s) == bytes.len()), ", ");
+        let sets =
+            names(ParameterSet::ALL.iter().copied().filter(|&s| len(s) == bytes.len()), ", ");
         if !sets.is_empty() {
             return format!("that is the length of a {object} of {sets}: check --set");
         }

@@ -61,15 +61,15 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let paper = args.paper.map(|(n, t)| KeyKind::Paper { n, t });
     let kind = paper.or(args.set.map(KeyKind::Standard)).unwrap_or_default();
     let (secret, public) = SecretKey::generate(kind).map_err(explain)?;
-    if args.output.is_some() {
-        Output::finish_all([
-            keys::write_secret(&secret, lock.as_ref(), &secret_path, cx)?,
-            keys::write_public(&public, keys::new_key(&public_path), cx)?,
-        ])?;
-    } else {
-        default::save(&secret, &public, lock.as_ref())?;
+    let announce = || report(&public, &secret_path, &public_path, args.output.is_none());
+    if args.output.is_none() {
+        return default::save(&secret, &public, lock.as_ref(), announce);
     }
-    report(&public, &secret_path, &public_path, args.output.is_none());
+    Output::finish_all([
+        keys::write_secret(&secret, lock.as_ref(), &secret_path, cx)?,
+        keys::write_public(&public, keys::new_key(&public_path), cx)?,
+    ])?;
+    announce();
     Ok(())
 }
 

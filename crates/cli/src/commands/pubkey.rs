@@ -34,7 +34,9 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let name = file.name.clone();
     let passphrase = passphrase::from_file(args.passphrase_file.as_deref(), cx)?;
     let mut output = cx.create(args.out.target(Content::Text))?;
-    for identity in file.unlock(passphrase.as_ref())? {
+    let identities = file.unlock(passphrase.as_ref())?;
+    output.start_on_a_new_line()?;
+    for identity in identities {
         identity.recipient().and_then(|recipient| recipient.write(&mut output)).explain(&name)?;
     }
     output.finish()

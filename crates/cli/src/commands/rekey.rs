@@ -10,7 +10,7 @@ use crate::keys::passphrase;
 use crate::keys::recipients::RecipientArgs;
 use crate::output::OutputArgs;
 use crate::terminal::note;
-use crate::{Context, Result};
+use crate::{Context, Result, arguments};
 
 const EXAMPLES: &str = "\
 The new recipients replace the old ones. The contents keep their file key, so rekeying does not
@@ -56,7 +56,7 @@ pub struct Args {
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let passphrase_file = args.new_passphrase_file.as_deref();
     args.recipients.check(args.new_passphrase || passphrase_file.is_some(), "--new-passphrase")?;
-    let input = cx.open(args.input.as_deref())?;
+    let input = arguments::open_input(args.input.as_deref(), cx)?;
     let name = input.name();
     let decryptor = Decryptor::new(encrypted(&input)?).explain(&name)?.threads(cx.threads());
     let mut keyring = args.keys.read(decryptor.info(), cx)?;
@@ -65,7 +65,7 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let armor = args.armor || decryptor.info().armored;
     let mut output = cx.create(args.out.encrypted(armor))?;
     let identities = keyring.unlock(&name)?;
-    recipients.extend(args.recipients.own(cx)?);
+    recipients.extend(args.recipients.own(keyring.default_passphrase(), cx)?);
     if args.new_passphrase {
         recipients.push(passphrase::ask_new()?.into());
     }

@@ -41,11 +41,13 @@ pub(crate) fn existing_key() -> Result<PathBuf> {
         .hint("name the secret key with -i KEY"))
 }
 
-/// Saves a new default key. Fails, with nothing changed, if there is one already.
+/// Saves a new default key. Fails, with nothing changed, if there is one already. Later runs will
+/// use the key as soon as its secret half is there, so that is when `announce` is called.
 pub(crate) fn save(
     secret: &SecretKey,
     public: &PublicKey,
     lock: Option<&Passphrase>,
+    announce: impl FnOnce(),
 ) -> Result<()> {
     let mut builder = DirBuilder::new();
     #[cfg(unix)]
@@ -56,6 +58,7 @@ pub(crate) fn save(
 
     let (secret_path, public_path) = paths()?;
     write_secret(secret, lock, &secret_path, &mut Context::new(None))?.finish()?;
+    announce();
     save_public(public, &public_path)?;
     lock.map_or(Ok(()), |_| save_record(&secret_path, public))
 }
@@ -85,7 +88,7 @@ fn is_recorded(secret_path: &Path, public: &PublicKey) -> bool {
 }
 
 /// The public half, checked against the secret half: a file that its owner cannot open is lost.
-pub(crate) fn public_key(cx: &mut Context) -> Result<PublicKey> {
+pub(crate) fn public_key(unlock: Option<&Passphrase>, cx: &mut Context) -> Result<PublicKey> {
     let (secret_path, public_path) = paths()?;
     // In this order, because a run that is making the key writes the secret half first.
     let had_public = public_path.exists();
@@ -107,7 +110,7 @@ pub(crate) fn public_key(cx: &mut Context) -> Result<PublicKey> {
         }
         note("The default key must be unlocked once, to check its public key.");
     }
-    let identities = file.unlock(None).map_err(|error| {
+    let identities = file.unlock(unlock).map_err(|error| {
         error.better_hint("unlock it on a terminal, or name its public key with -r")
     })?;
     let secret = identities.iter().find_map(|identity| identity.secret_key()).ok_or_else(|| {
@@ -134,12 +137,12 @@ pub(crate) fn public_key(cx: &mut Context) -> Result<PublicKey> {
 /// Makes the key, unless another run gets there first.
 fn make(secret_path: &Path) -> Result<Option<PublicKey>> {
     let (secret, public) = SecretKey::generate(KeyKind::default())?;
-    match save(&secret, &public, None) {
-        Ok(()) => {
-            note(format!("Made your default key: {}", quoted(secret_path)));
-            note("Back it up now: without it, nobody can decrypt these files.");
-            Ok(Some(public))
-        }
+    let announce = || {
+        note(format!("Made your default key: {}", quoted(secret_path)));
+        note("Back it up now: without it, nobody can decrypt these files.");
+    };
+    match save(&secret, &public, None, announce) {
+        Ok(()) => Ok(Some(public)),
         Err(error) if error.is_taken() => Ok(None),
         Err(error) => Err(error),
     }

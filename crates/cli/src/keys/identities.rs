@@ -3,7 +3,9 @@
 use std::io::{Cursor, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
-use nieder_file::{FileInfo, Identity, IdentityFile, Passphrase, ProtectedKeys, Recipient};
+use nieder_file::{
+    FileInfo, Format, Identity, IdentityFile, Passphrase, ProtectedKeys, Recipient, StanzaKind,
+};
 
 use super::explain::{Explain, explain};
 use super::{default, open_key, passphrase};
@@ -77,10 +79,20 @@ impl IdentityArgs {
             passphrase,
             for_passphrase,
             by_default,
+            newer: newer_recipient(info),
             tried: Vec::new(),
             locked: None,
         })
     }
+}
+
+/// A stanza that is named as ours are, but is of a version or set that this release lacks.
+fn newer_recipient(info: &FileInfo) -> Option<String> {
+    let Format::Age { stanzas, .. } = &info.format else { return None };
+    stanzas.iter().find_map(|stanza| match stanza {
+        StanzaKind::Other(name) if name.starts_with("nieder-") => Some(name.clone()),
+        _ => None,
+    })
 }
 
 /// All that may open one encrypted file.
@@ -90,6 +102,7 @@ pub(crate) struct Keyring {
     /// The file is encrypted to a passphrase, so keys are of no use.
     for_passphrase: bool,
     by_default: bool,
+    newer: Option<String>,
     tried: Vec<String>,
     /// Why a key stayed locked. That matters only if no other key fits.
     locked: Option<Error>,
@@ -113,15 +126,23 @@ impl Keyring {
         self.locked.take_if(|_| identities.is_empty()).map_or(Ok(identities), Err)
     }
 
+    /// The passphrase that was given for the default key.
+    pub(crate) fn default_passphrase(&self) -> Option<&Passphrase> {
+        self.passphrase.as_ref().filter(|_| self.by_default)
+    }
+
     /// The message for a failure to open the file `name` with these keys.
     pub(crate) fn explain(self, error: nieder_file::Error, name: &str) -> Error {
         if !matches!(error, nieder_file::Error::WrongKey) {
             return explain(error).about(name);
         }
         let tried = self.tried.join(", ");
-        let hint = match self.by_default {
-            true => format!("tried the default key, {tried}; name another with -i"),
-            false => format!("tried {tried}; `nieder inspect` shows the kind of key that it needs"),
+        let hint = match self.newer {
+            Some(kind) => format!("it has a newer kind of recipient, {kind}: upgrade nieder"),
+            None if self.by_default => {
+                format!("tried the default key, {tried}; name another with -i")
+            }
+            None => format!("tried {tried}; `nieder inspect` shows the kind of key that it needs"),
         };
         self.locked.unwrap_or_else(|| Error::new(error).about(name).hint(hint))
     }

@@ -10,7 +10,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use nieder_file::{IdentityFile, Passphrase, PublicKey, SecretKey};
+use nieder_file::{Error as Fault, FileKind, Passphrase, PublicKey, Recipient, SecretKey};
 
 use crate::input::Input;
 use crate::output::{Content, Output, Target};
@@ -67,10 +67,15 @@ pub(crate) fn new_key(path: &Path) -> Target<'_> {
 pub(crate) fn holds_secret_key(file: &File, path: &Path) -> bool {
     /// Far more than a key file's comments and first keys.
     const LOOK: u64 = 64 * 1024;
-    match IdentityFile::read(file.take(LOOK)) {
-        Ok(IdentityFile::Plain(_)) => true,
-        // Only its name tells a locked key from any other file under a passphrase.
-        Ok(_) => path.extension().is_some_and(|extension| extension == "key"),
-        Err(_) => false,
+    // This asks what the file looks like, not whether it parses: a mistyped key can be mended.
+    match Recipient::read_all(file.take(LOOK), None) {
+        // Only its name tells a locked key from any other encrypted file.
+        Err(Fault::WrongKind { found: FileKind::Encrypted, .. }) => {
+            path.extension().is_some_and(|extension| extension == "key")
+        }
+        Err(fault) => {
+            matches!(fault.cause(), Fault::WrongKind { found: FileKind::SecretKey, .. })
+        }
+        Ok(_) => false,
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use nieder_file::{KeyStore, Recipient};
+use nieder_file::{KeyStore, Passphrase, Recipient};
 
 use super::explain::Explain;
 use super::{default, open_key};
@@ -62,8 +62,12 @@ impl RecipientArgs {
     }
 
     /// The recipient of `--self`. It may make a key, so it comes after all that can fail early.
-    pub(crate) fn own(&self, cx: &mut Context) -> Result<Option<Recipient>> {
-        self.to_self.then(|| default::public_key(cx).map(Recipient::from)).transpose()
+    pub(crate) fn own(
+        &self,
+        unlock: Option<&Passphrase>,
+        cx: &mut Context,
+    ) -> Result<Option<Recipient>> {
+        self.to_self.then(|| default::public_key(unlock, cx).map(Recipient::from)).transpose()
     }
 }
 

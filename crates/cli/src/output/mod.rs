@@ -9,7 +9,7 @@ use std::io::{self, ErrorKind, IoSlice, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use crate::context::named;
-use crate::system::{duplicate, is_disk, is_pipe, widen_pipe};
+use crate::system::{appends_in_mid_line, duplicate, is_disk, is_pipe, widen_pipe};
 use crate::{About, Context, Error, Result, keys};
 use place::Place;
 use screen::TextCheck;
@@ -137,6 +137,14 @@ impl Output {
     /// Whether a progress bar would draw over this output, or over the program that reads it.
     pub(crate) fn shares_screen(&self) -> bool {
         self.is_terminal() || self.file.metadata().is_ok_and(|m| is_pipe(m.file_type()))
+    }
+
+    /// Ends a line that `>>` would continue: a key that lands in its comment is a lost recipient.
+    pub(crate) fn start_on_a_new_line(&mut self) -> io::Result<()> {
+        if self.name == STDOUT && appends_in_mid_line(&self.file) {
+            self.write_all(b"\n")?;
+        }
+        Ok(())
     }
 
     /// Syncs the file and gives it its name.

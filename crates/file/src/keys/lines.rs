@@ -55,8 +55,11 @@ impl<R: Read> KeyLines<R> {
     pub(super) fn only_block(mut self, start: Start, label: &str) -> Result<Vec<u8>> {
         let mut bytes = None;
         while let Some(entry) = self.next()? {
-            if entry.start != start || bytes.is_some() {
+            if entry.start != start {
                 return Err(Error::damaged_key(format!("line {} is not part of it", entry.line)));
+            }
+            if bytes.is_some() {
+                return Err(Error::UnsupportedKey("more than one key in this file".into()));
             }
             bytes = Some(self.block(label)?);
         }

@@ -40,6 +40,7 @@ impl Recipient {
 
     /// Whether an argument is itself a key, public or secret, and not the name of a file.
     /// Such an argument must not be repeated in a message.
+    #[doc(hidden)]
     pub fn is_key_text(text: &str) -> bool {
         let text = trim(text);
         match Start::of_line(text) {

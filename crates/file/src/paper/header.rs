@@ -62,8 +62,12 @@ impl Header {
         let [m, t, codec, strip_high, strip_low] = fields.map(usize::from);
         let (n, strip_len) = (1usize.unbounded_shl(m as u32), strip_high << 8 | strip_low);
         params(n, t).map_err(|error| Error::damaged_header(error.to_string()))?;
-        let Some(&codec) = CODECS.get(codec.wrapping_sub(1)) else {
-            return Err(Error::damaged_header(format!("there is no codec number {codec}")));
+        let number = codec.checked_sub(1);
+        let number = number.ok_or_else(|| Error::damaged_header("there is no codec number 0"))?;
+        // The checksum holds, so a later release wrote this.
+        let Some(&codec) = CODECS.get(number) else {
+            let version = format!("1 with codec number {codec}");
+            return Err(Error::NewerVersion { what: "paper file", version });
         };
         if !(1..=MAX_STRIP_LEN).contains(&strip_len) {
             let why = format!("strips must have 1 to {MAX_STRIP_LEN} bytes, not {strip_len}");

@@ -46,7 +46,7 @@ fn main() -> ExitCode {
             passed = false;
         }
     };
-    for set in ParameterSet::ALL {
+    for &set in ParameterSet::ALL {
         let (pk, sk) = nieder_kem::generate(set, rng);
         let (compact, prepared, ct) = (sk.compact(), sk.prepare(), pk.encapsulate(rng).0);
         let batch = vec![ct.clone(); 9];

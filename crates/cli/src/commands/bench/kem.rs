@@ -29,7 +29,7 @@ pub(super) fn run(args: &Args, _: &mut Context) -> Result<()> {
     let progress = Progress::steps("measuring", ParameterSet::ALL.len() as u64);
     let mut table = Table::new(["set"].into_iter().chain(COLUMNS.map(|(_, heading)| heading)));
     let mut rows = Vec::new();
-    for set in ParameterSet::ALL {
+    for &set in ParameterSet::ALL {
         progress.set_label(set.name());
         let figures = measure(set)?;
         table.row([set.to_string()].into_iter().chain(figures.map(|us| format!("{us:.1}"))));

@@ -5,8 +5,9 @@ use nieder_simd::Backend;
 use sha2::{Digest, Sha256};
 
 use super::record::Record;
+use super::report;
 use crate::progress::Progress;
-use crate::{Error, Result, terminal};
+use crate::{Error, Result};
 
 /// A line for each set: its name, and the SHA-256 of its first record and of its first ten.
 const DIGESTS: &str = include_str!("../../../kat/classic-mceliece.tsv");
@@ -18,13 +19,13 @@ pub(super) fn verify(only: Option<ParameterSet>) -> Result<()> {
     let progress = Progress::steps("verifying", (sets.len() * RECORDS) as u64);
     for set in sets {
         verify_set(set, DIGESTS, &progress)?;
-        terminal::print(format_args!("{set}: {RECORDS} records match"))?;
+        report(format_args!("{set}: {RECORDS} records match"))?;
     }
     drop(progress);
     if only.is_none() {
-        super::paper::verify()?.iter().try_for_each(terminal::print)?;
+        super::paper::verify()?.iter().try_for_each(report)?;
     }
-    terminal::print(format_args!("All match, on the {} back end.", Backend::current().name()))
+    report(format_args!("All match, on the {} back end.", Backend::current().name()))
 }
 
 fn verify_set(set: ParameterSet, table: &str, progress: &Progress) -> Result<()> {

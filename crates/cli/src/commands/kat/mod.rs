@@ -7,6 +7,7 @@ mod record;
 mod rsp;
 mod verify;
 
+use std::fmt::Display;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -83,6 +84,11 @@ fn generate(cx: &mut Context, set: ParameterSet, count: u32, out: &OutputArgs) -
     output.finish()
 }
 
+/// Prints a line of a verification, whose status must be its verdict even if nobody reads on.
+fn report(line: impl Display) -> Result<()> {
+    terminal::print(line).or_else(|error| if error.is_quiet() { Ok(()) } else { Err(error) })
+}
+
 /// A file that fails does not stop the check of the others.
 fn verify_files(cx: &mut Context, set: Option<ParameterSet>, files: &[PathBuf]) -> Result<()> {
     let mut failures = 0;
@@ -93,7 +99,7 @@ fn verify_files(cx: &mut Context, set: Option<ParameterSet>, files: &[PathBuf]) 
             Ok(format!("{}: {summary}", nieder_stream::escape(input.name())))
         });
         match outcome {
-            Ok(line) => terminal::print(line)?,
+            Ok(line) => report(line)?,
             Err(error) if files.len() == 1 => return Err(error),
             Err(error) => {
                 error.report();

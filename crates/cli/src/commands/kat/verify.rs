@@ -52,8 +52,8 @@ fn likely_sets(record: &Record) -> Vec<ParameterSet> {
             + usize::from(sk == set.secret_key_len())
             + usize::from(ct == set.ciphertext_len())
     };
-    let best = ParameterSet::ALL.into_iter().map(fit).fold(1, usize::max);
-    ParameterSet::ALL.into_iter().filter(|&set| fit(set) == best).collect()
+    let best = ParameterSet::ALL.iter().copied().map(fit).fold(1, usize::max);
+    ParameterSet::ALL.iter().copied().filter(|&set| fit(set) == best).collect()
 }
 
 /// Where a record first departs from ours. Of several sets, the greatest came closest.

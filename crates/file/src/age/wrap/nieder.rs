@@ -36,7 +36,7 @@ pub(super) fn names_later_set(arguments: &[&str]) -> bool {
 
 /// Formats spell a set in lower case only.
 pub(crate) fn set_named(name: &str) -> Option<ParameterSet> {
-    ParameterSet::ALL.into_iter().find(|set| set.name() == name)
+    ParameterSet::ALL.iter().copied().find(|set| set.name() == name)
 }
 
 impl Wrapped {
