@@ -21,6 +21,9 @@ pub use nieder_constant_weight::Kind as Codec;
 /// What all threads together may hold. The largest key, with its copies, takes as much again.
 const JOB_BUDGET: usize = 56 << 20;
 
+/// For each thread: enough to go on while another loses its core for a few milliseconds.
+const SPARE_JOBS: usize = 8;
+
 /// Positions decoded at a time: enough to spread the decoder's set-up and to fill the lanes of its
 /// second pass, few enough to stay in cache.
 const DECODE_BATCH: usize = 1 << 18;
@@ -64,14 +67,14 @@ fn decrypt_chunk(
     mut strips: StripDecoder,
     key: &SecretKey,
     chunk: &Chunk,
+    words: &mut Vec<u16>,
     plaintext: &mut Vec<u8>,
 ) -> Option<()> {
-    let mut words = Vec::new();
     let size = (DECODE_BATCH / key.params().t()).next_multiple_of(512);
     for (syndromes, count) in chunk.batches(key.params(), size) {
         words.clear();
-        key.decode_batch(syndromes, count, &mut words).ok()?;
-        strips.push(&words).ok()?;
+        key.decode_batch(syndromes, count, words).ok()?;
+        strips.push(words).ok()?;
     }
     strips.finish(plaintext).ok()
 }
@@ -129,15 +132,15 @@ pub(crate) fn decrypt(
     pipeline(
         threads,
         spare_jobs,
-        || (Vec::new(), Chunk::new(header), 0),
-        |(_, chunk, number)| {
+        || (Vec::new(), Vec::new(), Chunk::new(header), 0),
+        |(.., chunk, number)| {
             *number = reader.chunks_read();
             reader.read(chunk)
         },
-        |(plaintext, chunk, number)| {
+        |(plaintext, words, chunk, number)| {
             let strips = StripDecoder::new(&codec, chunk.len(), header.strip_len);
             plaintext.clear();
-            decrypt_chunk(strips.map_err(unsupported)?, &key, chunk, plaintext)
+            decrypt_chunk(strips.map_err(unsupported)?, &key, chunk, words, plaintext)
                 .ok_or(Error::DamagedChunk { chunk: *number })
         },
         |(plaintext, ..)| output.write_all(plaintext).map_err(Error::Write),
@@ -157,5 +160,5 @@ fn unsupported(error: constant_weight::Error) -> Error {
 fn affordable(threads: usize, job_bytes: usize) -> (usize, usize) {
     let jobs = JOB_BUDGET / job_bytes;
     let threads = if threads == 0 { available_threads() } else { threads }.min(jobs);
-    (threads, (jobs - threads).min(2 * threads))
+    (threads, (jobs - threads).min(SPARE_JOBS * threads))
 }

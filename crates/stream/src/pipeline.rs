@@ -6,12 +6,13 @@
 //!
 //! A worker that is early parks its job and goes on with a spare one. Whoever writes the batch before
 //! then writes the parked one too. Without spares, every worker would run at the slowest one's pace.
+//! A job goes back to the worker that parked it if it can, since it lies in that core's cache.
 
 use std::collections::BTreeMap;
 use std::num::NonZero;
 use std::panic::resume_unwind;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
-use std::thread;
+use std::thread::{self, ThreadId};
 use std::time::Instant;
 
 use crate::patience::Patience;
@@ -125,43 +126,39 @@ where
     /// Only the writer of the batch that is due reports an error, so at most one worker returns one.
     fn work(&self, mut job: J, mut taken: Taken<E>) -> Result<(), E> {
         let _guard = StopOnPanic(&self.queue);
-        let mut patience = Patience::default();
+        let (me, mut patience) = (thread::current().id(), Patience::default());
         while let Some((ticket, batch)) = taken {
             let start = Instant::now();
             let result = batch.and_then(|_| (self.transform)(&mut job));
             patience.earn(start.elapsed());
             let mut order = self.queue.lock();
-            job = if ticket == order.due && !order.stopped {
+            if ticket == order.due && !order.stopped {
                 drop(order);
-                self.write(job, result).inspect_err(|_| self.queue.stop())?
+                self.write(&mut job, result).inspect_err(|_| self.queue.stop())?;
             } else {
-                order.parked.insert(ticket, (job, result));
+                order.parked.insert(ticket, (me, job, result));
                 drop(order);
-                match self.queue.wait_for_job(&mut patience) {
+                job = match self.queue.wait_for_job(me, &mut patience) {
                     Next::Free(job) => job,
                     Next::New => (self.new_job)(),
                     Next::Stop => break,
-                }
-            };
+                };
+            }
             taken = self.take(&mut job, &mut patience);
         }
         Ok(())
     }
 
-    /// Writes the batch that is due, and the parked ones that follow it. Returns the last job.
-    fn write(&self, mut job: J, mut result: Result<(), E>) -> Result<J, E> {
-        loop {
-            result?;
-            self.sink.lock().unwrap_or_else(PoisonError::into_inner)(&mut job)?;
-            let mut order = self.queue.lock();
-            order.due += 1;
-            let due = order.due;
-            let Some(next) = order.parked.remove(&due) else { return Ok(job) };
-            order.free.push(job);
-            drop(order);
+    /// Writes the batch that is due, and the parked ones that follow it.
+    fn write(&self, job: &mut J, result: Result<(), E>) -> Result<(), E> {
+        let write = |job: &mut J| self.sink.lock().unwrap_or_else(PoisonError::into_inner)(job);
+        result.and_then(|()| write(job))?;
+        while let Some((owner, mut job, result)) = self.queue.advance() {
+            result.and_then(|()| write(&mut job))?;
+            self.queue.lock().free.push((owner, job));
             self.queue.changed.notify_one();
-            (job, result) = next;
         }
+        Ok(())
     }
 }
 
@@ -176,11 +173,14 @@ struct Order<J, E> {
     due: u64,
     /// Set by a failure, after which nothing more is read.
     stopped: bool,
-    parked: BTreeMap<u64, (J, Result<(), E>)>,
-    free: Vec<J>,
+    parked: BTreeMap<u64, Parked<J, E>>,
+    free: Vec<(ThreadId, J)>,
     /// How many more jobs may be made.
     spare_jobs: usize,
 }
+
+/// A worker, its job, and how the batch has fared so far.
+type Parked<J, E> = (ThreadId, J, Result<(), E>);
 
 enum Next<J> {
     Free(J),
@@ -189,11 +189,13 @@ enum Next<J> {
 }
 
 impl<J, E> Order<J, E> {
-    fn next(&mut self) -> Option<Next<J>> {
+    fn next(&mut self, worker: ThreadId) -> Option<Next<J>> {
         if self.stopped {
             return Some(Next::Stop);
         }
-        self.free.pop().map(Next::Free).or_else(|| {
+        let own = self.free.iter().rposition(|(owner, _)| *owner == worker);
+        let index = own.or(self.free.len().checked_sub(1));
+        index.map(|index| Next::Free(self.free.remove(index).1)).or_else(|| {
             self.spare_jobs = self.spare_jobs.checked_sub(1)?;
             Some(Next::New)
         })
@@ -205,16 +207,23 @@ impl<J, E> Queue<J, E> {
         self.order.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Makes the next batch due, and takes it if it is parked.
+    fn advance(&self) -> Option<Parked<J, E>> {
+        let order = &mut *self.lock();
+        order.due += 1;
+        order.parked.remove(&order.due)
+    }
+
     fn stop(&self) {
         self.lock().stopped = true;
         self.changed.notify_all();
     }
 
-    fn wait_for_job(&self, patience: &mut Patience) -> Next<J> {
-        patience.poll(|| self.lock().next()).unwrap_or_else(|| {
+    fn wait_for_job(&self, worker: ThreadId, patience: &mut Patience) -> Next<J> {
+        patience.poll(|| self.lock().next(worker)).unwrap_or_else(|| {
             let mut order = self.lock();
             loop {
-                match order.next() {
+                match order.next(worker) {
                     Some(next) => return next,
                     None => {
                         order = self.changed.wait(order).unwrap_or_else(PoisonError::into_inner)

@@ -25,8 +25,8 @@ const SEALED_LEN: usize = CHUNK_LEN + TAG_LEN;
 const BATCH_CHUNKS: usize = 4;
 /// Reads and writes are serial, and keep no more workers busy than this.
 const MAX_THREADS: usize = 16;
-/// Enough for one thread to go on while another loses its core for a millisecond.
-const SPARE_JOBS: usize = 6;
+/// Enough for one thread to go on while another loses its core for a few milliseconds.
+const SPARE_JOBS: usize = 16;
 
 /// What [`Payload::open`] writes for each chunk that it has authenticated.
 #[derive(Clone, Copy)]
