@@ -46,12 +46,13 @@ class Row:
 
 @dataclass(frozen=True)
 class Command:
-    """A process whose standard output is discarded. `output` is removed before each run."""
+    """`copies` processes at once, with standard output discarded. `output` is removed first."""
 
     words: Sequence[Word]
     stdin: Path = Path(os.devnull)
     backend: str = ""
     output: Path | None = None
+    copies: int = 1
 
     def seconds(self) -> float:
         if self.output:
@@ -61,9 +62,13 @@ class Command:
             streams = [(stdin, 0), (null, 1), (null, 2)]
             actions = [(os.POSIX_SPAWN_DUP2, file.fileno(), fd) for file, fd in streams]
             start = time.perf_counter()
-            _, status = os.waitpid(os.posix_spawnp(words[0], words, env, file_actions=actions), 0)
+            started = [
+                os.posix_spawnp(words[0], words, env, file_actions=actions)
+                for _ in range(self.copies)
+            ]
+            statuses = [os.waitpid(process, 0)[1] for process in started]
             elapsed = time.perf_counter() - start
-        if status != 0:
+        if any(statuses):
             sys.exit(f"failed: {' '.join(words)}")
         return elapsed
 
@@ -90,6 +95,24 @@ def race(commands: Mapping[str, Command], rounds: int, budget: float = 5) -> dic
             if sum(times[name]) < budget:
                 times[name].append(command.seconds())
     return {name: statistics.median(samples) for name, samples in times.items()}
+
+
+def speed_ups(slow: Command, *others: Command, rounds: int, budget: float = 10) -> list[float]:
+    """How many times as fast as `slow` each of `others` is: the median over rounds of one run each.
+    There are at least `rounds`, and more while `budget` seconds last."""
+    ratios: list[list[float]] = []
+    deadline = time.perf_counter() + budget
+    while len(ratios) < rounds or time.perf_counter() < deadline:
+        reference = slow.seconds()
+        ratios.append([reference / other.seconds() for other in others])
+    return [statistics.median(column) for column in zip(*ratios, strict=True)]
+
+
+def cpu_ticks() -> tuple[int, int]:
+    """The processor time that this machine has asked for, and what its host withheld of that."""
+    fields = Path("/proc/stat").read_text(encoding="ascii").split()[1:9]
+    user, nice, system, _, _, irq, softirq, steal = map(int, fields)
+    return user + nice + system + irq + softirq + steal, steal
 
 
 def peak_mib(scratch: Path, source: Sequence[Word], *stages: Sequence[Word]) -> float:

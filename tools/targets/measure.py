@@ -9,10 +9,11 @@ import argparse
 import re
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import suites
-from harness import ROOT, TARGET, run
+from harness import ROOT, TARGET, Row, cpu_ticks, run
 
 PAGE = ROOT / "docs" / "performance.md"
 SUITES = {
@@ -34,12 +35,22 @@ def write_table(suite: str, lines: list[str]) -> None:
     PAGE.write_text(page, encoding="utf-8")
 
 
+def with_steal_time(rows: Iterator[Row]) -> Iterator[Row]:
+    """Adds a row that tells how busy the host was."""
+    before = cpu_ticks()
+    yield from rows
+    asked, stolen = (now - then for now, then in zip(cpu_ticks(), before, strict=True))
+    yield Row("steal time during this table", 100 * stolen / asked, "%")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)} (default: all)"
     )
-    parser.add_argument("--rounds", type=int, default=7, help="most runs behind each median")
+    parser.add_argument(
+        "--rounds", type=int, default=7, help="the usual number of runs in a median"
+    )
     parser.add_argument(
         "--baseline",
         type=Path,
@@ -71,7 +82,7 @@ def main() -> int:
         lines = list(HEADING)
         with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
             setup = suites.Setup(Path(scratch), args.baseline, args.texts, args.rounds)
-            for row in SUITES[suite](setup):
+            for row in with_steal_time(SUITES[suite](setup)):
                 lines.append(f"| {' | '.join(row.cells())} |")
                 print(lines[-1], flush=True)
                 missed += not row.keeps(row.target)

@@ -18,6 +18,7 @@ from harness import (
     race,
     random_file,
     run,
+    speed_ups,
     vector_backends,
 )
 
@@ -53,11 +54,24 @@ def memory(what: str, mib: float, limit: float) -> Row:
     return Row(f"peak memory, {what}", mib, " MiB", limit, at_most=True)
 
 
+def scaling(what: str, words: list[Word], whole: Path, half: Path, rounds: int) -> Row:
+    """Beside what the machine allows: two processes of one thread, each on an input half as long."""
+    threads, processes = speed_ups(
+        Command([*words, "--threads", 1, whole]),
+        Command([*words, "--threads", 2, whole]),
+        Command([*words, "--threads", 1, half], copies=2),
+        rounds=rounds,
+    )
+    detail = f"two processes: {processes:.2f}×"
+    return Row(f"{what}, 2 threads against 1", threads, "×", 1.7, detail=detail)
+
+
 def paper(setup: Setup) -> Iterator[Row]:
     size, scratch = 100 * MB, setup.scratch
     baseline, sealed = scratch / "baseline", scratch / "sealed"
     run("cc", "-O2", setup.baseline, "-lgmp", "-lm", "-o", baseline)
     plain = random_file(scratch / "plain", size)
+    half, half_sealed = random_file(scratch / "half", size // 2), scratch / "half-sealed"
     backends = vector_backends()
     for n, t in PAIRS:
         key = scratch / f"paper{n}"
@@ -73,6 +87,7 @@ def paper(setup: Setup) -> Iterator[Row]:
             commands["two"] = Command([*encrypt, "--threads", 2, plain])
             if codec == "linear":
                 run(*encrypt, "--force", "-o", sealed, plain)
+                run(*encrypt, "--force", "-o", half_sealed, half)
                 for threads in (1, 2):
                     commands[f"open{threads}"] = Command([*decrypt, "--threads", threads, sealed])
             times = race(commands, setup.rounds)
@@ -84,19 +99,12 @@ def paper(setup: Setup) -> Iterator[Row]:
                     f"{name}: encrypt, 1 thread, {backend}", times[backend], peer, size, target
                 )
             yield faster(f"{name}: encrypt, 2 threads", times["two"], peer, size, None, 20)
-            yield Row(
-                f"{name}: encrypt, 2 threads against 1", times[backends[0]] / times["two"], "×", 1.7
-            )
+            yield scaling(f"{name}: encrypt", encrypt, plain, half, setup.rounds)
             if codec == "linear":
                 target = 0.15 if n == 65536 else 0.5
                 yield faster(f"{name}: decrypt, 1 thread", times["open1"], peer, size, target)
                 yield faster(f"{name}: decrypt, 2 threads", times["open2"], peer, size, None, 2)
-                yield Row(
-                    f"{name}: decrypt, 2 threads against 1",
-                    times["open1"] / times["open2"],
-                    "×",
-                    1.7,
-                )
+                yield scaling(f"{name}: decrypt", decrypt, sealed, half_sealed, setup.rounds)
             for length, found in peaks.items():
                 if length == size or codec == "linear":
                     found.append(
