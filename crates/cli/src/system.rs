@@ -3,13 +3,9 @@
 use std::fs::{self, File};
 use std::io;
 
-/// The device and inode. Unlike a handle it keeps no descriptor, of which a long list of
-/// recipients would run out.
-#[cfg(unix)]
+/// The device and inode. Unlike a handle it keeps nothing open: a long list of recipients would run
+/// out of descriptors, and Windows does not replace an open file.
 pub(crate) type FileId = (u64, u64);
-
-#[cfg(not(unix))]
-pub(crate) type FileId = same_file::Handle;
 
 /// The identity of a file that stores data. A terminal or a socket may well be read and written.
 #[cfg(unix)]
@@ -21,9 +17,10 @@ pub(crate) fn identity(file: &File) -> Option<FileId> {
     stores.then(|| (metadata.dev(), metadata.ino()))
 }
 
-#[cfg(not(unix))]
+#[cfg(windows)]
 pub(crate) fn identity(file: &File) -> Option<FileId> {
-    file.metadata().ok()?.is_file().then(|| FileId::from_file(file.try_clone().ok()?).ok())?
+    let facts = winapi_util::file::information(file).ok()?;
+    file.metadata().ok()?.is_file().then(|| (facts.volume_serial_number(), facts.file_index()))
 }
 
 #[cfg(unix)]
