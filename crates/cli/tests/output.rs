@@ -116,6 +116,14 @@ fn a_secret_key_is_never_replaced_even_if_unused() {
         dir.run(&format!("encrypt -r k.pub --force -o {name} plain")).fails("is a secret key");
         assert_eq!(dir.text(name), key);
     }
+    for (name, other) in [
+        ("notes", b"Tools\nage-plugin-nieder is one\n".to_vec()),
+        ("archive", format!("k.key\0\0\n{text}").into()),
+        ("slides.key", dir.read("plain.age")),
+    ] {
+        dir.write(name, other);
+        dir.run(&format!("encrypt -r k.pub --force -o {name} plain")).ok();
+    }
 }
 
 #[test]

@@ -214,7 +214,7 @@ impl fmt::Display for FileKind {
             Self::SecretKey => "a secret key",
             Self::Encrypted => "an encrypted file",
             Self::Any => "a key or an encrypted file",
-            Self::Unknown => "not in a format that nieder or age has for keys or encryption",
+            Self::Unknown => "not in a format of keys or encrypted files",
         })
     }
 }

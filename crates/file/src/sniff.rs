@@ -12,8 +12,8 @@ use crate::{Error, FileKind, Result, age, paper};
 const MAGIC_LEN: usize = 20;
 /// How far into a text its first key or BEGIN line is looked for.
 const PEEK_LEN: usize = 64 << 10;
-/// The length of age's `age1…`.
-const SHORTEST_KEY: usize = 62;
+/// Longer than any word of prose, and shorter than any key.
+const KEY_WORD_LEN: usize = 40;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Scheme {
@@ -157,11 +157,15 @@ fn start_of_text(bytes: &[u8], whole: bool) -> Result<Start> {
             }
             _ => return Ok(Start::Unknown),
         };
+        let mut words = line.bytes.split(u8::is_ascii_whitespace);
+        let in_passing = !empty && words.all(|word| word.len() < KEY_WORD_LEN);
         match content(line).map(Start::of_line) {
             None => {}
-            // In some other text, `age1,age2` is no key.
-            Some(Start::RecipientLine) if !empty && line.bytes.len() < SHORTEST_KEY => {}
+            // In some other text, `age1,age2` and `age-plugin-nieder` are no keys.
+            Some(Start::RecipientLine | Start::IdentityLine) if in_passing => {}
             Some(Start::Binary(_)) if line.number == 1 => return Err(Error::Mangled),
+            // An archive is not the key that it holds.
+            Some(Start::Unknown) if line.bytes.contains(&0) => return Ok(Start::Unknown),
             Some(Start::Unknown | Start::Binary(_)) => empty = false,
             Some(start) => return Ok(start),
         }

@@ -164,7 +164,12 @@ fn recipients(report: &mut Report, stanzas: &[StanzaKind]) {
     let names: Vec<String> = stanzas.iter().map(StanzaKind::to_string).collect();
     report.add("recipients", names.join(", "), json!(names));
     if let [StanzaKind::Scrypt { log_n }] = *stanzas {
-        report.add("work factor", format!("2^{log_n}, which takes as many KiB of memory"), log_n);
+        let mebibytes = 2f64.powi(i32::from(log_n) - 10).ceil();
+        report.add(
+            "work factor",
+            format!("2^{log_n}, which takes {mebibytes} MiB of memory"),
+            log_n,
+        );
     }
     // The file is as weak as its weakest recipient.
     let verdicts: Vec<_> = stanzas.iter().map(StanzaKind::is_post_quantum).collect();

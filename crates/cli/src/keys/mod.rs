@@ -7,10 +7,12 @@ pub(crate) mod passphrase;
 pub(crate) mod recipients;
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Seek};
 use std::path::Path;
 
-use nieder_file::{Error as Fault, FileKind, Passphrase, PublicKey, Recipient, SecretKey};
+use nieder_file::{
+    Error as Fault, FileKind, IdentityFile, Passphrase, PublicKey, Recipient, SecretKey,
+};
 
 use crate::input::Input;
 use crate::output::{Content, Output, Target};
@@ -64,14 +66,16 @@ pub(crate) fn new_key(path: &Path) -> Target<'_> {
 }
 
 /// Whether a file that an output would replace is a secret key, in use by this run or not.
-pub(crate) fn holds_secret_key(file: &File, path: &Path) -> bool {
+pub(crate) fn holds_secret_key(mut file: &File, path: &Path) -> bool {
     /// Far more than a key file's comments and first keys.
     const LOOK: u64 = 64 * 1024;
     // This asks what the file looks like, not whether it parses: a mistyped key can be mended.
     match Recipient::read_all(file.take(LOOK), None) {
-        // Only its name tells a locked key from any other encrypted file.
+        // Only its name tells a locked key from any other file under a passphrase.
         Err(Fault::WrongKind { found: FileKind::Encrypted, .. }) => {
             path.extension().is_some_and(|extension| extension == "key")
+                && file.rewind().is_ok()
+                && !matches!(IdentityFile::read(file.take(LOOK)), Err(Fault::WrongKind { .. }))
         }
         Err(fault) => {
             matches!(fault.cause(), Fault::WrongKind { found: FileKind::SecretKey, .. })
