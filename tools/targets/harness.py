@@ -13,6 +13,7 @@ ROOT = Path(__file__).resolve().parents[2]
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
 NIEDER = TARGET / "release" / "nieder"
 MB = 10**6
+WARM_UP = 0.3
 
 Word = str | int | Path
 
@@ -72,6 +73,18 @@ class Command:
             sys.exit(f"failed: {' '.join(words)}")
         return elapsed
 
+    def warm_seconds(self) -> float:
+        """Times a run that follows others like it. A virtual machine's host takes a while to give
+        back an idle core, or memory that was freed, and whatever runs first would pay for that.
+        A run of over a second, with no output file, is its own warm-up."""
+        warm = time.perf_counter() + WARM_UP
+        first = self.seconds()
+        if first > 1 and not self.output:
+            return first
+        while time.perf_counter() < warm:
+            self.seconds()
+        return self.seconds()
+
 
 def environment(backend: str) -> dict[str, str]:
     return {**os.environ, "NIEDER_BACKEND": backend}
@@ -93,18 +106,18 @@ def race(commands: Mapping[str, Command], rounds: int, budget: float = 5) -> dic
     for _ in range(rounds):
         for name, command in commands.items():
             if sum(times[name]) < budget:
-                times[name].append(command.seconds())
+                times[name].append(command.warm_seconds())
     return {name: statistics.median(samples) for name, samples in times.items()}
 
 
-def speed_ups(slow: Command, *others: Command, rounds: int, budget: float = 10) -> list[float]:
+def speed_ups(slow: Command, *others: Command, rounds: int, budget: float = 20) -> list[float]:
     """How many times as fast as `slow` each of `others` is: the median over rounds of one run each.
     There are at least `rounds`, and more while `budget` seconds last."""
     ratios: list[list[float]] = []
     deadline = time.perf_counter() + budget
     while len(ratios) < rounds or time.perf_counter() < deadline:
-        reference = slow.seconds()
-        ratios.append([reference / other.seconds() for other in others])
+        reference = slow.warm_seconds()
+        ratios.append([reference / other.warm_seconds() for other in others])
     return [statistics.median(column) for column in zip(*ratios, strict=True)]
 
 

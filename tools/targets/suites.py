@@ -181,7 +181,7 @@ def files(setup: Setup) -> Iterator[Row]:
             inputs = {who: plain if operation == "encrypt" else scratch / who for who in pair}
             discard = {who: Command([*words, inputs[who]]) for who, words in pair.items()}
             if size == 1000:
-                times = race(discard, 40 * setup.rounds)
+                times = race(discard, 3 * setup.rounds)
                 detail = f"{1000 * times['nieder']:.1f} against {1000 * times['age']:.1f} ms"
                 ratio = times["nieder"] / times["age"]
                 yield Row(
