@@ -104,7 +104,9 @@ fn check(data: &[u8]) -> Option<()> {
 
 fn in_strips(codec: &Codec, message: &[u8], strip_len: usize) -> Vec<u16> {
     let mut encoder = StripEncoder::new(codec, message, strip_len).unwrap();
-    std::iter::from_fn(|| encoder.next_round().map(|round| Vec::from_iter(round.positions()))).flatten().collect()
+    std::iter::from_fn(|| encoder.next_round().map(|round| Vec::from_iter(round.positions())))
+        .flatten()
+        .collect()
 }
 
 fn from_strips(codec: &Codec, positions: &[u16], len: usize, strip_len: usize) -> Option<Vec<u8>> {
