@@ -8,7 +8,7 @@
 //! | layer | modules |
 //! |---|---|
 //! | the commands | `commands` |
-//! | from arguments to values and keys | `age_flags`, `arguments`, `keys` |
+//! | from arguments to values and keys | `age_flags`, `arguments`, `keys`, `wildcards` |
 //! | the only way to open a file | `context` |
 //! | open files | `input`, then `output`, then `claims` |
 //! | the screen | `terminal`, `prompt`, `table`, then `progress` |
@@ -38,6 +38,7 @@ mod start;
 mod system;
 pub mod table;
 pub mod terminal;
+mod wildcards;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -107,7 +108,8 @@ pub fn command() -> clap::Command {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     start();
-    let words = age_flags::with_command(std::env::args_os().skip(1).collect(), command);
+    let given: Vec<_> = std::env::args_os().skip(1).collect();
+    let words = wildcards::check(&given).and_then(|()| age_flags::with_command(given, command));
     let parse = |words| Cli::try_parse_from([vec!["nieder".into()], words].concat());
     let result = words.and_then(|words| match parse(words) {
         Ok(cli) => run(cli),

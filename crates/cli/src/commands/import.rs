@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use nieder_file::PublicKey;
 
 use crate::keys::explain::Explain;
-use crate::keys::home;
+use crate::keys::{home, open_key};
 use crate::output::{Content, Target};
 use crate::terminal::{note, quoted};
 use crate::{Context, Result};
@@ -31,7 +31,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
-    let input = cx.open_as(Some(&args.key), "the public key")?;
+    let input = open_key(&args.key, "pub", "the public key", cx)?;
     let key = PublicKey::read(&input).explain(input.name())?;
     let mut output = cx.create(Target::stdout(Content::Text))?;
     let stored = home::store()?.import(&key).explain(input.name())?;

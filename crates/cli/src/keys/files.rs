@@ -31,7 +31,7 @@ impl KeyFile {
 
     /// The inner error is for a file that holds only keys which nieder cannot use.
     pub(super) fn read_or_pass(path: &Path, cx: &mut Context) -> Result<Result<Self>> {
-        if path.to_str().is_some_and(Recipient::is_key_text) && !path.exists() {
+        if key_text(path).is_some() {
             return Err(Error::usage("-i takes the name of a secret key file, not a key").hint(
                 "a secret key in an argument can be seen by other users; keep it in a file",
             ));
@@ -65,6 +65,22 @@ fn ask_and_unlock(keys: &ProtectedKeys, name: &str) -> Result<Vec<Identity>> {
     keys.unlock(&passphrase::ask_existing(name)?).explain(name)
 }
 
+/// The argument, if it is itself a key. No file of that name is ever opened in its place.
+pub(crate) fn key_text(argument: &Path) -> Option<&str> {
+    argument.to_str().filter(|text| Recipient::is_key_text(text))
+}
+
+/// Whether the argument is a web address or an account, as in `github:NAME`.
+fn is_address(argument: &Path) -> bool {
+    let text = argument.to_string_lossy();
+    let Some((scheme, rest)) = text.trim_start().split_once(':') else { return false };
+    let is_forge = ["github", "gitlab", "codeberg"].iter().any(|f| scheme.eq_ignore_ascii_case(f));
+    // One letter is a drive of Windows.
+    let is_scheme =
+        scheme.len() > 1 && scheme.chars().all(|c| c.is_ascii_alphanumeric() || c == '+');
+    is_forge || (is_scheme && rest.starts_with("//"))
+}
+
 /// Opens a key file. `keygen -o NAME` tempts people to leave out the `extension` later on.
 pub(crate) fn open_key(
     path: &Path,
@@ -72,6 +88,17 @@ pub(crate) fn open_key(
     role: &str,
     cx: &mut Context,
 ) -> Result<Input> {
+    if key_text(path).is_some() {
+        return Err(Error::usage(format!("{role} must be a file, but a key was given"))
+            .hint("give a recipient with -r; to name a file like that, put ./ before it"));
+    }
+    if is_address(path) {
+        let error = Error::new("this is an address, and nieder fetches no recipient or other key");
+        return Err(error.about(path.display()).hint(
+            "download the public key, check it with its owner, and give that file; \
+             to name a file like that, put ./ before it",
+        ));
+    }
     cx.open_as(Some(path), role).map_err(|error| {
         let meant = path.with_added_extension(extension);
         if path.exists() || !meant.exists() {

@@ -11,4 +11,6 @@ pub(crate) mod identities;
 pub(crate) mod passphrase;
 pub(crate) mod recipients;
 
-pub(crate) use files::{KeyFile, NEVER_REPLACED, new_key, open_key, write_public, write_secret};
+pub(crate) use files::{
+    KeyFile, NEVER_REPLACED, key_text, new_key, open_key, write_public, write_secret,
+};

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use nieder_file::{KeyStore, Passphrase, Recipient};
 
 use super::explain::Explain;
-use super::files::open_key;
+use super::files::{key_text, open_key};
 use super::{default, home};
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -43,10 +43,7 @@ impl RecipientArgs {
         let store = home::store().ok();
         let mut all = Vec::new();
         for argument in &self.recipients {
-            match argument
-                .to_str()
-                .filter(|text| Recipient::is_key_text(text) && !argument.exists())
-            {
+            match key_text(argument) {
                 Some(text) => all.push(Recipient::parse(text, store.as_ref()).explain("-r")?),
                 None => all.extend(read_file(argument, "the public key", store.as_ref(), cx)?),
             }

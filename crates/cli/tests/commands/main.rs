@@ -18,3 +18,4 @@ mod limits;
 mod output;
 mod usage;
 mod words;
+mod working_folder;

@@ -47,6 +47,19 @@ pub(crate) fn resembles(word: &[u8]) -> bool {
     })
 }
 
+/// Whether every character is one that may follow the prefix.
+pub(crate) fn is_data(text: &[u8]) -> bool {
+    let is_known =
+        |c: &u8| ALPHABET.iter().fold(Choice::from(0), |any, known| any | known.ct_eq(c));
+    text.iter().fold(Choice::from(1), |all, c| all & is_known(&c.to_ascii_lowercase())).into()
+}
+
+/// The prefix of a well-formed `text`, with its separator.
+pub(crate) fn prefix_of(text: &[u8]) -> Option<&str> {
+    let separator = text.iter().rposition(|&byte| byte == b'1')?;
+    str::from_utf8(&text[..=separator]).ok().filter(|prefix| decode(prefix, text).is_ok())
+}
+
 /// Decodes a `text` that starts with `prefix`. Case is ignored, since people type keys from paper.
 pub fn decode(prefix: &str, text: &[u8]) -> Result<Zeroizing<Vec<u8>>> {
     let mut all_known = Choice::from(1);

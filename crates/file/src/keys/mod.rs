@@ -1,5 +1,6 @@
 //! Keys, and the files that hold them.
 
+mod argument;
 mod entries;
 mod identity;
 mod kind;

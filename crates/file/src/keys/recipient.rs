@@ -44,17 +44,7 @@ impl Recipient {
     /// Such an argument must not be repeated in a message.
     #[doc(hidden)]
     pub fn is_key_text(text: &str) -> bool {
-        let text = trim(text);
-        match Start::of_line(text) {
-            // `age1.pub` and `age-secret-key-old.txt` are file names.
-            Start::RecipientLine | Start::IdentityLine if !text.contains(&b' ') => {
-                text.len() >= 32 && !text.iter().any(|byte| b"./\\".contains(byte))
-            }
-            Start::RecipientLine | Start::IdentityLine | Start::PublicKey => true,
-            _ => text
-                .split(|&byte| byte == b'\n')
-                .any(|line| Start::of_line(line.trim_ascii()) == Start::IdentityLine),
-        }
+        super::argument::is_key_text(text)
     }
 
     /// Reads a public key file, or a list of at least one recipient: lines that
@@ -211,10 +201,7 @@ fn trim(text: &str) -> &[u8] {
 
 /// A plugin's recipient is `age1NAME1…`. A `1` in a mistyped X25519 key fails that checksum.
 fn is_plugin_recipient(text: &[u8]) -> bool {
-    let separator =
-        text.iter().rposition(|&byte| byte == b'1').filter(|&at| at >= X25519_PREFIX.len());
-    let prefix = separator.and_then(|at| str::from_utf8(&text[..=at]).ok());
-    prefix.is_some_and(|prefix| bech32::decode(prefix, text).is_ok())
+    bech32::prefix_of(text).is_some_and(|prefix| prefix.len() > X25519_PREFIX.len())
 }
 
 impl From<PublicKey> for Recipient {

@@ -24,8 +24,9 @@ impl KeyStore {
             |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
         variable("NIEDER_HOME").or_else(|| {
             let base = variable(if cfg!(windows) { "APPDATA" } else { "XDG_CONFIG_HOME" });
-            let base = base.filter(|path| path.is_absolute());
-            Some(base.or_else(|| Some(env::home_dir()?.join(".config")))?.join("nieder"))
+            // A relative one would put the keys in the working folder.
+            let bases = [base, env::home_dir().map(|home| home.join(".config"))];
+            Some(bases.into_iter().flatten().find(|path| path.is_absolute())?.join("nieder"))
         })
     }
 

@@ -6,12 +6,12 @@ use nieder_file::{Error as Fault, Recipient};
 use nieder_goppa::{PublicKey, SecretKey};
 
 use crate::keys::explain::Explain;
-use crate::keys::{KeyFile, open_key, passphrase};
+use crate::keys::{KeyFile, key_text, open_key, passphrase};
 use crate::{Context, Error, Result};
 
 pub(super) fn public(path: &Path, cx: &mut Context) -> Result<PublicKey> {
     // A paper key has no short name.
-    if path.to_str().is_some_and(Recipient::is_key_text) && !path.exists() {
+    if key_text(path).is_some() {
         return code(None, "-r");
     }
     let input = open_key(path, "pub", "the public key", cx)?;
