@@ -1,0 +1,1 @@
+//! Constant-time field and matrix arithmetic for the nieder crates.

@@ -1,0 +1,1 @@
+//! SSH keys, tagged recipients and plugins for the nieder command.

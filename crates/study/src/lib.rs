@@ -1,0 +1,1 @@
+//! The lessons and benchmarks of the nieder command.
