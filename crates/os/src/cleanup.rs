@@ -23,12 +23,14 @@ pub fn and_then(end: impl FnOnce()) {
     end();
 }
 
-/// The list. A signal waits while the guard lives, so a step and its entry happen together.
-pub(crate) fn hold() -> MutexGuard<'static, Vec<PathBuf>> {
+/// The list. A signal waits while this lives, so a step and its entry happen together.
+pub(crate) type Hold = MutexGuard<'static, Vec<PathBuf>>;
+
+pub(crate) fn hold() -> Hold {
     WATCH.get().inspect(|watch| watch());
     lock()
 }
 
-fn lock() -> MutexGuard<'static, Vec<PathBuf>> {
+fn lock() -> Hold {
     FILES.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use crate::cleanup;
+use crate::cleanup::{self, Hold};
 use crate::durable::{close, folder_of, sync, sync_folder};
 use names::Change;
 use unnamed::Unnamed;
@@ -66,30 +66,48 @@ impl Plan {
         self.terms.replace && self.destination.symlink_metadata().is_ok()
     }
 
-    /// Starts the file, with no name if `may_be_unnamed` and the file system allow.
-    fn start(self, may_be_unnamed: bool) -> io::Result<Staged> {
-        let private = self.terms.private || self.replaces();
-        let mode = if private { 0o600 } else { 0o666 };
-        let unnamed = may_be_unnamed.then(|| Unnamed::create(self.folder(), mode));
-        let (file, held) = match unnamed.flatten() {
-            Some((file, unnamed)) => (file, Held::Unnamed(unnamed)),
-            None => {
-                let (file, path) = names::listed(self.folder(), |path| names::create(path, mode))?;
-                (file, Held::Hidden(path))
-            }
-        };
-        #[cfg(unix)]
-        if private {
-            access::make_private(&file);
-        }
-        Ok(Staged { file, plan: self, held, written: 0, sent: 0 })
+    fn mode(&self) -> u32 {
+        if self.terms.private || self.replaces() { 0o600 } else { 0o666 }
     }
+
+    fn start_hidden(self, signals: &mut Hold) -> io::Result<Staged> {
+        let mode = self.mode();
+        let (file, path) = names::hidden(self.folder(), |path| names::create(path, mode))?;
+        signals.retain(|path| path.exists());
+        signals.push(path.to_path_buf());
+        Ok(self.start(file, Held::Hidden(path), mode))
+    }
+
+    fn start(self, file: File, held: Held, mode: u32) -> Staged {
+        if mode == 0o600 {
+            make_private(&file);
+        }
+        Staged { file, plan: self, held, written: 0, sent: 0 }
+    }
+}
+
+fn make_private(file: &File) {
+    #[cfg(unix)]
+    access::make_private(file);
+    #[cfg(not(unix))]
+    let _ = file;
 }
 
 impl Staged {
     /// Starts a file beside `destination`. A symbolic link there is not followed.
     pub fn create(destination: PathBuf, terms: Terms) -> io::Result<Self> {
-        Plan { destination, terms }.start(true)
+        let plan = Plan { destination, terms };
+        let mode = plan.mode();
+        match Unnamed::create(plan.folder(), mode) {
+            Some((file, unnamed)) => Ok(plan.start(file, Held::Unnamed(unnamed), mode)),
+            None => plan.start_hidden(&mut cleanup::hold()),
+        }
+    }
+
+    /// Sets [`Terms::private`], for a file of which nothing has been written yet.
+    pub fn make_private(&mut self) {
+        self.plan.terms.private = true;
+        make_private(&self.file);
     }
 
     /// Ends the writing. A failure that the file system has kept until now comes out here.
@@ -164,22 +182,16 @@ impl Sealed {
             }
         }
         // One new link is atomic by itself. Whatever hinders it, the long way will meet too.
-        if let [Self { plan, held: Held::Unnamed(unnamed), .. }] = &files[..]
-            && unnamed.link(&plan.destination).is_ok()
+        if let [file] = &files[..]
+            && let Some(change) = file.link()
         {
-            return settle(vec![Change::New(plan.destination.clone())], &folders);
+            return settle(vec![change], &folders);
         }
 
-        let hidden = files.into_iter().enumerate().map(|(i, file)| file.hidden().map_err(at(i)));
-        let hidden = hidden.collect::<Result<Vec<_>, _>>()?;
-        let _signals = cleanup::hold();
+        let mut signals = cleanup::hold();
         let mut changes = Vec::new();
-        for (index, (path, plan)) in hidden.into_iter().enumerate() {
-            let change = match plan.replaces() {
-                true => names::replace(path, &plan.destination, folders.len() > 1),
-                false => names::add(path, &plan.destination, plan.terms.replace),
-            };
-            match change {
+        for (index, file) in files.into_iter().enumerate() {
+            match file.name(folders.len() > 1, &mut signals) {
                 Ok(change) => changes.push(change),
                 Err(error) => {
                     changes.into_iter().for_each(Change::undo);
@@ -190,19 +202,39 @@ impl Sealed {
         settle(changes, &folders)
     }
 
+    /// Gives an unnamed file its name at once, if that is free, so that it never has a hidden one.
+    fn link(&self) -> Option<Change> {
+        let Held::Unnamed(unnamed) = &self.held else { return None };
+        unnamed
+            .link(&self.plan.destination)
+            .ok()
+            .map(|()| Change::New(self.plan.destination.clone()))
+    }
+
+    fn name(self, keep_old: bool, signals: &mut Hold) -> io::Result<Change> {
+        if let Some(change) = self.link() {
+            return Ok(change);
+        }
+        let (path, plan) = self.hidden(signals)?;
+        match plan.replaces() {
+            true => names::replace(path, &plan.destination, keep_old),
+            false => names::add(path, &plan.destination, plan.terms.replace),
+        }
+    }
+
     /// Gives the file a hidden name, since only a rename can replace another.
-    fn hidden(self) -> io::Result<(TempPath, Plan)> {
+    fn hidden(self, signals: &mut Hold) -> io::Result<(TempPath, Plan)> {
         let unnamed = match self.held {
             Held::Hidden(path) => return Ok((path, self.plan)),
             Held::Unnamed(unnamed) => unnamed,
         };
-        match names::listed(self.plan.folder(), |path| unnamed.link(path)) {
+        match names::hidden(self.plan.folder(), |path| unnamed.link(path)) {
             Ok(((), path)) => Ok((path, self.plan)),
             // A sandbox may allow unnamed files and forbid links.
             Err(e) if matches!(e.kind(), ErrorKind::PermissionDenied | ErrorKind::Unsupported) => {
-                let mut copy = self.plan.start(false)?;
+                let mut copy = self.plan.start_hidden(signals)?;
                 io::copy(&mut unnamed.open()?, &mut copy.file)?;
-                copy.seal()?.hidden()
+                copy.seal()?.hidden(signals)
             }
             Err(error) => Err(error),
         }

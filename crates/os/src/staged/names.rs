@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use crate::cleanup;
 use crate::durable::folder_of;
 
 /// What naming a file did to its folder.
@@ -44,17 +43,11 @@ pub(super) fn create(path: &Path, mode: u32) -> io::Result<File> {
     options.write(true).create_new(true).open(path)
 }
 
-/// Calls `make` with a free hidden name in `folder`, which a signal will remove.
-pub(super) fn listed<T>(
+/// Calls `make` with a free hidden name in `folder`.
+pub(super) fn hidden<T>(
     folder: &Path,
     make: impl FnMut(&Path) -> io::Result<T>,
 ) -> io::Result<(T, TempPath)> {
-    let mut list = cleanup::hold();
-    list.retain(|path| path.exists());
-    hidden(folder, make).inspect(|(_, path)| list.push(path.to_path_buf()))
-}
-
-fn hidden<T>(folder: &Path, make: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, TempPath)> {
     let made = tempfile::Builder::new().prefix(".nieder-").suffix(".tmp").make_in(folder, make);
     made.map(tempfile::NamedTempFile::into_parts)
 }
