@@ -1,9 +1,9 @@
 //! A file or standard input, with its name for messages.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind, IoSliceMut, IsTerminal, Read, Seek, SeekFrom};
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Once, OnceLock};
 
 use nieder_os::Waiting;
 use zeroize::Zeroizing;
@@ -20,6 +20,9 @@ pub struct Input {
     file: File,
     name: String,
     size: Option<u64>,
+    /// What a regular file was when it was opened.
+    opened: Option<Metadata>,
+    growth_noted: Once,
     progress: OnceLock<Progress>,
 }
 
@@ -36,10 +39,41 @@ impl Input {
         if metadata.as_ref().is_some_and(|metadata| metadata.is_dir()) {
             return Err(io::Error::from(ErrorKind::IsADirectory)).about(name);
         }
-        let size = metadata
-            .filter(|metadata| metadata.is_file())
-            .map(|metadata| metadata.len().saturating_sub(file.stream_position().unwrap_or(0)));
-        Ok(Self { file, name, size, progress: OnceLock::new() })
+        let opened = metadata.filter(|metadata| metadata.is_file());
+        let size = opened
+            .as_ref()
+            .map(|opened| opened.len().saturating_sub(file.stream_position().unwrap_or(0)));
+        Ok(Self { file, name, size, opened, growth_noted: Once::new(), progress: OnceLock::new() })
+    }
+
+    /// At the end of a regular file, checks that nobody cut it short meanwhile. The files of
+    /// `/proc` and `/sys` never have the size that they report, but nor does that report change.
+    fn check_end(&self) -> io::Result<()> {
+        let Some(opened) = &self.opened else { return Ok(()) };
+        let now = self.file.metadata()?;
+        if is_unchanged(opened, &now) {
+            return Ok(());
+        }
+        let end = (&self.file).stream_position()?.min(now.len());
+        if end < opened.len() {
+            let cause = format!("it shrank from {} to {end} bytes while it was read", opened.len());
+            let error = Error::new(cause).hint("wait until nothing writes to it, and try again");
+            return Err(error.into_io(ErrorKind::Other));
+        }
+        if now.len() > opened.len() {
+            let name = terminal::shown(&self.name);
+            self.growth_noted.call_once(|| {
+                terminal::note(format!(
+                    "{name}: it grew while it was read; its end may be missing"
+                ));
+            });
+        }
+        Ok(())
+    }
+
+    fn named(&self, error: io::Error) -> io::Error {
+        let kind = error.kind();
+        Error::from(error).about(&self.name).into_io(kind)
     }
 
     pub(crate) fn file(&self) -> &File {
@@ -102,6 +136,10 @@ impl Input {
     }
 }
 
+fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
+    before.len() == now.len() && before.modified().ok() == now.modified().ok()
+}
+
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         (&*self).read(buffer)
@@ -118,10 +156,10 @@ impl Read for &Input {
     }
 
     fn read_vectored(&mut self, parts: &mut [IoSliceMut<'_>]) -> io::Result<usize> {
-        let count = Waiting(&self.file).read_vectored(parts).map_err(|error| {
-            let kind = error.kind();
-            Error::from(error).about(&self.name).into_io(kind)
-        })?;
+        let count = Waiting(&self.file).read_vectored(parts).map_err(|error| self.named(error))?;
+        if count == 0 && parts.iter().any(|part| !part.is_empty()) {
+            self.check_end().map_err(|error| self.named(error))?;
+        }
         self.progress.get().inspect(|progress| progress.advance(count as u64));
         Ok(count)
     }
@@ -131,9 +169,6 @@ impl Read for &Input {
 impl Seek for &Input {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.size.ok_or(ErrorKind::NotSeekable)?;
-        (&self.file).seek(to).map_err(|error| {
-            let kind = error.kind();
-            Error::from(error).about(&self.name).into_io(kind)
-        })
+        (&self.file).seek(to).map_err(|error| self.named(error))
     }
 }

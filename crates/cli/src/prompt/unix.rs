@@ -5,7 +5,7 @@
 //! its own. A stop outlasts that wait, so the check comes as soon as the process goes on.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::time::Duration;
 use std::{mem, thread};
@@ -29,6 +29,8 @@ const EDITOR_LIMIT: u64 = if cfg!(target_os = "linux") { 4095 } else { 1023 };
 /// This process's turn at the terminal. The echo is off from the first question until it is dropped.
 pub(crate) struct Prompt {
     terminal: File,
+    /// Whether a read would wait, as one of standard input does.
+    blocks: bool,
     /// The modes that we set.
     silent: Option<Termios>,
     /// A byte that came with the end of the last answer.
@@ -40,11 +42,14 @@ impl Prompt {
     pub(crate) fn open() -> io::Result<Self> {
         // The flag belongs to this opening alone, so the shell does not see it.
         let flags = OFlags::NONBLOCK.bits().cast_signed();
-        let terminal =
-            File::options().read(true).write(true).custom_flags(flags).open("/dev/tty")?;
+        let own = File::options().read(true).write(true).custom_flags(flags).open("/dev/tty");
+        let blocks = own.is_err();
+        // `su -c` leaves no controlling terminal, and one that its user could not open anew.
+        let stdin = || nieder_os::stdin().ok().filter(File::is_terminal);
+        let terminal = own.or_else(|error| stdin().ok_or(error))?;
         interrupt::watch();
         wait_for_turn(&terminal);
-        Ok(Self { terminal, silent: None, ahead: None })
+        Ok(Self { terminal, blocks, silent: None, ahead: None })
     }
 
     /// The line typed after `question`, without its ending, or `None` at Ctrl-D.
@@ -92,6 +97,9 @@ impl Prompt {
     fn read(&mut self) -> io::Result<Option<u8>> {
         if let Some(byte) = self.ahead.take() {
             return Ok(Some(byte));
+        }
+        if self.blocks && ioctl_fionread(&self.terminal)? == 0 {
+            return Ok(None);
         }
         let mut byte = Zeroizing::new([0]);
         match self.terminal.read(&mut *byte) {
