@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::error::{ContextKind, ErrorKind};
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use nieder_file::{CodecKind, KeyKind, ParameterSet};
 
 use crate::context::Context;
@@ -48,7 +48,7 @@ pub fn seed(text: &str) -> Result<[u8; 32], String> {
 }
 
 /// Prints help, the version or a usage error.
-pub(crate) fn report(error: clap::Error) -> Result<()> {
+pub(crate) fn report(mut error: clap::Error) -> Result<()> {
     if !error.use_stderr() {
         if !io::stdout().is_terminal() {
             return terminal::print(error.render().to_string().trim_end());
@@ -61,12 +61,24 @@ pub(crate) fn report(error: clap::Error) -> Result<()> {
         return Err(Error::usage("unexpected argument; other users could see a passphrase there")
             .hint(NO_PASSPHRASE_ARGUMENT));
     }
-    let text = error.render().to_string();
-    let safe: Vec<String> = text.lines().map(terminal::shown).collect();
-    if io::stderr().is_terminal() && safe.iter().eq(text.lines()) {
+    let mut words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
+    let all_safe = words.all(|word| terminal::shown(&word) == word);
+    if !all_safe {
+        // clap repeats arguments as they are, amid its own colour codes and line feeds.
+        for kind in
+            [ContextKind::InvalidArg, ContextKind::InvalidValue, ContextKind::InvalidSubcommand]
+        {
+            if let Some(ContextValue::String(text)) = error.get(kind) {
+                error.insert(kind, ContextValue::String(terminal::shown(text)));
+            }
+        }
+        error.remove(ContextKind::Suggested);
+    }
+    if all_safe && io::stderr().is_terminal() {
         let _ = error.print();
     } else {
-        terminal::note(safe.join("\n"));
+        let text = error.render().to_string();
+        terminal::note(text.lines().map(terminal::shown).collect::<Vec<_>>().join("\n"));
     }
     Err(Error::quiet(2))
 }

@@ -59,6 +59,21 @@ pub fn shown(text: &str) -> String {
     escape(without_keys(text))
 }
 
+/// JSON in which whatever could steer a terminal or hide text is a `\u` escape. It reads back the same.
+pub fn json(value: &serde_json::Value, pretty: bool) -> String {
+    let text = if pretty { format!("{value:#}") } else { value.to_string() };
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        // A line feed within a string is an escape already.
+        if matches!(c, ' '..='~' | '\n') || !escape(c.to_string()).starts_with('\\') {
+            safe.push(c);
+        } else {
+            safe.extend(c.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")));
+        }
+    }
+    safe
+}
+
 fn without_keys(text: &str) -> String {
     // Long enough to spare the names of the formats, which messages do mention.
     const SHORTEST_KEY: usize = 50;
