@@ -33,6 +33,35 @@ pub(crate) fn is_disk(_: fs::FileType) -> bool {
     false
 }
 
+/// Whether there is a file at `path` that this user may not write to.
+pub(crate) fn is_write_protected(path: &Path) -> bool {
+    #[cfg(unix)]
+    {
+        use rustix::fs::{Access, AtFlags, CWD, accessat};
+        accessat(CWD, path, Access::WRITE_OK, AtFlags::EACCESS) == Err(rustix::io::Errno::ACCESS)
+    }
+    #[cfg(not(unix))]
+    fs::metadata(path).is_ok_and(|metadata| metadata.permissions().readonly())
+}
+
+/// Whether another user left `entry` in `folder`, where anybody may leave files, as in `/tmp`. This
+/// is the rule of Linux's `protected_regular`, `protected_fifos` and `protected_symlinks`.
+#[cfg(unix)]
+pub(crate) fn is_planted(entry: &Path, folder: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+
+    let (Ok(entry), Ok(folder)) = (entry.symlink_metadata(), folder.metadata()) else {
+        return false;
+    };
+    let trusted = [folder.uid(), rustix::process::geteuid().as_raw()];
+    folder.mode() & 0o1002 == 0o1002 && !trusted.contains(&entry.uid())
+}
+
+#[cfg(not(unix))]
+pub(crate) fn is_planted(_: &Path, _: &Path) -> bool {
+    false
+}
+
 /// Enlarges `file` if it is a pipe. The usual 64 KiB is less than one batch of work, so the
 /// programs at its two ends would keep waiting for each other.
 #[cfg(target_os = "linux")]

@@ -8,10 +8,10 @@ use nieder_file::IdentityFile;
 use nieder_os::{Staged, Terms, Waiting};
 
 use super::place::Place;
-use super::target::Target;
+use super::target::{Old, Target};
 use crate::claims::Claims;
 use crate::error::{Error, Result};
-use crate::system::{names_stdout, widen_pipe};
+use crate::system::{is_write_protected, names_stdout, widen_pipe};
 
 pub(super) enum Sink {
     /// Standard output, a pipe or a device.
@@ -21,10 +21,11 @@ pub(super) enum Sink {
 
 impl Sink {
     pub(super) fn open(target: Target<'_>, name: &str, claims: &mut Claims) -> Result<Self> {
+        let replace = target.old != Old::Kept;
         let stream = match target.path.map(|path| (path, Place::of(path))) {
             None => nieder_os::stdout()?,
             Some((_, Err(error))) => return Err(error),
-            Some((_, Ok(Place::Stream { disk: true }))) if !target.force => {
+            Some((_, Ok(Place::Stream { disk: true }))) if !replace => {
                 return Err(Error::new("this is a disk").hint("add --force to write over it"));
             }
             Some((path, Ok(Place::Stream { .. }))) if names_stdout(path) => nieder_os::stdout()?,
@@ -33,12 +34,18 @@ impl Sink {
                 OpenOptions::new().write(true).append(fs::metadata(path)?.is_file()).open(path)?
             }
             Some((path, Ok(Place::File(resolved)))) => {
-                guard_old_file(&resolved, name, claims)?;
+                if target.old != Old::Rewritten {
+                    guard_old_file(&resolved, name, claims)?;
+                }
                 claims.promise(&resolved, name)?;
-                if !target.force && path.symlink_metadata().is_ok() {
+                if !replace && path.symlink_metadata().is_ok() {
                     return Err(exists(target.if_exists));
                 }
-                let terms = Terms { replace: target.force, private: target.private };
+                if target.old == Old::ReplacedIfWritable && is_write_protected(&resolved) {
+                    let error = Error::new("the file is write-protected");
+                    return Err(error.hint("choose another name, or add --force to replace it"));
+                }
+                let terms = Terms { replace, private: target.private };
                 return Ok(Self::File(Staged::create(resolved, terms)?));
             }
         };

@@ -5,7 +5,7 @@ use std::io::ErrorKind;
 use std::path::{self, Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::system::is_disk;
+use crate::system::{is_disk, is_planted};
 
 /// As many links as Linux follows.
 const MAX_LINKS: usize = 40;
@@ -20,23 +20,31 @@ pub(super) enum Place {
 
 impl Place {
     pub(super) fn of(path: &Path) -> Result<Self> {
-        match fs::metadata(path) {
+        let stream = match fs::metadata(path) {
             Ok(old) if old.is_dir() => return Err(folder()),
-            Ok(old) if !old.is_file() => {
-                return Ok(Self::Stream { disk: is_disk(old.file_type()) });
-            }
+            Ok(old) if !old.is_file() => Some(Self::Stream { disk: is_disk(old.file_type()) }),
             Err(error) if error.kind() != ErrorKind::NotFound => return Err(error.into()),
-            _ => {}
-        }
+            _ => None,
+        };
         let mut path = path.to_owned();
         for _ in 0..=MAX_LINKS {
-            let (parent, resolved) = resolve_folder(&path)?;
+            let (parent, resolved) = match resolve_folder(&path) {
+                Ok(found) => found,
+                // A device of Windows lies in no folder.
+                Err(error) => return stream.ok_or(error),
+            };
             if lists_descriptors(&parent) {
-                return Ok(Self::Stream { disk: false });
+                return Ok(stream.unwrap_or(Self::Stream { disk: false }));
+            }
+            if is_planted(&resolved, &parent) {
+                return Err(Error::new(
+                    "another user has put a file of this name in a shared folder",
+                )
+                .hint("they could read or redirect the output; choose another name"));
             }
             match fs::read_link(&resolved) {
                 Ok(next) => path = parent.join(next),
-                Err(_) => return Ok(Self::File(resolved)),
+                Err(_) => return Ok(stream.unwrap_or(Self::File(resolved))),
             }
         }
         Err(Error::new("too many levels of symbolic links"))

@@ -16,14 +16,20 @@ pub struct OutputArgs {
     /// Replace OUT if it exists
     #[arg(long)]
     pub force: bool,
+
+    /// What age's `-o` adds: replace OUT unless it is write-protected
+    #[arg(long, hide = true)]
+    pub replace: bool,
 }
 
 impl OutputArgs {
     pub fn target(&self, content: Content) -> Target<'_> {
         // This is what age's `-o -` becomes, which sends anything to a terminal.
-        let insists = self.force && self.output.as_deref() == Some(Path::new("-"));
+        let insists =
+            (self.force || self.replace) && self.output.as_deref() == Some(Path::new("-"));
         let content = if insists { Content::Text } else { content };
-        Target::new(self.output.as_deref(), content).force(self.force)
+        let old = if self.replace { Old::ReplacedIfWritable } else { Old::Kept };
+        Target { old, ..Target::new(self.output.as_deref(), content) }.force(self.force)
     }
 
     /// The target for an encrypted file, which is text if it is `armored`.
@@ -44,12 +50,22 @@ pub enum Content {
     Unknown,
 }
 
+/// What becomes of a file that has the output's name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Old {
+    Kept,
+    ReplacedIfWritable,
+    Replaced,
+    /// Replaced even if it is an input or a secret key.
+    Rewritten,
+}
+
 /// Where an output goes, and on what terms.
 #[derive(Clone, Copy, Debug)]
 pub struct Target<'a> {
     pub(super) path: Option<&'a Path>,
     pub(super) content: Content,
-    pub(super) force: bool,
+    pub(super) old: Old,
     pub(super) private: bool,
     pub(super) if_terminal: &'static str,
     pub(super) if_exists: &'static str,
@@ -62,7 +78,7 @@ impl<'a> Target<'a> {
         Self {
             path: named(path),
             content,
-            force: false,
+            old: Old::Kept,
             private: false,
             if_terminal: TO_A_FILE,
             if_exists,
@@ -76,7 +92,14 @@ impl<'a> Target<'a> {
     /// Whether an existing file may be replaced.
     #[must_use]
     pub fn force(self, force: bool) -> Self {
-        Self { force, ..self }
+        if force { Self { old: Old::Replaced, ..self } } else { self }
+    }
+
+    /// For a new form of the very file that it replaces, which may be an input or a secret key. The
+    /// caller must make sure that nothing in the old file is lost.
+    #[must_use]
+    pub fn rewriting(self) -> Self {
+        Self { old: Old::Rewritten, ..self }
     }
 
     /// Gives the file mode 0600.
