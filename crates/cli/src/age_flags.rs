@@ -229,9 +229,7 @@ impl Line {
         }
         if let Some(output) = output {
             words.push(with("--output", output));
-            if !self.rest.iter().take_while(|word| *word != "--").any(|word| word == "--force") {
-                words.push("--force".into());
-            }
+            words.push("--replace".into());
         }
         words.append(&mut self.rest);
         words
