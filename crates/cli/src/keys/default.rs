@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::Duration;
 
-use nieder_file::{IdentityFile, KeyKind, Passphrase, PublicKey, SecretKey};
+use nieder_file::{Identity, KeyKind, Passphrase, PublicKey, SecretKey};
 use sha2::{Digest, Sha256};
 
 use super::explain::Explain;
@@ -88,8 +88,16 @@ fn is_recorded(secret_path: &Path, public: &PublicKey) -> bool {
     recorded.is_ok_and(|text| record(secret_path, public).is_ok_and(|expected| text == expected))
 }
 
+/// Whether the default key is locked, and is known to be the secret half of `public`.
+pub(super) fn is_recorded_as(public: &PublicKey) -> bool {
+    paths().is_ok_and(|(secret_path, _)| is_recorded(&secret_path, public))
+}
+
 /// The public half, checked against the secret half: a file that its owner cannot open is lost.
-pub(crate) fn public_key(unlock: Option<&Passphrase>, cx: &mut Context) -> Result<PublicKey> {
+pub(super) fn public_key(
+    cx: &mut Context,
+    unlock: impl FnOnce(KeyFile) -> Result<Vec<Identity>>,
+) -> Result<PublicKey> {
     let (secret_path, public_path) = paths()?;
     // In this order, because a run that is making the key writes the secret half first.
     let had_public = public_path.exists();
@@ -105,14 +113,14 @@ pub(crate) fn public_key(unlock: Option<&Passphrase>, cx: &mut Context) -> Resul
     let file = KeyFile::read(&secret_path, cx)?;
     let stored = cx.open_if_there(&public_path, "the public key")?;
     let mut stored = stored.and_then(|input| PublicKey::read(input).ok());
-    let locked = matches!(file.keys, IdentityFile::Protected(_));
+    let locked = file.is_locked();
     if locked {
         if let Some(public) = stored.take_if(|public| is_recorded(&secret_path, public)) {
             return Ok(public);
         }
         note("The default key must be unlocked once, to check its public key.");
     }
-    let identities = file.unlock(unlock).map_err(|error| {
+    let identities = unlock(file).map_err(|error| {
         error.better_hint("unlock it on a terminal, or name its public key with -r")
     })?;
     let secret = identities.iter().find_map(|identity| identity.secret_key()).ok_or_else(|| {

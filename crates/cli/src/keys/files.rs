@@ -1,6 +1,7 @@
 //! Reading and writing one key file.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use nieder_file::{
     Error as Fault, Identity, IdentityFile, Passphrase, ProtectedKeys, PublicKey, Recipient,
@@ -13,6 +14,7 @@ use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::Input;
 use crate::output::{Content, Output, Target};
+use crate::system::{FileId, identity};
 use crate::terminal::{note, quoted};
 
 /// Tries at a key's prompt.
@@ -21,7 +23,10 @@ const TRIES: usize = 3;
 /// A secret key file that has been read, and may still be locked.
 pub(crate) struct KeyFile {
     pub(crate) name: String,
-    pub(crate) keys: IdentityFile,
+    pub(super) id: Option<FileId>,
+    keys: IdentityFile,
+    /// What came of unlocking it, which is tried once.
+    unlocked: OnceLock<Result<Vec<Identity>>>,
 }
 
 impl KeyFile {
@@ -41,16 +46,52 @@ impl KeyFile {
         let unusable = keys.as_ref().is_err_and(|fault| {
             matches!(fault.cause(), Fault::UnsupportedKey(_) | Fault::NewerVersion { .. })
         });
-        let file = keys.explain(input.name()).map(|keys| Self { name: input.name(), keys });
+        let (name, id) = (input.name(), identity(input.file()));
+        let file =
+            keys.explain(&name).map(|keys| Self { name, id, keys, unlocked: OnceLock::new() });
         if unusable { Ok(file) } else { file.map(Ok) }
     }
 
+    pub(super) fn is_same(&self, other: &Self) -> bool {
+        self.id.is_some() && self.id == other.id
+    }
+
+    /// Whether the file is under a passphrase that has not been tried yet.
+    pub(super) fn is_locked(&self) -> bool {
+        matches!(self.keys, IdentityFile::Protected(_)) && self.unlocked.get().is_none()
+    }
+
+    /// The keys that need no passphrase, or no longer do.
+    pub(super) fn at_hand(&self) -> &[Identity] {
+        match (&self.keys, self.unlocked.get()) {
+            (IdentityFile::Plain(keys), _) | (_, Some(Ok(keys))) => keys,
+            _ => &[],
+        }
+    }
+
     /// The keys, after asking for their passphrase if they need one and none is `given`.
-    pub(crate) fn unlock(self, given: Option<&Passphrase>) -> Result<Vec<Identity>> {
-        match (self.keys, given) {
-            (IdentityFile::Plain(keys), _) => Ok(keys),
-            (IdentityFile::Protected(keys), Some(given)) => keys.unlock(given).explain(self.name),
-            (IdentityFile::Protected(keys), None) => ask_and_unlock(&keys, &self.name),
+    pub(crate) fn unlock(&self, given: Option<&Passphrase>) -> Result<Vec<Identity>> {
+        self.unlock_once(|keys| match given {
+            Some(given) => keys.unlock(given).explain(&self.name),
+            None => ask_and_unlock(keys, &self.name),
+        })
+    }
+
+    /// The same for a passphrase that may be meant for something else.
+    pub(super) fn unlock_or_ask(&self, guess: Option<&Passphrase>) -> Result<Vec<Identity>> {
+        self.unlock_once(|keys| match guess.map(|guess| keys.unlock(guess)) {
+            Some(Ok(keys)) => Ok(keys),
+            _ => ask_and_unlock(keys, &self.name),
+        })
+    }
+
+    fn unlock_once(
+        &self,
+        unlock: impl FnOnce(&ProtectedKeys) -> Result<Vec<Identity>>,
+    ) -> Result<Vec<Identity>> {
+        match &self.keys {
+            IdentityFile::Plain(keys) => Ok(keys.clone()),
+            IdentityFile::Protected(keys) => self.unlocked.get_or_init(|| unlock(keys)).clone(),
         }
     }
 }

@@ -3,13 +3,10 @@
 use std::io::{Cursor, IsTerminal, Read, Seek};
 use std::path::PathBuf;
 
-use nieder_file::{Decryptor, FileInfo, Format, Identity, IdentityFile, Passphrase, StanzaKind};
-
-use super::explain::explain;
-use super::files::KeyFile;
-use super::{default, passphrase};
+use super::keyring::Keyring;
+use super::passphrase;
 use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::input::Input;
 use crate::terminal::note;
 
@@ -31,111 +28,34 @@ pub(crate) struct IdentityArgs {
 
 impl IdentityArgs {
     /// Reads every file, and asks for nothing yet.
-    pub(crate) fn read(&self, info: &FileInfo, cx: &mut Context) -> Result<Keyring> {
-        let passphrase = passphrase::from_file(self.passphrase_file.as_deref(), cx)?;
-        let for_passphrase = info.needs_passphrase();
-        if for_passphrase && self.keys_only && self.passphrase_file.is_none() {
-            return Err(Error::new("the file is encrypted to a passphrase, but -i names a key")
-                .hint("leave out -i to be asked for the passphrase"));
-        }
-        let by_default = self.identities.is_empty() && !for_passphrase;
-        let paths = if by_default { &vec![default::existing_key()?] } else { &self.identities };
-        let files =
-            paths.iter().map(|path| KeyFile::read_or_pass(path, cx)).collect::<Result<_>>()?;
-        Ok(Keyring {
-            files,
-            passphrase,
-            for_passphrase,
-            by_default,
-            newer: newer_recipient(info),
-            tried: Vec::new(),
-            passed_over: None,
-            left_out: None,
-        })
+    pub(crate) fn keyring(&self, cx: &mut Context) -> Result<Keyring> {
+        let given = passphrase::from_file(self.passphrase_file.as_deref(), cx)?;
+        Keyring::read(&self.identities, given, self.keys_only, cx)
     }
 }
 
-/// A stanza that is named as ours are, but is of a version or set that this release lacks.
-fn newer_recipient(info: &FileInfo) -> Option<String> {
-    let Format::Age { stanzas, .. } = &info.format else { return None };
-    stanzas.iter().find_map(|stanza| match stanza {
-        StanzaKind::Other(name) if name.starts_with("nieder-") => Some(name.clone()),
-        _ => None,
-    })
-}
-
-/// All that may open one encrypted file.
-pub(crate) struct Keyring {
-    files: Vec<Result<KeyFile>>,
-    passphrase: Option<Passphrase>,
-    /// The file is encrypted to a passphrase, so keys are of no use.
-    for_passphrase: bool,
-    by_default: bool,
-    newer: Option<String>,
-    tried: Vec<String>,
-    /// A line of a key file that was of no use. That matters only if no key fits.
-    passed_over: Option<String>,
-    /// Likewise, why a whole file was of no use, or stayed locked.
-    left_out: Option<Error>,
+// The former names, until `decrypt` and `rekey` have moved off them.
+impl IdentityArgs {
+    pub(crate) fn read(&self, _: &nieder_file::FileInfo, cx: &mut Context) -> Result<Keyring> {
+        self.keyring(cx)
+    }
 }
 
 impl Keyring {
-    /// The identities to try on the file `name`, after any prompts. A locked key is opened only
-    /// if no key at hand fits.
     pub(crate) fn unlock(
         &mut self,
-        encrypted: &Decryptor<impl Read>,
+        file: &nieder_file::Decryptor<impl Read>,
         name: &str,
-    ) -> Result<Vec<Identity>> {
-        if self.for_passphrase {
-            let given = self.passphrase.take();
-            return Ok(vec![given.map_or_else(|| passphrase::ask_existing(name), Ok)?.into()]);
-        }
-        let mut identities = Vec::new();
-        let is_locked = |file: &Result<KeyFile>| {
-            matches!(file, Ok(KeyFile { keys: IdentityFile::Protected(_), .. }))
-        };
-        self.files.sort_by_key(is_locked);
-        for file in self.files.drain(..) {
-            if is_locked(&file) && encrypted.is_for(&identities) {
-                break;
-            }
-            let keys = file.and_then(|file| {
-                self.tried.push(file.name.clone());
-                let (name, keys) = (file.name.clone(), file.unlock(self.passphrase.as_ref())?);
-                if let Some(what) = keys.iter().find_map(Identity::unusable) {
-                    self.passed_over.get_or_insert(format!("{name} also holds {what}"));
-                }
-                Ok(keys)
-            });
-            match keys {
-                Ok(keys) => identities.extend(keys),
-                Err(error) => self.left_out = self.left_out.take().or(Some(error)),
-            }
-        }
-        self.left_out.take_if(|_| identities.is_empty()).map_or(Ok(identities), Err)
+    ) -> Result<Vec<nieder_file::Identity>> {
+        self.open(file, name)
     }
 
-    /// The passphrase that was given for the default key.
-    pub(crate) fn default_passphrase(&self) -> Option<&Passphrase> {
-        self.passphrase.as_ref().filter(|_| self.by_default)
+    pub(crate) fn default_passphrase(&mut self) -> Option<&mut Self> {
+        Some(self)
     }
 
-    /// The message for a failure to open the file `name` with these keys.
-    pub(crate) fn explain(self, error: nieder_file::Error, name: &str) -> Error {
-        if !matches!(error, nieder_file::Error::WrongKey) {
-            return explain(error).about(name);
-        }
-        let tried = self.tried.join(", ");
-        let hint = match (self.newer, self.passed_over) {
-            (Some(kind), _) => format!("it has a newer kind of recipient, {kind}: upgrade nieder"),
-            (_, Some(line)) => format!("tried {tried}; {line}, which nieder cannot use"),
-            _ if self.by_default => {
-                format!("tried the default key, {tried}; name another with -i")
-            }
-            _ => format!("tried {tried}; `nieder inspect` shows the kind of key that it needs"),
-        };
-        self.left_out.unwrap_or_else(|| Error::new(error).about(name).hint(hint))
+    pub(crate) fn explain(self, error: nieder_file::Error, name: &str) -> crate::Error {
+        super::explain::explain(error).about(name)
     }
 }
 

@@ -1,13 +1,14 @@
 //! From arguments to keys: recipients, identities, passphrases and the default key.
 //!
-//! Imports point down: `identities` and `recipients`, then `default`, `files`, `passphrase`, and
-//! last `home` and `explain`.
+//! Imports point down: `identities` and `recipients`, then `keyring`, `default`, `files`,
+//! `passphrase`, and last `home` and `explain`.
 
 pub(crate) mod default;
 pub(crate) mod explain;
 mod files;
 pub(crate) mod home;
 pub(crate) mod identities;
+pub(crate) mod keyring;
 pub(crate) mod passphrase;
 pub(crate) mod recipients;
 

@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
+use std::sync::Mutex;
 
 use nieder_file::Passphrase;
 use rand::TryRng;
@@ -11,6 +12,7 @@ use zeroize::Zeroizing;
 use super::explain::Explain;
 use crate::context::Context;
 use crate::error::{About, Error, Result};
+use crate::progress;
 use crate::prompt::Prompt;
 use crate::terminal::shown;
 
@@ -38,7 +40,7 @@ pub(crate) fn new_from_file(path: Option<&Path>, cx: &mut Context) -> Result<Opt
 /// Asks once for the passphrase of the file `name`.
 pub(crate) fn ask_existing(name: &str) -> Result<Passphrase> {
     let question = format!("Passphrase for {}: ", shown(name));
-    let answer = open().and_then(|mut prompt| ask(&mut prompt, &question)).about(name)?;
+    let answer = in_turn(|| ask(&mut open()?, &question)).about(name)?;
     Passphrase::typed(&answer).explain(name)
 }
 
@@ -74,6 +76,13 @@ fn generate() -> Result<Zeroizing<String>> {
     }
     words.pop();
     Ok(words)
+}
+
+/// Runs one thread's question at a time, with the progress bar off the screen.
+pub(super) fn in_turn<T>(ask: impl FnOnce() -> T) -> T {
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock();
+    progress::suspend(ask)
 }
 
 fn open() -> Result<Prompt> {

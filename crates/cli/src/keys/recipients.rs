@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use nieder_file::{KeyStore, Passphrase, Recipient};
+use nieder_file::{Error as Fault, KeyStore, Recipient, limits};
 
-use super::explain::Explain;
+use super::explain::{Explain, explain};
 use super::files::{key_text, open_key};
+use super::keyring::Keyring;
 use super::{default, home};
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -40,16 +41,18 @@ impl RecipientArgs {
 
     /// The recipients of `-r` and `-R`.
     pub(crate) fn read(&self, cx: &mut Context) -> Result<Vec<Recipient>> {
+        check_count(self.recipients.len() + self.lists.len())?;
         let store = home::store().ok();
         let mut all = Vec::new();
         for argument in &self.recipients {
-            match key_text(argument) {
-                Some(text) => all.push(Recipient::parse(text, store.as_ref()).explain("-r")?),
-                None => all.extend(read_file(argument, "the public key", store.as_ref(), cx)?),
-            }
+            let more = match key_text(argument) {
+                Some(text) => vec![Recipient::parse(text, store.as_ref()).explain("-r")?],
+                None => read_file(argument, "the public key", store.as_ref(), cx)?,
+            };
+            add(&mut all, more)?;
         }
         for list in &self.lists {
-            all.extend(read_file(list, "the recipient list", store.as_ref(), cx)?);
+            add(&mut all, read_file(list, "the recipient list", store.as_ref(), cx)?)?;
         }
         if let Some(store) = store {
             // Opened only so that the output cannot be the stored copy of a key in use.
@@ -61,14 +64,44 @@ impl RecipientArgs {
         Ok(all)
     }
 
+    /// Whether [`own`](Self::own) would make the default key.
+    pub(crate) fn would_make_key(&self) -> bool {
+        self.to_self
+            && default::paths().is_ok_and(|(key, public)| !key.exists() && !public.exists())
+    }
+
     /// The recipient of `--self`. It may make a key, so it comes after all that can fail early.
     pub(crate) fn own(
         &self,
-        unlock: Option<&Passphrase>,
+        keyring: Option<&mut Keyring>,
         cx: &mut Context,
     ) -> Result<Option<Recipient>> {
-        self.to_self.then(|| default::public_key(unlock, cx).map(Recipient::from)).transpose()
+        let key = self.to_self.then(|| match keyring {
+            Some(keyring) => keyring.default_public_key(cx),
+            None => default::public_key(cx, |file| file.unlock(None)),
+        });
+        Ok(key.transpose()?.map(Recipient::from))
     }
+}
+
+/// A key that is there already shares that copy, since each takes a megabyte.
+fn add(all: &mut Vec<Recipient>, more: Vec<Recipient>) -> Result<()> {
+    check_count(all.len() + more.len())?;
+    for new in more {
+        let same =
+            |old: &&Recipient| new.public_key().is_some() && old.public_key() == new.public_key();
+        let known = all.iter().find(same).cloned();
+        all.push(known.unwrap_or(new));
+    }
+    Ok(())
+}
+
+fn check_count(count: usize) -> Result<()> {
+    if count > limits::RECIPIENTS {
+        let what = "the number of recipients";
+        return Err(explain(Fault::Limit { what, limit: limits::RECIPIENTS }));
+    }
+    Ok(())
 }
 
 fn read_file(
