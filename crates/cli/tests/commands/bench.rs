@@ -109,6 +109,24 @@ fn csv_has_the_fields_of_json() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_files_name_stays_text_in_csv_and_json() {
+    let sandbox = Sandbox::new();
+    for (name, cell) in [
+        ("=1+1", "'=1+1"),
+        ("@a;+b", "'@a;'+b"),
+        ("a\x1b[2J\u{9b}\u{202e}", r"a\u{1b}[2J\u{9b}\u{202e}"),
+    ] {
+        sandbox.write(name, random_bytes(2, 100));
+        let run = |form| sandbox.run(&format!("bench --paper 16,2 --input {name} {form}")).ok();
+        assert!(run("--csv").text().contains(&format!(",{cell},")), "{name:?}");
+        let json = run("--json");
+        assert!(!json.text().contains(['\x1b', '\u{9b}', '\u{202e}']));
+        assert_eq!(json.json()[0]["input"], name);
+    }
+}
+
+#[test]
 fn tables_fit_80_columns() {
     let sandbox = Sandbox::new();
     let claims = ["(about 35)", "(8)", "(over 20)"];

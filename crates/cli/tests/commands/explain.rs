@@ -1,8 +1,8 @@
 //! `nieder explain`, against the commands that do the same steps with the fast code.
 
 use crate::common::{Sandbox, random_bytes};
-use nieder_goppa::ct::Field;
 use nieder_reference::bits::{from_bytes_msb, to_bytes_msb};
+use nieder_reference::field::Field;
 use serde_json::Value;
 
 const SEED: &str = "000102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f";

@@ -184,6 +184,11 @@ fn syndromes_and_ranks_are_read_as_people_save_them() {
                 ("comments", each(|line| format!("# caf\u{e9}\n{} # so\n", line.to_uppercase()))),
                 ("CSV", each(|line| format!("\"{}\";\n;;\n", line.replace(' ', "\";\"")))),
                 ("JSON", each(|line| format!("[{}],\n", line.replace(' ', ", ")))),
+                ("tuples", each(|line| format!("({})\n####\n", line.replace(' ', ", ")))),
+                (
+                    "sets",
+                    each(|line| format!("{{{}}}\n", Vec::from_iter(line.rsplit(' ')).join(", "))),
+                ),
                 ("pasted", each(|line| format!("\u{feff}{}\n", line.replace(' ', "\u{a0}")))),
             ];
             for (name, bytes) in text_variants(input).into_iter().chain(typed) {
@@ -215,6 +220,8 @@ fn a_bad_syndrome_rank_or_word_names_its_line_and_leaves_no_file() {
         (decrypt, &("e00000\n".repeat(5000) + "000000"), "line 5001: no word"),
         (unrank, "161699\n161700\n", "line 2: the rank is not below"),
         (unrank, "5\n#NUM!\n", "line 2: \"#NUM!\" is not a rank"),
+        (unrank, "5\n#NV\n", "line 2: \"#NV\" is not a rank"),
+        (rank, "0 1 2\n#ЗНАЧ!;1;2\n", "a spreadsheet's error"),
         (unrank, "-1\n", "line 1: \"-1\" is not a rank"),
         (unrank, "1_0\n", "line 1: \"1_0\" is not a rank"),
         (unrank, "1.2E+4\n", "line 1: \"1.2E+4\" is not a rank"),
@@ -256,6 +263,21 @@ fn each_line_is_answered_before_the_next_is_written() {
         }
         assert!(child.wait().unwrap().success());
     }
+}
+
+#[test]
+fn a_batch_that_fills_a_buffer_is_answered_too() {
+    let sandbox = Sandbox::new();
+    let out = File::create(sandbox.path("out")).unwrap();
+    let mut command = sandbox.command("words unrank --paper 16,2");
+    let mut child = command.stdin(Stdio::piped()).stdout(out).spawn().unwrap();
+    let mut asked = 0;
+    for lines in [1024, 1, 8192, 16384] {
+        child.stdin.as_ref().unwrap().write_all(&b"100\n".repeat(lines)).unwrap();
+        asked += lines;
+        wait_until(|| sandbox.text("out").lines().count() == asked);
+    }
+    assert!(child.wait().unwrap().success());
 }
 
 #[test]

@@ -23,7 +23,7 @@ impl Report {
     pub(super) fn print(self, format: Format) -> Result<()> {
         match format {
             Format::Tables => terminal::print(self.paragraphs.join("\n\n")),
-            Format::Json => terminal::print(format_args!("{:#}", Value::Array(self.rows))),
+            Format::Json => terminal::print(terminal::json(&Value::Array(self.rows), true)),
             Format::Csv => terminal::print(csv(&self.rows)?.trim_end()),
         }
     }
@@ -42,11 +42,22 @@ fn csv(rows: &[Value]) -> Result<String> {
     for row in rows {
         table.write_record(names.iter().map(|&name| match &row[name] {
             Value::Null => String::new(),
-            Value::String(text) => text.clone(),
+            Value::String(text) => cell(text),
             number => number.to_string(),
         }))?;
     }
     Ok(String::from_utf8(table.into_inner()?)?)
+}
+
+/// Text that neither a terminal nor a spreadsheet acts on: escaped, and with an apostrophe before
+/// what would start a formula. Where the comma is a decimal sign, a semicolon starts a cell too.
+fn cell(text: &str) -> String {
+    let guarded = |part: &str| {
+        let start = part.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
+        let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+        if is_formula { format!("'{part}") } else { part.to_owned() }
+    };
+    terminal::shown(text).split_inclusive(';').map(guarded).collect()
 }
 
 /// The lines above a suite's tables: the CPU, the back end and the threads that it used.

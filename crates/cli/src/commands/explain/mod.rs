@@ -63,7 +63,7 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let message = input.as_deref().unwrap_or(BUILT_IN);
     let trace = Trace::new(size, args.scheme, args.codec, args.seed.unwrap_or_default(), message)?;
     match args.json {
-        true => terminal::print(json::object(&trace)),
+        true => terminal::print(terminal::json(&json::object(&trace), false)),
         false => terminal::print(lesson::text(&trace, input.is_none())),
     }
 }

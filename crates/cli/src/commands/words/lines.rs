@@ -2,15 +2,19 @@
 
 use std::cell::RefCell;
 use std::fmt::Display;
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, BufReader, ErrorKind, Read, Write};
 
 use nieder_constant_weight::{Error as Fault, check_word};
 use nieder_stream::{Line, Text, excerpt};
 
+use super::comments::failed_cell;
 use crate::{Error, Result};
 
 /// The longest word, syndrome or rank takes under 1 KiB.
 const MAX_LINE_LEN: usize = 64 * 1024;
+
+/// Input that is at hand is answered in batches of up to this size.
+const READ_LEN: usize = 1 << 20;
 
 /// Spaces that word processors and web pages put between numbers, and marks that joined files keep.
 const INVISIBLE: [char; 5] = ['\u{a0}', '\u{2009}', '\u{202f}', '\u{200b}', '\u{feff}'];
@@ -21,6 +25,10 @@ pub(super) struct Entry {
     pub(super) line: u64,
     /// With a space for each separator.
     text: Vec<u8>,
+    /// Whether the line is in braces, so that its order means nothing.
+    is_set: bool,
+    /// Whether its last item is a spreadsheet's error.
+    has_failed_cell: bool,
 }
 
 /// Where the answers to lines gather.
@@ -45,7 +53,8 @@ pub(super) fn for_each<A: Answers>(
     mut take: impl FnMut(&Entry, &mut A) -> Result<()>,
 ) -> Result<()> {
     let (answers, mut entry) = (RefCell::new(answers), Entry::default());
-    let mut text = Text::new(Questions { input, answers: &answers, is_dry: false });
+    let input = BufReader::with_capacity(READ_LEN, input);
+    let mut text = Text::new(Questions { input, answers: &answers });
     let mut read = || {
         while let Some(line) = text.next_line(MAX_LINE_LEN)? {
             entry.set(line);
@@ -63,36 +72,40 @@ pub(super) fn for_each<A: Answers>(
 
 /// An input that delivers the answers before a read that may have to wait.
 struct Questions<'a, R, A> {
-    input: R,
+    input: BufReader<R>,
     answers: &'a RefCell<A>,
-    /// The last read gave less than there was room for.
-    is_dry: bool,
 }
 
 impl<R: Read, A: Answers> Read for Questions<'_, R, A> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.is_dry {
+        if self.input.buffer().is_empty() {
             self.answers.borrow_mut().deliver().map_err(|error| error.into_io(ErrorKind::Other))?;
         }
-        let len = self.input.read(buffer)?;
-        self.is_dry = len < buffer.len();
-        Ok(len)
+        self.input.read(buffer)
     }
 }
 
 impl Entry {
-    /// Quotes and brackets count as separators, so that a row of CSV or a JSON array is a word.
+    /// Quotes and brackets count as separators, so that a row of CSV, an array or a tuple is a word.
     fn set(&mut self, line: Line) {
+        let comment_start = line.bytes.iter().position(|&byte| byte == b'#');
+        let (code, comment) = line.bytes.split_at(comment_start.unwrap_or(line.bytes.len()));
         self.line = line.number;
+        self.is_set = code.contains(&b'{');
         self.text.clear();
-        let code = without_comment(line.bytes);
         self.text.extend(code.iter().map(|&byte| match byte {
-            b',' | b';' | b'"' | b'[' | b']' | b'\t' | b'\x0c' => b' ',
+            b',' | b';' | b'"' | b'\t' | b'\x0c' => b' ',
+            b'[' | b']' | b'(' | b')' | b'{' | b'}' => b' ',
             _ => byte,
         }));
         if !code.is_ascii() {
             self.text = String::from_utf8_lossy(&self.text).replace(INVISIBLE, " ").into();
         }
+        // A failed cell stays as an item, and is refused. As a comment its row would vanish.
+        let comment = String::from_utf8_lossy(comment);
+        let cell = failed_cell(&comment).map(|len| &comment[..len]);
+        self.has_failed_cell = cell.is_some();
+        self.text.extend(cell.unwrap_or_default().bytes().filter(|&byte| byte != b' '));
     }
 
     pub(super) fn items(&self) -> impl Iterator<Item = &[u8]> {
@@ -119,6 +132,9 @@ impl Entry {
                     .hint("a word is a line of whole numbers, as `nieder words encode` prints it")
             })?);
         }
+        if self.is_set {
+            word.sort_unstable();
+        }
         check_word(n, t, word).map_err(|fault| {
             self.error(&fault).hint(match fault {
                 Fault::Order { .. } => {
@@ -130,17 +146,14 @@ impl Entry {
     }
 
     pub(super) fn error(&self, cause: impl Display) -> Error {
-        on_line(self.line, cause)
+        let error = on_line(self.line, cause);
+        match self.has_failed_cell {
+            true => {
+                error.hint("that looks like a spreadsheet's error; a comment starts with \"# \"")
+            }
+            false => error,
+        }
     }
-}
-
-/// What a spreadsheet leaves in a failed cell is no comment: its row would vanish unnoticed.
-fn without_comment(line: &[u8]) -> &[u8] {
-    const FAILED_CELLS: [&str; 7] =
-        ["#N/A", "#NUM!", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NULL!"];
-    let start = line.iter().position(|&byte| byte == b'#').unwrap_or(line.len());
-    let cell = FAILED_CELLS.iter().find(|cell| line[start..].starts_with(cell.as_bytes()));
-    &line[..start + cell.map_or(0, |cell| cell.len())]
 }
 
 pub(super) fn on_line(line: u64, cause: impl Display) -> Error {

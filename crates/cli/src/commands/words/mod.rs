@@ -1,6 +1,7 @@
 //! `nieder words`: each step of the paper's loop by itself, on lines of text.
 
 mod bytes;
+mod comments;
 mod keys;
 mod lines;
 mod ranks;
