@@ -11,7 +11,7 @@
 //! | from arguments to values and keys | `age_flags`, `arguments`, `keys`, `wildcards` |
 //! | the only way to open a file | `context` |
 //! | open files | `input`, then `output`, then `claims` |
-//! | the screen | `terminal`, `prompt`, `table`, then `progress` |
+//! | the screen | `terminal`, `prompt`, then `progress` |
 //! | the base | `start`, then `error`, `interrupt`, `system` |
 //!
 //! ```
@@ -36,7 +36,6 @@ pub mod progress;
 mod prompt;
 mod start;
 mod system;
-pub mod table;
 pub mod terminal;
 mod wildcards;
 

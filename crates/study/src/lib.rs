@@ -1,5 +1,10 @@
-//! The lessons and benchmarks of the nieder command.
+#![doc = include_str!("../README.md")]
 
+pub mod bench;
+mod error;
+pub mod lesson;
 mod strength;
+mod table;
 
+pub use error::{Error, Result};
 pub use strength::{Strength, log2_binomial};

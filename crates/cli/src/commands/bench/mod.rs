@@ -1,9 +1,5 @@
 //! `nieder bench`: the arguments, and the choice of a suite.
 
-mod codes;
-mod data;
-mod kem;
-mod paper;
 mod report;
 
 use std::io::Write;
@@ -11,9 +7,13 @@ use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use nieder_file::{Codec, ParameterSet};
+use nieder_study::bench::{self, codes, kem, paper};
 
-use self::report::Format;
+use self::report::{Format, print};
+use crate::input::Input;
 use crate::output::{Content, Target};
+use crate::progress::Progress;
+use crate::terminal::{note, shown};
 use crate::{Context, Error, Result, arguments};
 
 const EXAMPLES: &str = "\
@@ -130,11 +130,15 @@ fn svg_name() -> impl TypedValueParser<Value = PathBuf> {
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     args.check()?;
     let size = args.size.unwrap_or(DEFAULT_SIZE);
-    match args.suite {
-        Suite::Paper => run_paper(&args, size, cx),
-        Suite::Kem => kem::run(&chosen(&args.set, ParameterSet::ALL))?.print(args.format()),
-        Suite::Codes => codes::run(size)?.print(args.format()),
-    }
+    let report = match args.suite {
+        Suite::Paper => return run_paper(&args, size, cx),
+        Suite::Kem => kem::run(watched(chosen(&args.set, ParameterSet::ALL), ToString::to_string)),
+        Suite::Codes => {
+            let progress = Progress::steps("prefix-free code", codes::sizes(size).len() as u64);
+            codes::run(size, &|| progress.advance(1))
+        }
+    };
+    print(report.map_err(with_hint)?, args.format())
 }
 
 fn run_paper(args: &Args, size: usize, cx: &mut Context) -> Result<()> {
@@ -142,14 +146,63 @@ fn run_paper(args: &Args, size: usize, cx: &mut Context) -> Result<()> {
     // A name that is taken should cost no measuring.
     let target = |path| Target::new(Some(path), Content::Text).force(args.force);
     let picture = args.plot.as_deref().map(|path| cx.create(target(path))).transpose()?;
-    let data = input.map_or_else(|| data::random(size), |input| data::read(input, size))?;
+    let (name, threads) = (input.as_ref().map(Input::name), cx.threads());
+    let data =
+        input.map_or_else(|| bench::random(size).map_err(with_hint), |input| read(input, size))?;
 
     let (sizes, codecs) = (chosen(&args.paper, &paper::SIZES), chosen(&args.codec, Codec::ALL));
-    let results = paper::run(&sizes, &codecs, &data, cx.threads())?;
-    paper::report(&results).print(args.format())?;
+    let plan = codecs.iter().flat_map(|&codec| sizes.iter().map(move |&size| (codec, size)));
+    let label = |&(codec, (n, t)): &(Codec, (usize, usize))| format!("{codec} {n},{t}");
+    let rows = watched(plan.collect(), label).map(|row @ (codec, size)| {
+        let measured = paper::Row::measure(codec, size, &data, threads);
+        measured.map_err(|error| with_hint(error).about(label(&row)))
+    });
+    let rows = rows.collect::<Result<_>>()?;
+    let results = paper::Results { rows, bytes: data.len(), input: name, threads };
+    print(paper::report(&results), args.format())?;
     let Some(mut picture) = picture else { return Ok(()) };
     picture.write_all(paper::plot(&results)?.as_bytes())?;
     picture.finish()
+}
+
+/// The input, or its first `limit` bytes.
+fn read(mut input: Input, limit: usize) -> Result<Vec<u8>> {
+    const STEP: usize = 1 << 20;
+    input.show_progress("reading", None);
+    let (mut bytes, mut len) = (Vec::new(), 0);
+    while len == bytes.len() && len <= limit {
+        bench::grow(&mut bytes, (len + STEP).min(limit + 1)).map_err(with_hint)?;
+        len += nieder_stream::fill(&mut input, &mut bytes[len..])?;
+    }
+    if len == 0 {
+        return Err(Error::new("there is no data to measure on").about(input.name()));
+    }
+    if len > limit {
+        let (name, megabytes) = (shown(&input.name()), limit as f64 / 1e6);
+        note(format!("{name}: measuring the first {megabytes} MB; a larger --size takes more"));
+    }
+    bytes.truncate(len.min(limit));
+    Ok(bytes)
+}
+
+/// Gives out the rows to measure, and shows on a bar which one is under way.
+fn watched<T>(rows: Vec<T>, label: impl Fn(&T) -> String) -> impl Iterator<Item = T> {
+    let (progress, mut done) = (Progress::steps("measuring", rows.len() as u64), 0);
+    rows.into_iter().inspect(move |row| {
+        progress.set_label(&label(row));
+        progress.advance(std::mem::replace(&mut done, 1));
+    })
+}
+
+fn with_hint(error: nieder_study::Error) -> Error {
+    let hint = match error {
+        nieder_study::Error::Memory => {
+            "give a smaller --size; the benchmark holds about three times that"
+        }
+        nieder_study::Error::ShortInput => "give a larger --input; steady rates need megabytes",
+        _ => return error.into(),
+    };
+    Error::new(error).hint(hint)
 }
 
 /// What a repeatable option names, each once and in the order given, or else `all`.

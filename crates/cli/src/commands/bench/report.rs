@@ -1,6 +1,6 @@
-//! What a suite found, for people and for programs.
+//! Prints what a suite found, for people and for programs.
 
-use nieder_simd::Backend;
+use nieder_study::bench::Report;
 use serde_json::Value;
 
 use crate::{Result, terminal};
@@ -12,20 +12,11 @@ pub(super) enum Format {
     Csv,
 }
 
-pub(super) struct Report {
-    /// Tables and the words around them, within 80 columns.
-    pub(super) paragraphs: Vec<String>,
-    /// The same figures, as objects of numbers, strings and nulls.
-    pub(super) rows: Vec<Value>,
-}
-
-impl Report {
-    pub(super) fn print(self, format: Format) -> Result<()> {
-        match format {
-            Format::Tables => terminal::print(self.paragraphs.join("\n\n")),
-            Format::Json => terminal::print(terminal::json(&Value::Array(self.rows), true)),
-            Format::Csv => terminal::print(csv(&self.rows)?.trim_end()),
-        }
+pub(super) fn print(report: Report, format: Format) -> Result<()> {
+    match format {
+        Format::Tables => terminal::print(report.paragraphs.join("\n\n")),
+        Format::Json => terminal::print(terminal::json(&Value::Array(report.rows), true)),
+        Format::Csv => terminal::print(csv(&report.rows)?.trim_end()),
     }
 }
 
@@ -58,16 +49,4 @@ fn cell(text: &str) -> String {
         if is_formula { format!("'{part}") } else { part.to_owned() }
     };
     terminal::shown(text).split_inclusive(';').map(guarded).collect()
-}
-
-/// The lines above a suite's tables: the CPU, the back end and the threads that it used.
-pub(super) fn machine(threads: usize) -> String {
-    format!("CPU: {}\nback end: {}; threads: {threads}", cpu(), Backend::current().name())
-}
-
-/// The processor's model where the system tells it, or else its architecture.
-pub(super) fn cpu() -> String {
-    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let model = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
-    model.map_or(std::env::consts::ARCH, |(_, model)| model.trim()).to_owned()
 }

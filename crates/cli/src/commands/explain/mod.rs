@@ -1,19 +1,12 @@
-//! `nieder explain`. All its arithmetic is `nieder-reference`'s: `trace` runs that and keeps each
-//! value, and `lesson` and `json` show them.
-
-mod json;
-mod lesson;
-mod notation;
-mod page;
-mod trace;
+//! `nieder explain`: its arguments and its input.
 
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use nieder_file::{Codec, KeyKind};
+use nieder_study::lesson::{self, Trace};
 
 use crate::{About, Context, Error, Result, arguments, terminal};
-use trace::{Scheme, Trace};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -54,6 +47,14 @@ pub struct Args {
     input: Option<PathBuf>,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Scheme {
+    /// The message is a word of weight T, sent as its syndrome
+    Niederreiter,
+    /// The message is a codeword, sent with T errors
+    Mceliece,
+}
+
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let (n, t) = args.paper;
     let size = KeyKind::paper_params(n, t)?;
@@ -61,9 +62,13 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let most_bits = n + t * (1 + size.m());
     let input = read_start(args.input.as_deref(), most_bits.div_ceil(8), cx)?;
     let message = input.as_deref().unwrap_or(BUILT_IN);
-    let trace = Trace::new(size, args.scheme, args.codec, args.seed.unwrap_or_default(), message)?;
+    let scheme = match args.scheme {
+        Scheme::Niederreiter => lesson::Scheme::Niederreiter,
+        Scheme::Mceliece => lesson::Scheme::Mceliece,
+    };
+    let trace = Trace::new(size, scheme, args.codec, args.seed.unwrap_or_default(), message)?;
     match args.json {
-        true => terminal::print(terminal::json(&json::object(&trace), false)),
+        true => terminal::print(terminal::json(&lesson::json(&trace), false)),
         false => terminal::print(lesson::text(&trace, input.is_none())),
     }
 }

@@ -1,23 +1,29 @@
 //! The rows of the paper suite, the ratios between them, and their JSON.
 
-use nieder_constant_weight::Kind;
+use nieder_constant_weight::{Codec, Kind};
+use nieder_file::SecretKey;
 use nieder_simd::Backend;
 use serde_json::{Value, json};
 
 use super::published::Published;
 use super::{fast, plain};
-use crate::commands::bench::report::cpu;
+use crate::Result;
+use crate::bench::cpu;
 
-pub(crate) struct Results {
+/// All that one run of the suite measured.
+pub struct Results {
     /// Every size for the first codec, then for the next.
-    pub(super) rows: Vec<Row>,
-    pub(super) bytes: usize,
+    pub rows: Vec<Row>,
+    /// The length of the data.
+    pub bytes: usize,
     /// The name of the data, unless it is random.
-    pub(super) input: Option<String>,
-    pub(super) threads: usize,
+    pub input: Option<String>,
+    /// The threads that encrypted and decrypted it.
+    pub threads: usize,
 }
 
-pub(super) struct Row {
+/// One codec at one size.
+pub struct Row {
     pub(super) n: usize,
     pub(super) t: usize,
     pub(super) codec: Kind,
@@ -33,6 +39,20 @@ pub(super) struct Gain {
 }
 
 impl Row {
+    /// Takes `data`, which is not empty, through a paper file and through the plain method.
+    pub fn measure(
+        kind: Kind,
+        (n, t): (usize, usize),
+        data: &[u8],
+        threads: usize,
+    ) -> Result<Self> {
+        let codec = Codec::new(kind, n as u32, t as u32)?;
+        let pair = SecretKey::paper_from_seed(n, t, &[0; 32])?;
+        let fast = fast::measure(&codec, &pair, data, threads)?;
+        let plain = plain::measure(&codec, &pair.1.paper_code()?, data)?;
+        Ok(Self { n, t, codec: kind, fast, plain })
+    }
+
     pub(super) fn size(&self) -> String {
         format!("{}, {}", self.n, self.t)
     }

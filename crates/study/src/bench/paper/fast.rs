@@ -3,16 +3,13 @@
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
-use nieder_constant_weight::{Codec, STRIPS, StripEncoder, binomial};
+use nieder_constant_weight::{Codec, STRIPS, StripEncoder};
 use nieder_file::{Decryptor, Encryptor, PublicKey, SecretKey};
 
 use super::published::Bits;
-use crate::commands::bench::data::touched;
-use crate::progress::Progress;
-use crate::{Error, Result};
-
-/// How far [`measure`] advances the progress bar.
-pub(super) const STEPS: u64 = 3;
+use crate::bench::touched;
+use crate::error::check;
+use crate::{Error, Result, log2_binomial};
 
 /// As in a paper file, strips are an odd number of cache lines long.
 const STRIP_LEN: usize = 127 * 64;
@@ -32,12 +29,11 @@ pub(super) fn measure(
     (secret, public): &(SecretKey, PublicKey),
     data: &[u8],
     threads: usize,
-    progress: &Progress,
 ) -> Result<Figures> {
-    let (key, log2_binomial) = (public.paper_code()?, log2_binomial(codec));
+    let key = public.paper_code()?;
+    let log2_binomial = log2_binomial(codec.n() as usize, codec.t() as usize);
     let bits = bits_per_word(codec, data, log2_binomial)?;
     let word_share = word_share(codec, &key, data)?;
-    progress.advance(1);
 
     // The ends of strips and the framing add under a fiftieth.
     let expansion = 1.02 * key.params().syndrome_bits() as f64 / bits.mean;
@@ -48,16 +44,12 @@ pub(super) fn measure(
     let start = Instant::now();
     encryptor.codec(codec.kind()).threads(threads).encrypt(data, &mut file)?;
     let encrypt_mbit_s = mbit_s(start);
-    progress.advance(1);
 
     let (identity, mut comparison) = ([secret.clone().into()], Comparison(Some(data)));
     let start = Instant::now();
     Decryptor::new(&file[..])?.threads(threads).decrypt(&identity, &mut comparison)?;
     let decrypt_mbit_s = mbit_s(start);
-    if comparison.0 != Some(&[]) {
-        return Err(Error::new("decryption gave other data"));
-    }
-    progress.advance(1);
+    check(comparison.0 == Some(&[]), "decryption gave other data")?;
 
     Ok(Figures { bits, log2_binomial, encrypt_mbit_s, decrypt_mbit_s, word_share })
 }
@@ -74,8 +66,7 @@ fn bits_per_word(codec: &Codec, data: &[u8], log2_binomial: f64) -> Result<Bits>
         }
     }
     if words == 0 {
-        return Err(Error::new("the input is too short to fill one word")
-            .hint("give a larger --input; steady rates need megabytes"));
+        return Err(Error::ShortInput);
     }
     let mean = sum as f64 / words as f64;
     Ok(Bits { min, max, mean, efficiency: mean / log2_binomial })
@@ -99,13 +90,6 @@ fn word_share(codec: &Codec, key: &nieder_goppa::PublicKey, data: &[u8]) -> Resu
         }
     }
     Ok(word_time.div_duration_f64(word_time + syndrome_time))
-}
-
-fn log2_binomial(codec: &Codec) -> f64 {
-    let count = binomial(codec.n(), codec.t());
-    let shift = count.bits().saturating_sub(64);
-    let top = (count >> shift).iter_u64_digits().next().unwrap_or_default();
-    (top as f64).log2() + shift as f64
 }
 
 /// The data that is still expected, or `None` once something else was written.

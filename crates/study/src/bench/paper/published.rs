@@ -2,7 +2,8 @@
 
 use nieder_constant_weight::Kind;
 
-pub(crate) const SIZES: [(usize, usize); 4] = [(1024, 50), (2048, 29), (4096, 9), (65536, 9)];
+/// The n and t of the paper's rows.
+pub const SIZES: [(usize, usize); 4] = [(1024, 50), (2048, 29), (4096, 9), (65536, 9)];
 
 /// The bits that a word carries.
 #[derive(Clone, Copy)]

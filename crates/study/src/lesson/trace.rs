@@ -10,17 +10,20 @@ use nieder_reference::{goppa::Code, matrix::Matrix, polynomial::Polynomial};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::{Error, Result};
+use crate::Result;
+use crate::error::check;
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub(super) enum Scheme {
+/// Whose form of the system a lesson shows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scheme {
     /// The message is a word of weight T, sent as its syndrome
     Niederreiter,
     /// The message is a codeword, sent with T errors
     Mceliece,
 }
 
-pub(super) struct Trace {
+/// The values of one lesson.
+pub struct Trace {
     pub(super) size: Params,
     pub(super) scheme: Scheme,
     pub(super) codec: Codec,
@@ -62,7 +65,8 @@ impl Step {
 }
 
 impl Trace {
-    pub(super) fn new(
+    /// Makes the key of `seed`, and takes the start of `input` there and back.
+    pub fn new(
         size: Params,
         scheme: Scheme,
         codec: Codec,
@@ -99,11 +103,10 @@ impl Trace {
                 bits::add(&received, &bits::vector(n, &found)).split_off(size.syndrome_bits())
             }
         };
-        if decrypted != message {
-            return Err(Error::new(
-                "the reference did not decrypt its own message, which is a bug",
-            ));
-        }
+        check(
+            decrypted == message,
+            "the reference did not decrypt its own message, which is a bug",
+        )?;
         let input = input[..input.len().min(message.len().div_ceil(8))].to_vec();
         Ok(Self {
             size,

@@ -4,7 +4,7 @@ use nieder_constant_weight::Kind;
 
 use super::published::title;
 use super::results::{Results, Row, rounded};
-use crate::commands::bench::report::machine;
+use crate::bench::{Report, machine};
 use crate::table::Table;
 
 const LEGEND: &str = "\
@@ -15,7 +15,8 @@ plain             the paper's own method on this machine: a word at a time on
                   one thread, with no vector code, on a sample if it is slow
 words/syndromes   how the time of those two steps divides, in percent";
 
-pub(super) fn paragraphs(results: &Results) -> Vec<String> {
+/// The tables, and the rows for programs.
+pub fn report(results: &Results) -> Report {
     let (machine, data) = (machine(results.threads), results.data());
     let mut text = vec![format!("{machine}\nEach row encrypts, decrypts and compares {data}.")];
     for rows in results.by_codec() {
@@ -24,7 +25,7 @@ pub(super) fn paragraphs(results: &Results) -> Vec<String> {
     }
     text.extend(claims(results));
     text.push(LEGEND.to_owned());
-    text
+    Report { paragraphs: text, rows: results.json() }
 }
 
 /// Our figure, and the paper's in brackets if it has one.

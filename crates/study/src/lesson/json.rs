@@ -9,7 +9,8 @@ use super::trace::{Scheme, Trace};
 /// The most bits of a matrix that is printed. That of mceliece348864 has 2.7 million.
 const LARGEST_MATRIX: usize = 1 << 22;
 
-pub(super) fn object(trace: &Trace) -> Value {
+/// The values of a lesson, as one object.
+pub fn json(trace: &Trace) -> Value {
     let Trace { size, code, public, word, .. } = trace;
     let rows = || (0..public.height()).map(|i| in_hex(&public.row(i))).collect::<Vec<_>>();
     let mut object = json!({

@@ -10,7 +10,8 @@ use super::trace::{Scheme, Trace};
 /// The longest code of which nothing is abridged.
 const LONGEST_WHOLE: usize = 128;
 
-pub(super) fn text(trace: &Trace, built_in: bool) -> String {
+/// The lesson for people. `built_in` says that the message is not the user's.
+pub fn text(trace: &Trace, built_in: bool) -> String {
     let mut lesson = Lesson { page: Page::new(trace.size.n() <= LONGEST_WHOLE), trace, built_in };
     lesson.introduction();
     lesson.field();
@@ -156,7 +157,7 @@ impl Lesson<'_> {
             "A message must be a word: n bits of which exactly t are ones. There are \
              C(n,t)~=~{} words, so one can carry about {:.1} bits. This one carries {read}.",
             number(&count),
-            (0..t).map(|i| ((n - i) as f64 / (t - i) as f64).log2()).sum::<f64>(),
+            crate::log2_binomial(n, t),
         ));
         self.message();
         if trace.codec == Codec::Combinatorial {

@@ -7,10 +7,10 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha20Rng;
 use serde_json::json;
 
-use super::report::{Report, machine};
-use crate::progress::Progress;
+use super::{Report, machine};
+use crate::Result;
+use crate::error::check;
 use crate::table::Table;
-use crate::{Error, Result};
 
 const KEYS: usize = 15;
 const CIPHERTEXTS: usize = 256;
@@ -25,12 +25,11 @@ const COLUMNS: [(&str, &str); 5] = [
     ("compact_decap_us", "from 40 bytes"),
 ];
 
-pub(super) fn run(sets: &[ParameterSet]) -> Result<Report> {
-    let progress = Progress::steps("measuring", sets.len() as u64);
+/// Measures each set as the iterator gives it.
+pub fn run(sets: impl Iterator<Item = ParameterSet>) -> Result<Report> {
     let mut table = Table::new(["set"].into_iter().chain(COLUMNS.map(|(_, heading)| heading)));
     let mut rows = Vec::new();
-    for &set in sets {
-        progress.set_label(set.name());
+    for set in sets {
         let figures = measure(set)?;
         table.row([set.to_string()].into_iter().chain(figures.map(|us| format!("{us:.1}"))));
         let mut row =
@@ -39,7 +38,6 @@ pub(super) fn run(sets: &[ParameterSet]) -> Result<Report> {
             row[name] = json!((us * 100.0).round() / 100.0);
         }
         rows.push(row);
-        progress.advance(1);
     }
     let legend = format!(
         "Medians, in µs. The last two columns are decapsulation too: for each of {BATCH}\n\
@@ -68,9 +66,8 @@ fn measure(set: ParameterSet) -> Result<[f64; 5]> {
     let (compact, expanded) =
         median(&ciphertexts[..KEYS], |ct| Ok(sk.compact().prepare()?.decapsulate(ct)?))?;
 
-    if singly != sent || batches.concat() != sent || expanded != sent[..KEYS] {
-        return Err(Error::new(format!("{set}: decapsulation gave a wrong secret")));
-    }
+    let right = singly == sent && batches.concat() == sent && expanded == sent[..KEYS];
+    check(right, format!("{set}: decapsulation gave a wrong secret"))?;
     Ok([keygen, encap, decap, batch / BATCH as f64, compact])
 }
 

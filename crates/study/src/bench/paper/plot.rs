@@ -8,7 +8,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::published::title;
 use super::results::{Results, Row, rounded};
 use crate::Result;
-use crate::commands::bench::report::cpu;
+use crate::bench::cpu;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
@@ -34,7 +34,7 @@ fn rates(row: &Row) -> [Option<f64>; 4] {
 }
 
 /// The text of the SVG file.
-pub(crate) fn plot(results: &Results) -> Result<String> {
+pub fn plot(results: &Results) -> Result<String> {
     let panels: Vec<_> = results.by_codec().collect();
     let all = || results.rows.iter().flat_map(rates).flatten();
     // The panels share one logarithmic axis, with room for a figure after the longest bar.

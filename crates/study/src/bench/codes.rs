@@ -10,11 +10,10 @@ use rand::{Rng, RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
-use super::data::touched;
-use super::report::Report;
-use crate::progress::Progress;
+use super::{Report, touched};
+use crate::Result;
+use crate::error::check;
 use crate::table::Table;
-use crate::{Error, Result};
 
 const SEED: u64 = 2010;
 const INTEGERS: usize = 10_000;
@@ -35,16 +34,14 @@ struct Section {
     rows: Vec<Value>,
 }
 
-pub(super) fn run(max_bytes: usize) -> Result<Report> {
+/// Runs the suite, and calls `advance` after each of the [`sizes`].
+pub fn run(max_bytes: usize, advance: &dyn Fn()) -> Result<Report> {
     let mut rng = ChaCha8Rng::seed_from_u64(SEED);
-    let sections = [integers(&mut rng)?, vectors(&mut rng)?, overheads(&mut rng, max_bytes)?];
+    let sections =
+        [integers(&mut rng)?, vectors(&mut rng)?, overheads(&mut rng, max_bytes, advance)?];
     let text = |Section { title, table, .. }: &Section| format!("{title}\n\n{table}");
     let paragraphs = sections.iter().map(text).collect();
     Ok(Report { paragraphs, rows: sections.into_iter().flat_map(|section| section.rows).collect() })
-}
-
-fn check(same: bool, what: &str) -> Result<()> {
-    if same { Ok(()) } else { Err(Error::new(format!("{what} did not give its data back"))) }
 }
 
 #[derive(Clone, Copy)]
@@ -102,7 +99,7 @@ fn bits_per_integer(scheme: Scheme, values: &[BigUint]) -> Result<f64> {
     values.iter().try_for_each(|value| encoder.push(value))?;
     let bits = encoder.finish()?;
     let back = Decoder::new(scheme, Form::Binary, &code[..])?.collect::<Result<Vec<_>, _>>()?;
-    check(back == values, scheme.name())?;
+    check(back == values, format!("{} did not give its data back", scheme.name()))?;
     Ok(bits as f64 / values.len() as f64)
 }
 
@@ -151,7 +148,10 @@ fn vectors(rng: &mut ChaCha8Rng) -> Result<Section> {
         let symbols: Vec<u64> = (0..SYMBOLS).map(|_| rng.random_range(0..alphabet)).collect();
         let mut vector = SuccinctVec::new(alphabet, SYMBOLS)?;
         symbols.iter().enumerate().try_for_each(|(index, &symbol)| vector.set(index, symbol))?;
-        check((0..).map_while(|index| vector.get(index)).eq(symbols), "the vector")?;
+        check(
+            (0..).map_while(|index| vector.get(index)).eq(symbols),
+            "the vector did not give its data back",
+        )?;
         let optimum = SYMBOLS as f64 * (alphabet as f64).log2();
         let packed = SYMBOLS as u64 * u64::from(alphabet.next_power_of_two().ilog2());
         table.row([
@@ -175,24 +175,26 @@ fn vectors(rng: &mut ChaCha8Rng) -> Result<Section> {
     Ok(Section { title, table, rows })
 }
 
-/// Theorem 2 on 10, 100, 1000, … bytes, up to `max_bytes`.
-fn overheads(rng: &mut ChaCha8Rng, max_bytes: usize) -> Result<Section> {
+/// The lengths of message on which Theorem 2 is tried: 10, 100, 1000, … bytes, up to `max_bytes`.
+pub fn sizes(max_bytes: usize) -> Vec<usize> {
     let powers = successors(Some(10usize), |bytes| bytes.checked_mul(10));
-    let sizes: Vec<_> = powers.take_while(|&bytes| bytes < max_bytes).chain([max_bytes]).collect();
+    powers.take_while(|&bytes| bytes < max_bytes).chain([max_bytes]).collect()
+}
+
+fn overheads(rng: &mut ChaCha8Rng, max_bytes: usize, advance: &dyn Fn()) -> Result<Section> {
     // The code is longer than its message by a few bytes.
     let buffer = || touched(max_bytes + 64);
     let (mut data, mut code, mut back) = (buffer()?, buffer()?, buffer()?);
     rng.fill_bytes(&mut data);
-    let progress = Progress::steps("prefix-free code", sizes.len() as u64);
     let mut table =
         Table::new(["n", "overhead", "log2 n", "the rest", "the rest / log2 log2 n"]).labels(0);
     let mut rows = Vec::new();
-    for bytes in sizes {
+    for bytes in sizes(max_bytes) {
         code.clear();
         back.clear();
         let code_bits = prefix_free::encode(Form::Binary, &data[..bytes], &mut code)?;
         prefix_free::decode(Form::Binary, &code[..], &mut back)?;
-        check(back == data[..bytes], "the prefix-free code")?;
+        check(back == data[..bytes], "the prefix-free code did not give its data back")?;
         let n = 8 * bytes as u64;
         let (overhead, log) = (code_bits - n, (n as f64).log2());
         let rest = overhead as f64 - log;
@@ -206,7 +208,7 @@ fn overheads(rng: &mut ChaCha8Rng, max_bytes: usize) -> Result<Section> {
             "log2_n": log,
             "log2_log2_n": log.log2(),
         }));
-        progress.advance(1);
+        advance();
     }
     let title = "Online prefix-free code (Theorem 2): bits beyond the n of the message".to_owned();
     Ok(Section { title, table, rows })

@@ -14,7 +14,8 @@ use nieder_bits::BitReader;
 use nieder_constant_weight::{BigUint, Codec, Encoder, Kind, binomial};
 use nieder_goppa::PublicKey;
 
-use crate::{Error, Result};
+use crate::Result;
+use crate::error::check;
 
 /// The sample ends with the piece that passes this time.
 const SAMPLE_TIME: Duration = Duration::from_millis(250);
@@ -40,9 +41,8 @@ pub(super) fn measure(codec: &Codec, key: &PublicKey, data: &[u8]) -> Result<Fig
     // This also warms the caches.
     let first = &data[..data.len().min(PIECE_LEN)];
     coder.for_each_word(first, |word| matrix.push_syndrome(word, &mut syndromes));
-    if syndromes != expected(codec, key, first)? {
-        return Err(Error::new("the plain method gave other syndromes than the fast one"));
-    }
+    let right = syndromes == expected(codec, key, first)?;
+    check(right, "the plain method gave other syndromes than the fast one")?;
 
     let (start, mut bytes) = (Instant::now(), 0);
     for piece in data.chunks(PIECE_LEN) {

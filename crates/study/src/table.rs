@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 /// Columns as wide as their contents: labels to the left, figures to the right.
-pub struct Table {
+pub(crate) struct Table {
     /// The lines of the headings, then the body.
     rows: Vec<Vec<String>>,
     heading_lines: usize,
@@ -13,7 +13,7 @@ pub struct Table {
 impl Table {
     /// A table whose first column holds labels. A heading may have several lines, which keeps its
     /// column narrow.
-    pub fn new(headings: impl IntoIterator<Item = impl Display>) -> Self {
+    pub(crate) fn new(headings: impl IntoIterator<Item = impl Display>) -> Self {
         let headings: Vec<String> = headings.into_iter().map(|text| text.to_string()).collect();
         let heading_lines = headings.iter().map(|text| text.lines().count()).fold(1, usize::max);
         let mut table = Self { rows: Vec::new(), heading_lines, labels: 1 };
@@ -25,11 +25,11 @@ impl Table {
 
     /// Takes the first `count` columns as labels.
     #[must_use]
-    pub fn labels(self, count: usize) -> Self {
+    pub(crate) fn labels(self, count: usize) -> Self {
         Self { labels: count, ..self }
     }
 
-    pub fn row(&mut self, cells: impl IntoIterator<Item = impl Display>) {
+    pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = impl Display>) {
         self.rows.push(cells.into_iter().map(|cell| cell.to_string()).collect());
     }
 }
