@@ -21,6 +21,9 @@ pub enum Error {
     /// The system has no random numbers to give.
     #[error("the system's random number generator failed: {0}")]
     Random(io::Error),
+    /// A recipient or identity of a kind from outside this crate failed.
+    #[error(transparent)]
+    Foreign(Box<dyn std::error::Error + Send + Sync>),
     /// A file of the [`KeyStore`](crate::KeyStore) could not be read or written.
     #[error("imported key {}: {error}", escape(path.as_os_str().as_encoded_bytes()))]
     Store {
@@ -145,6 +148,9 @@ pub enum Error {
          any other could forge a file that the passphrase opens"
     )]
     MixedPassphrase,
+    /// The recipients have different [`Labels`](crate::Labels).
+    #[error("these recipients cannot share a file: their labels differ")]
+    MixedLabels,
     /// The recipient is a paper key, and [`allow_insecure`](crate::Encryptor::allow_insecure) is off.
     #[error(
         "a paper key is insecure: its encryption is deterministic, unauthenticated and \
@@ -210,6 +216,7 @@ impl From<Error> for io::Error {
         };
         let kind = match error.cause() {
             Error::Read(error) | Error::Write(error) | Error::Random(error) => error.kind(),
+            Error::Foreign(_) => ErrorKind::Other,
             Error::CutOff => ErrorKind::UnexpectedEof,
             Error::Memory { .. } => ErrorKind::OutOfMemory,
             Error::NotImported(_) => ErrorKind::NotFound,
@@ -224,6 +231,7 @@ impl From<Error> for io::Error {
             | Error::MixedPaper
             | Error::MixedPostQuantum
             | Error::MixedPassphrase
+            | Error::MixedLabels
             | Error::Insecure
             | Error::PaperParameters(_) => ErrorKind::InvalidInput,
             _ => ErrorKind::InvalidData,

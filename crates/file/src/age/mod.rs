@@ -1,38 +1,53 @@
-//! The age v1 format (c2sp.org/age): a header that wraps a file key for each recipient, and a
-//! payload of authenticated chunks.
+//! The standard scheme, which is the age v1 format (c2sp.org/age): a header that wraps a file key
+//! for each recipient, and a payload of authenticated chunks.
 
+pub(crate) mod ask;
 mod chunker;
 pub(crate) mod header;
+pub(crate) mod identity;
 pub(crate) mod payload;
-pub(crate) mod plugin;
-mod stanza;
+pub(crate) mod reader;
+pub(crate) mod recipient;
+pub(crate) mod stanza;
+pub(crate) mod stanza_kind;
 pub(crate) mod wrap;
+pub(crate) mod writer;
+
+use std::fmt;
 
 use hkdf::Hkdf;
-use rand_core::CryptoRng;
 use sha2::Sha256;
 use zeroize::Zeroizing;
 
-/// The start of an age file of any version.
-pub(crate) const MAGIC: &[u8] = b"age-encryption.org/";
+use crate::encoding::pem::Envelope;
 
-/// On the heap, so that handing it up from a wiped frame leaves no copy on the stack.
-pub(crate) type FileKey = Box<Zeroizing<[u8; 16]>>;
-pub(crate) type Key = Zeroizing<[u8; 32]>;
+pub(crate) const FILE: Envelope =
+    Envelope { label: "AGE ENCRYPTED FILE", magic: b"age-encryption.org/" };
 
-pub(crate) fn random_secret<const N: usize>(
-    rng: &mut (impl CryptoRng + ?Sized),
-) -> Zeroizing<[u8; N]> {
-    let mut secret = Zeroizing::new([0; N]);
-    rng.fill_bytes(&mut *secret);
-    secret
+type Key = Zeroizing<[u8; 32]>;
+
+/// The key of one file, which its header wraps for each recipient. It is wiped on drop.
+// On the heap, so that handing it up from a wiped frame leaves no copy on the stack.
+pub struct FileKey(Box<Zeroizing<[u8; 16]>>);
+
+impl FileKey {
+    /// Copies the bytes.
+    pub fn new(bytes: &[u8; 16]) -> Self {
+        let mut key = Self(Box::default());
+        key.0.copy_from_slice(bytes);
+        key
+    }
+
+    /// The secret itself.
+    pub fn as_bytes(&self) -> &[u8; 16] {
+        &self.0
+    }
 }
 
-/// `None` if `bytes` has the wrong length.
-fn file_key(bytes: &[u8]) -> Option<FileKey> {
-    let mut key = FileKey::default();
-    (bytes.len() == key.len()).then(|| key.copy_from_slice(bytes))?;
-    Some(key)
+impl fmt::Debug for FileKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FileKey").finish_non_exhaustive()
+    }
 }
 
 /// HKDF-SHA-256 with 32 bytes of output.

@@ -14,7 +14,7 @@ use ring::aead::{Aad, CHACHA20_POLY1305, LessSafeKey, Nonce, Tag, UnboundKey};
 
 use super::chunker::{Chunker, Chunks};
 use super::{FileKey, Key, hkdf};
-use crate::buffer::Buffer;
+use crate::buffer::{Buffer, KEM_STACK_LEN};
 use crate::{Error, Result};
 
 pub(crate) const NONCE_LEN: usize = 16;
@@ -38,30 +38,26 @@ pub(crate) enum Release {
     Ciphertext,
 }
 
-pub(crate) struct Payload {
-    /// On the heap, as the file key is.
-    key: Box<Key>,
-    threads: usize,
-}
+/// The payload's key, on the heap as the file key is.
+pub(crate) struct Payload(Box<Key>);
 
 impl Payload {
-    pub(crate) fn new(file_key: &FileKey, nonce: &[u8; NONCE_LEN], threads: usize) -> Self {
-        let threads = if threads == 0 { available_threads() } else { threads };
-        Self {
-            key: hkdf(&file_key[..], nonce, "payload").into(),
-            threads: threads.min(MAX_THREADS),
-        }
+    pub(super) fn new(file_key: &FileKey, nonce: &[u8; NONCE_LEN]) -> Self {
+        wiping_stack::<KEM_STACK_LEN, _>(|| {
+            Self(hkdf(file_key.as_bytes(), nonce, "payload").into())
+        })
     }
 
     pub(crate) fn seal(
         &self,
+        threads: usize,
         input: &mut (dyn Read + Send),
         output: &mut (dyn Write + Send),
     ) -> Result<()> {
         // Only the byte after a full chunk shows that the chunk is not the last.
         let mut chunker = Chunker::new(input, CHUNK_LEN, 1);
         pipeline(
-            self.threads,
+            workers(threads),
             SPARE_JOBS,
             Sealing::new,
             |job| chunker.read(&mut job.chunks),
@@ -77,6 +73,7 @@ impl Payload {
     pub(crate) fn open(
         &self,
         release: Release,
+        threads: usize,
         input: &mut (dyn Read + Send),
         output: &mut (dyn Write + Send),
     ) -> Result<()> {
@@ -99,7 +96,7 @@ impl Payload {
             }
         };
         pipeline(
-            self.threads,
+            workers(threads),
             SPARE_JOBS,
             || Opening::new(BATCH_CHUNKS),
             |job| chunker.read(&mut job.chunks),
@@ -123,10 +120,14 @@ impl Payload {
     fn with_cipher<T>(&self, work: impl FnOnce(&LessSafeKey) -> T) -> T {
         wiping_stack::<4096, _>(|| {
             let key =
-                UnboundKey::new(&CHACHA20_POLY1305, &self.key[..]).expect("the key has 32 bytes");
+                UnboundKey::new(&CHACHA20_POLY1305, &self.0[..]).expect("the key has 32 bytes");
             work(&LessSafeKey::new(key))
         })
     }
+}
+
+fn workers(threads: usize) -> usize {
+    if threads == 0 { available_threads() } else { threads }.min(MAX_THREADS)
 }
 
 /// The length of the plaintext in `len` bytes of chunks, if chunks can have that length.
@@ -258,7 +259,7 @@ mod tests {
 
     #[test]
     fn an_empty_chunk_with_a_true_tag_opens_only_as_the_first() {
-        let payload = Payload::new(&FileKey::default(), &[0; NONCE_LEN], 1);
+        let payload = Payload::new(&FileKey::new(&[0; 16]), &[0; NONCE_LEN]);
         for number in [0, 1] {
             let (mut sealing, mut opening, mut tag) = (Sealing::new(), Opening::new(1), Vec::new());
             (sealing.chunks.first, sealing.chunks.ends_input) = (number, true);

@@ -7,6 +7,7 @@
 //!
 //! The plugin protocol carries keys in stanzas, so they are wiped and their Base64 is constant-time.
 
+use std::fmt;
 use std::io::BufRead;
 
 use base64ct::{Base64Unpadded, Encoding};
@@ -19,15 +20,41 @@ const LINE_BYTES: usize = 48;
 /// Room for any secret, so that a growing vector leaves no copy of one behind.
 const SECRET_ROOM: usize = 256;
 
+/// An entry of an age header: a type's name, arguments and a body.
 #[derive(Clone)]
-pub(crate) struct Stanza {
+pub struct Stanza {
     /// The name and the arguments, with a space between each two.
     pub(crate) line: Zeroizing<String>,
-    pub(crate) body: Zeroizing<Vec<u8>>,
+    body: Zeroizing<Vec<u8>>,
 }
 
 impl Stanza {
-    pub(crate) fn new(line: String, body: &[u8]) -> Self {
+    /// # Errors
+    /// Unless the name and each argument is one word of printable ASCII.
+    pub fn new(name: &str, arguments: &[impl AsRef<str>], body: &[u8]) -> Result<Self> {
+        let words: Vec<_> = [name].into_iter().chain(arguments.iter().map(AsRef::as_ref)).collect();
+        if !words.iter().copied().all(is_word) {
+            return Err(Error::Foreign("a stanza's words must be printable ASCII".into()));
+        }
+        Ok(Self::of_line(words.join(" "), body))
+    }
+
+    /// The name of its type.
+    pub fn name(&self) -> &str {
+        self.split().0
+    }
+
+    /// The words after the name.
+    pub fn arguments(&self) -> impl Iterator<Item = &str> {
+        self.line.split(' ').skip(1)
+    }
+
+    /// The bytes of its body.
+    pub fn body(&self) -> &[u8] {
+        &self.body
+    }
+
+    pub(crate) fn of_line(line: String, body: &[u8]) -> Self {
         Self { line: line.into(), body: body.to_vec().into() }
     }
 
@@ -38,7 +65,6 @@ impl Stanza {
 
     /// Reads the body that belongs to `first_line`.
     pub(crate) fn read(first_line: &[u8], input: &mut impl BufRead) -> Result<Self> {
-        let is_word = |word: &str| !word.is_empty() && word.bytes().all(|c| c.is_ascii_graphic());
         let line = first_line
             .strip_prefix(b"-> ")
             .and_then(|line| str::from_utf8(line).ok())
@@ -70,6 +96,16 @@ impl Stanza {
         }
         text
     }
+}
+
+impl fmt::Debug for Stanza {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Stanza({})", self.name())
+    }
+}
+
+fn is_word(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|c| c.is_ascii_graphic())
 }
 
 /// A line without its line feed. Another program's stanza may have a line of any length, so it is

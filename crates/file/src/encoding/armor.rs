@@ -7,17 +7,15 @@ use nieder_stream::Text;
 use sha2::{Digest, Sha256};
 
 use super::finder::{Finder, Step};
-use super::pem;
+use super::pem::{self, Envelope};
 use crate::{Error, FileKind, Result, limits};
 
 /// Blank lines accepted before the block, and again after it.
 const MAX_BLANK_LINES: usize = 1024;
 
-const LABELS: [&str; 2] = [pem::AGE_FILE, pem::PAPER_FILE];
-
 pub(crate) struct Reader<R> {
     text: Text<R>,
-    label: &'static str,
+    envelope: Envelope,
     rules: Rules,
     block: Vec<u8>,
     taken: usize,
@@ -39,21 +37,21 @@ enum Rules {
 }
 
 impl<R: Read> Reader<R> {
-    pub(crate) fn strict(input: R, label: &'static str) -> Result<Self> {
+    pub(crate) fn strict(input: R, envelope: Envelope) -> Result<Self> {
         let mut text = Text::new(input);
-        let rules = begin_strictly(&mut text, label)?;
-        Ok(Self { text, label, rules, block: Vec::new(), taken: 0, state: State::Open })
+        let rules = begin_strictly(&mut text, envelope)?;
+        Ok(Self { text, envelope, rules, block: Vec::new(), taken: 0, state: State::Open })
     }
 
     /// The reader of the first block in `input`, and the number of its BEGIN line.
-    pub(crate) fn in_text(input: R) -> Result<(Self, u64)> {
+    pub(crate) fn in_text(input: R, envelopes: &[Envelope]) -> Result<(Self, u64)> {
         let mut text = Text::new(input);
-        let (rules, label, line) = begin_in_text(&mut text)?;
-        Ok((Self { text, label, rules, block: Vec::new(), taken: 0, state: State::Open }, line))
+        let (rules, envelope, line) = begin_in_text(&mut text, envelopes)?;
+        Ok((Self { text, envelope, rules, block: Vec::new(), taken: 0, state: State::Open }, line))
     }
 
-    pub(crate) fn label(&self) -> &'static str {
-        self.label
+    pub(crate) fn envelope(&self) -> Envelope {
+        self.envelope
     }
 
     /// What follows the block is judged before its last bytes are handed out.
@@ -102,8 +100,8 @@ impl<R: Read + Seek> Reader<R> {
         self.block.clear();
         (self.taken, self.state) = (0, State::Open);
         self.rules = match self.rules {
-            Rules::Strict(_) => begin_strictly(&mut self.text, self.label)?,
-            Rules::InText(..) => begin_in_text(&mut self.text)?.0,
+            Rules::Strict(_) => begin_strictly(&mut self.text, self.envelope)?,
+            Rules::InText(..) => begin_in_text(&mut self.text, &[self.envelope])?.0,
         };
         Ok(())
     }
@@ -127,15 +125,15 @@ impl<R: Read> Read for Reader<R> {
     }
 }
 
-fn begin_strictly(text: &mut Text<impl Read>, label: &str) -> Result<Rules> {
+fn begin_strictly(text: &mut Text<impl Read>, envelope: Envelope) -> Result<Rules> {
     let (number, line) = next_filled_line(text)?.ok_or(Error::Empty)?;
-    let begin = pem::begin_line(label);
+    let begin = envelope.begin_line();
     if line.trim_ascii() != begin.as_bytes() {
         return Err(pem::damaged(number, &format!("should be {begin}")));
     }
     // age forbids a space after a line of Base64, but not after the BEGIN line. One there shows
     // that an editor or terminal has padded every line.
-    Ok(Rules::Strict(pem::Decoder::new(label, !line.ends_with(b"-"))))
+    Ok(Rules::Strict(pem::Decoder::new(envelope, !line.ends_with(b"-"))))
 }
 
 fn next_filled_line(text: &mut Text<impl Read>) -> Result<Option<(u64, Vec<u8>)>> {
@@ -148,21 +146,21 @@ fn next_filled_line(text: &mut Text<impl Read>) -> Result<Option<(u64, Vec<u8>)>
     Err(Error::Limit { what: "the number of blank lines around the armor", limit: MAX_BLANK_LINES })
 }
 
-fn begin_in_text(text: &mut Text<impl Read>) -> Result<(Rules, &'static str, u64)> {
-    let mut finder = Finder::new(&LABELS);
+fn begin_in_text(
+    text: &mut Text<impl Read>,
+    envelopes: &[Envelope],
+) -> Result<(Rules, Envelope, u64)> {
+    let mut finder = Finder::new(envelopes);
     let none = Error::WrongKind { expected: FileKind::Encrypted, found: FileKind::Unknown };
-    let (label, line) = next_begin(text, &mut finder)?.ok_or(none)?;
-    Ok((Rules::InText(finder, Sha256::new()), label, line))
+    let (envelope, line) = next_begin(text, &mut finder)?.ok_or(none)?;
+    Ok((Rules::InText(finder, Sha256::new()), envelope, line))
 }
 
 /// Passes over prose up to the next block, if there is one. A zero byte ends the text.
-fn next_begin(
-    text: &mut Text<impl Read>,
-    finder: &mut Finder,
-) -> Result<Option<(&'static str, u64)>> {
+fn next_begin(text: &mut Text<impl Read>, finder: &mut Finder) -> Result<Option<(Envelope, u64)>> {
     loop {
-        if let Some(Step::Begin { label, line }) = finder.step(&mut Vec::new())? {
-            return Ok(Some((label, line)));
+        if let Some(Step::Begin { envelope, line }) = finder.step(&mut Vec::new())? {
+            return Ok(Some((envelope, line)));
         }
         match text.next_piece(limits::LINE_LEN).map_err(Error::reading)? {
             Some((piece, ends_line)) if !piece.bytes.contains(&0) => finder.push(piece, ends_line),

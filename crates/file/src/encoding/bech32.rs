@@ -35,6 +35,10 @@ pub fn encode(prefix: &str, bytes: &[u8]) -> Zeroizing<Vec<u8>> {
     text
 }
 
+pub(crate) fn encode_public(prefix: &str, bytes: &[u8]) -> String {
+    encode(prefix, bytes).iter().copied().map(char::from).collect()
+}
+
 /// Whether `text` starts with `prefix`, in either case.
 pub(crate) fn has_prefix(text: &[u8], prefix: &str) -> bool {
     text.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix.as_bytes()))
@@ -60,7 +64,7 @@ pub(crate) fn prefix_of(text: &[u8]) -> Option<&str> {
     str::from_utf8(&text[..=separator]).ok().filter(|prefix| decode(prefix, text).is_ok())
 }
 
-/// Decodes a `text` that starts with `prefix`. Case is ignored, since people type keys from paper.
+/// Decodes a `text` that starts with `prefix`. Case is ignored, since people type keys from a sheet.
 pub fn decode(prefix: &str, text: &[u8]) -> Result<Zeroizing<Vec<u8>>> {
     let mut all_known = Choice::from(1);
     let digit = |letter: &u8| {

@@ -8,7 +8,7 @@
 use memchr::memmem;
 use nieder_stream::Line;
 
-use super::pem::{self, Chars, LINE_CHARS};
+use super::pem::{self, Chars, Envelope, LINE_CHARS};
 use super::sieve::{Sieve, is_base64};
 use crate::{Error, Result};
 
@@ -18,24 +18,24 @@ const WINDOW_LEN: usize = 128;
 /// What the text that has been pushed brings.
 #[derive(Clone, Copy)]
 pub(crate) enum Step {
-    /// A block with this label, whose BEGIN line has this number.
-    Begin { label: &'static str, line: u64 },
+    /// A block with this envelope, whose BEGIN line has this number.
+    Begin { envelope: Envelope, line: u64 },
     /// The open block's last bytes.
     End,
 }
 
 struct Marks {
-    label: &'static str,
+    envelope: Envelope,
     opening: memmem::Finder<'static>,
     closing: memmem::Finder<'static>,
 }
 
 impl Marks {
-    fn new(label: &'static str) -> Self {
-        let (letters, magic) = (label.replace(' ', ""), pem::first_group(label));
+    fn new(envelope: Envelope) -> Self {
+        let (letters, magic) = (envelope.label.replace(' ', ""), envelope.first_group());
         let [opening, closing] = [format!("BEGIN{letters}{magic}"), format!("END{letters}")]
             .map(|mark| memmem::Finder::new(&mark).into_owned());
-        Self { label, opening, closing }
+        Self { envelope, opening, closing }
     }
 }
 
@@ -54,9 +54,9 @@ pub(crate) struct Finder {
 }
 
 impl Finder {
-    pub(crate) fn new(labels: &[&'static str]) -> Self {
+    pub(crate) fn new(envelopes: &[Envelope]) -> Self {
         Self {
-            marks: labels.iter().copied().map(Marks::new).collect(),
+            marks: envelopes.iter().copied().map(Marks::new).collect(),
             open: None,
             sieve: Sieve::default(),
             chars: Chars::default(),
@@ -178,11 +178,11 @@ impl Finder {
             self.searched = self.chars.text.len();
             return Ok(None);
         };
-        let Marks { label, opening, .. } = &self.marks[open];
-        self.chars.text.drain(..at + opening.needle().len() - pem::first_group(label).len());
+        let Marks { envelope, opening, .. } = &self.marks[open];
+        self.chars.text.drain(..at + opening.needle().len() - envelope.first_group().len());
         self.chars.mark(0, self.line);
         (self.searched, self.open) = (0, Some(open));
-        Ok(Some(Step::Begin { label, line: self.begin_line }))
+        Ok(Some(Step::Begin { envelope: *envelope, line: self.begin_line }))
     }
 
     fn find(&self, mark: &memmem::Finder<'_>) -> Option<usize> {

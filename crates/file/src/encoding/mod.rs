@@ -1,7 +1,9 @@
-//! Bytes as text.
+//! Bytes as text, and files with or without armor.
 
 pub(crate) mod armor;
 pub(crate) mod bech32;
 pub(crate) mod finder;
 pub(crate) mod pem;
 mod sieve;
+pub(crate) mod sink;
+pub(crate) mod source;

@@ -7,10 +7,6 @@ use nieder_stream::{Line, Text, TextError};
 
 use crate::{Error, Result, limits};
 
-pub(crate) const PUBLIC_KEY: &str = "NIEDER PUBLIC KEY";
-pub(crate) const AGE_FILE: &str = "AGE ENCRYPTED FILE";
-pub(crate) const PAPER_FILE: &str = "NIEDER PAPER FILE";
-
 pub(super) const LINE_CHARS: usize = 64;
 const LINE_BYTES: usize = 48;
 /// Base64 is converted this many lines at a time, so that vector code has a long run.
@@ -25,23 +21,32 @@ fn base64() -> impl Engine {
     }
 }
 
-pub(crate) fn begin_line(label: &str) -> String {
-    format!("-----BEGIN {label}-----")
+/// How the files of one format start, in binary and as PEM.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Envelope {
+    pub(crate) label: &'static str,
+    pub(crate) magic: &'static [u8],
 }
 
-pub(crate) fn end_line(label: &str) -> String {
-    format!("-----END {label}-----")
-}
+impl Envelope {
+    pub(crate) fn begin_line(self) -> String {
+        format!("-----BEGIN {}-----", self.label)
+    }
 
-/// The Base64 that starts every block with this label: that of `age` or `nie`, from its magic.
-pub(super) fn first_group(label: &str) -> &'static str {
-    if label == AGE_FILE { "YWdl" } else { "bmll" }
+    pub(crate) fn end_line(self) -> String {
+        format!("-----END {}-----", self.label)
+    }
+
+    /// The four characters of Base64 that start every block.
+    pub(super) fn first_group(self) -> String {
+        base64().encode(&self.magic[..3])
+    }
 }
 
 /// Writes nothing before the first byte comes, and is whole only after `finish`.
 pub(crate) struct Writer<W> {
     output: W,
-    label: &'static str,
+    envelope: Envelope,
     /// Less than a line of bytes, waiting for the rest.
     partial: Vec<u8>,
     chars: String,
@@ -49,14 +54,14 @@ pub(crate) struct Writer<W> {
 }
 
 impl<W: Write> Writer<W> {
-    pub(crate) fn new(output: W, label: &'static str) -> Self {
-        let lines = (begin_line(label) + "\n").into_bytes();
-        Self { output, label, partial: Vec::new(), chars: String::new(), lines }
+    pub(crate) fn new(output: W, envelope: Envelope) -> Self {
+        let lines = (envelope.begin_line() + "\n").into_bytes();
+        Self { output, envelope, partial: Vec::new(), chars: String::new(), lines }
     }
 
     pub(crate) fn finish(&mut self) -> io::Result<()> {
         self.encode_partial();
-        writeln!(self.lines, "{}", end_line(self.label))?;
+        writeln!(self.lines, "{}", self.envelope.end_line())?;
         self.output.write_all(&self.lines)?;
         self.output.flush()
     }
@@ -166,9 +171,9 @@ pub(super) struct Decoder {
 }
 
 impl Decoder {
-    pub(super) fn new(label: &str, padded: bool) -> Self {
+    pub(super) fn new(envelope: Envelope, padded: bool) -> Self {
         Self {
-            end_line: end_line(label),
+            end_line: envelope.end_line(),
             padded,
             chars: Chars::default(),
             short_line: None,

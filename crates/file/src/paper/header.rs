@@ -11,9 +11,11 @@ use nieder_stream::fill;
 
 use super::size::{self, LATEST_VERSION};
 use crate::Error;
+use crate::encoding::pem::Envelope;
 
 /// How a paper file of any version begins.
-pub(crate) const MAGIC: &[u8] = b"nieder-paper-";
+const MAGIC: &[u8] = b"nieder-paper-";
+pub(crate) const FILE: Envelope = Envelope { label: "NIEDER PAPER FILE", magic: MAGIC };
 
 /// In the versions that this release reads.
 const FIRST_LINE_LEN: usize = MAGIC.len() + 3;

@@ -5,16 +5,18 @@
 
 mod chunk;
 mod header;
+mod key;
 pub(crate) mod size;
 
 use std::io::{Read, Write};
 
 use nieder_constant_weight::{self as constant_weight, StripDecoder, StripEncoder};
-use nieder_goppa::{Params, PublicKey, SecretKey, keypair};
+use nieder_goppa::{PublicKey, SecretKey};
 use nieder_stream::{Batch, available_threads, fill, pipeline};
 
 use self::chunk::{Chunk, ChunkReader, ChunkWriter, MAX_EXPANSION};
-pub(crate) use self::header::{Header, MAGIC};
+pub(crate) use self::header::{FILE, Header};
+pub(crate) use self::key::{SECRET_PREFIX, Secret, public_code};
 use crate::Error;
 
 /// What all threads together may hold. The largest key, with its copies, takes as much again.
@@ -25,21 +27,6 @@ const SPARE_JOBS: usize = 8;
 
 /// Positions decoded at a time: enough to spread the decoder's set-up and its second pass.
 const DECODE_BATCH: usize = 1 << 19;
-
-/// The public matrix of the secret key `seed`.
-pub(crate) fn public_key(params: Params, seed: &[u8; 32]) -> Vec<u8> {
-    keypair(params, seed).0.to_bytes()
-}
-
-/// The decoder of the secret key `seed`.
-pub(crate) fn secret_code(params: Params, seed: &[u8; 32]) -> SecretKey {
-    SecretKey::from_seed(params, seed)
-}
-
-/// The code whose public matrix is `matrix`.
-pub(crate) fn public_code(params: Params, matrix: &[u8]) -> Result<PublicKey, Error> {
-    PublicKey::from_bytes(params, matrix).map_err(|error| Error::damaged_key(error.to_string()))
-}
 
 /// The paper's loop (§II-D), on up to 64 strips at once.
 fn encrypt_chunk(mut strips: StripEncoder, key: &PublicKey, chunk: &mut Chunk) {
@@ -71,12 +58,11 @@ fn decrypt_chunk(
 /// Writes a whole file, header included.
 pub(crate) fn encrypt(
     header: &Header,
-    matrix: &[u8],
+    key: &PublicKey,
     threads: usize,
     input: &mut (dyn Read + Send),
     output: &mut (dyn Write + Send),
 ) -> Result<(), Error> {
-    let key = public_code(size::params(header.n, header.t)?, matrix)?;
     let codec = codec(header)?;
     let mut writer = ChunkWriter::start(header, output)?;
     let (threads, spare_jobs) = affordable(threads, (1 + MAX_EXPANSION) * header.chunk_len());
@@ -95,7 +81,7 @@ pub(crate) fn encrypt(
         },
         |(plaintext, chunk)| {
             let strips = StripEncoder::new(&codec, &plaintext[..chunk.len()], header.strip_len);
-            encrypt_chunk(strips.map_err(unsupported)?, &key, chunk);
+            encrypt_chunk(strips.map_err(unsupported)?, key, chunk);
             Ok(())
         },
         |(_, chunk)| writer.write(chunk),
@@ -106,12 +92,11 @@ pub(crate) fn encrypt(
 /// Reads what follows the header.
 pub(crate) fn decrypt(
     header: &Header,
-    seed: &[u8; 32],
+    key: &SecretKey,
     threads: usize,
     input: &mut (dyn Read + Send),
     output: &mut (dyn Write + Send),
 ) -> Result<(), Error> {
-    let key = secret_code(size::params(header.n, header.t)?, seed);
     let codec = codec(header)?;
     let mut reader = ChunkReader::new(header, input);
     // The strips and their concatenation, the syndromes, a batch of words, and the decoder's own.
@@ -128,7 +113,7 @@ pub(crate) fn decrypt(
         |(plaintext, words, chunk, number)| {
             let strips = StripDecoder::new(&codec, chunk.len(), header.strip_len);
             plaintext.clear();
-            decrypt_chunk(strips.map_err(unsupported)?, &key, chunk, words, plaintext)
+            decrypt_chunk(strips.map_err(unsupported)?, key, chunk, words, plaintext)
                 .ok_or(Error::DamagedChunk { chunk: *number })
         },
         |(plaintext, ..)| output.write_all(plaintext).map_err(Error::Write),

@@ -15,7 +15,7 @@ use crate::Error;
 pub(crate) const LATEST_VERSION: u8 = 2;
 
 /// The code of length `n` and weight `t` over the smallest field that holds it.
-pub(crate) fn params(n: usize, t: usize) -> Result<Params, Error> {
+pub fn params(n: usize, t: usize) -> Result<Params, Error> {
     let refuse = |why| Err(Error::PaperParameters(why));
     if !(16..=65536).contains(&n) {
         return refuse(format!("N must be from 16 to 65536, not {n}"));

@@ -1,64 +1,95 @@
 //! age's post-quantum recipient type: HPKE (RFC 9180) over X-Wing.
 
+use std::sync::Arc;
+
 use hpke::aead::ChaCha20Poly1305;
 use hpke::kdf::HkdfSha256;
 use hpke::{Deserializable, HpkeError, Kem as _, OpModeR, OpModeS, Serializable};
-use rand_core::CryptoRng;
 use zeroize::Zeroizing;
 
-use super::{Body, first_key};
-use crate::age::stanza::{self, Stanza};
-use crate::age::{FileKey, file_key};
-use crate::{Error, Result};
+use super::{Body, Wrapped, first_key, x25519};
+use crate::age::recipient::POST_QUANTUM;
+use crate::age::stanza;
+use crate::encoding::bech32;
+use crate::{Ask, Error, FileKey, Labels, Recipient, Result, Stanza, Unwrap, Wrap, random};
 
 pub(crate) const NAME: &str = "mlkem768x25519";
+pub(crate) const PUBLIC_PREFIX: &str = "age1pq1";
+pub(crate) const SECRET_PREFIX: &str = "AGE-SECRET-KEY-PQ-1";
 const INFO: &[u8] = b"age-encryption.org/mlkem768x25519";
 
 type Kem = hpke::kem::XWingRejectNonContrib;
-pub(crate) type Public = <Kem as hpke::Kem>::PublicKey;
-pub(crate) type Secret = <Kem as hpke::Kem>::PrivateKey;
 
-pub(crate) struct Wrapped {
-    share: <Kem as hpke::Kem>::EncappedKey,
-    body: Body,
-}
+pub(in crate::age) struct Share(<Kem as hpke::Kem>::EncappedKey, Body);
 
-impl Wrapped {
-    pub(super) fn parse(arguments: &[&str], body: Option<Body>) -> Option<Self> {
+impl Wrapped for Share {
+    const NAME: &str = NAME;
+
+    fn parse(arguments: &[&str], body: Body) -> Option<Self> {
         let [share] = arguments else { return None };
         let share = stanza::decode::<{ x_wing::CIPHERTEXT_SIZE }>(share)?;
-        Some(Self { share: Deserializable::from_bytes(&share).ok()?, body: body? })
-    }
-
-    pub(super) fn to_stanza(&self) -> Stanza {
-        Stanza::new(format!("{NAME} {}", stanza::encode(&self.share.to_bytes())), &self.body)
+        Some(Self(Deserializable::from_bytes(&share).ok()?, body))
     }
 }
 
-pub(crate) fn public_key(secret: &Secret) -> Public {
-    Kem::sk_to_pk(secret)
+pub(crate) struct Public(<Kem as hpke::Kem>::PublicKey);
+
+impl Public {
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let key = Deserializable::from_bytes(bytes)
+            .map_err(|_| Error::damaged_key("it is not a valid X-Wing key"))?;
+        x25519::check_half_of(bytes).map(|()| Self(key))
+    }
 }
 
-pub(crate) fn wrap(
-    recipient: &Public,
-    file_key: &FileKey,
-    rng: &mut impl CryptoRng,
-) -> Result<super::Wrapped> {
-    let seal = hpke::single_shot_seal_with_rng::<ChaCha20Poly1305, HkdfSha256, Kem>;
-    let (share, body) = seal(&OpModeS::Base, recipient, INFO, &file_key[..], &[], rng)
-        .map_err(|_| Error::damaged_key("an age1pq recipient is invalid"))?;
-    let body = body.try_into().expect("a sealed file key has 32 bytes");
-    Ok(super::Wrapped::MlKem(Box::new(Wrapped { share, body })))
+impl Wrap for Public {
+    fn wrap_key(&self, file_key: &FileKey, _: &Arc<dyn Ask>) -> Result<(Vec<Stanza>, Labels)> {
+        let seal = hpke::single_shot_seal_with_rng::<ChaCha20Poly1305, HkdfSha256, Kem>;
+        let rng = &mut random::system()?;
+        let (share, body) = seal(&OpModeS::Base, &self.0, INFO, file_key.as_bytes(), &[], rng)
+            .map_err(|_| Error::damaged_key("an age1pq recipient is invalid"))?;
+        let stanza = Stanza::new(NAME, &[stanza::encode(&share.to_bytes())], &body)?;
+        Ok((vec![stanza], [POST_QUANTUM.into()].into()))
+    }
+
+    fn type_name(&self) -> String {
+        NAME.into()
+    }
+
+    fn labels(&self) -> Option<Labels> {
+        Some([POST_QUANTUM.into()].into())
+    }
+
+    fn text(&self) -> Option<String> {
+        Some(bech32::encode_public(PUBLIC_PREFIX, &self.0.to_bytes()))
+    }
 }
 
-pub(crate) fn unwrap(secret: &Secret, all: &[super::Wrapped]) -> Result<Option<FileKey>> {
-    let open = hpke::single_shot_open::<ChaCha20Poly1305, HkdfSha256, Kem>;
-    first_key(all, |wrapped| {
-        let super::Wrapped::MlKem(wrapped) = wrapped else { return Ok(None) };
-        match open(&OpModeR::Base, secret, &wrapped.share, INFO, &wrapped.body, &[]) {
-            Ok(key) => Ok(file_key(&Zeroizing::new(key))),
-            Err(HpkeError::OpenError) => Ok(None),
-            Err(_) => Err(Error::damaged_header("an X-Wing share is a point of low order")),
-        }
-    })
+pub(crate) struct Secret(<Kem as hpke::Kem>::PrivateKey);
+
+impl Secret {
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        Deserializable::from_bytes(bytes).ok().map(Self)
+    }
+}
+
+impl Unwrap for Secret {
+    fn unwrap_key(&self, stanzas: &[Stanza], _: &Arc<dyn Ask>) -> Result<Option<FileKey>> {
+        let open = hpke::single_shot_open::<ChaCha20Poly1305, HkdfSha256, Kem>;
+        first_key(stanzas, |Share(share, body)| {
+            match open(&OpModeR::Base, &self.0, &share, INFO, &body, &[]).map(Zeroizing::new) {
+                Ok(key) => Ok(key.as_array().map(FileKey::new)),
+                Err(HpkeError::OpenError) => Ok(None),
+                Err(_) => Err(Error::damaged_header("an X-Wing share is a point of low order")),
+            }
+        })
+    }
+
+    fn type_name(&self) -> String {
+        NAME.into()
+    }
+
+    fn recipient(&self) -> Result<Recipient> {
+        Ok(Recipient::new(Public(Kem::sk_to_pk(&self.0))))
+    }
 }

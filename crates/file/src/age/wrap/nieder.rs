@@ -8,21 +8,29 @@
 //!                     || McEliece ciphertext || X-Wing ciphertext || fingerprint)
 //! ```
 
+use std::sync::OnceLock;
+
 use base64ct::{Base64Unpadded, Encoding};
-use nieder_kem::{Ciphertext, CompactKey, ParameterSet, SharedSecret};
+use nieder_kem::{Ciphertext, CompactKey, ParameterSet, PreparedKey, SharedSecret};
 use rand_core::CryptoRng;
 use sha3::{Digest, Sha3_256};
-use x_wing::{Decapsulate, Decapsulator, Encapsulate, KeyExport, KeyInit};
+use x_wing::{Decapsulate, DecapsulationKey, Decapsulator, Encapsulate, KeyExport, KeyInit};
 use zeroize::Zeroizing;
 
-use super::{Body, first_key};
-use crate::age::stanza::{self, Stanza};
-use crate::age::{FileKey, Key, random_secret};
-use crate::{Error, Fingerprint, Result};
+use super::{Body, Wrapped, first_key};
+use crate::age::recipient::POST_QUANTUM;
+use crate::age::{Key, stanza};
+use crate::{Error, FileKey, Fingerprint, Labels, Result, Stanza, random};
 
 pub(crate) const NAME: &str = "nieder-v1";
+pub(crate) const SECRET_PREFIX: &str = "AGE-PLUGIN-NIEDER-1";
+pub(crate) const SECRET_VERSION: u8 = 1;
 
-pub(crate) struct Wrapped {
+pub(crate) fn labels() -> Labels {
+    [POST_QUANTUM.into()].into()
+}
+
+pub(in crate::age) struct Hybrid {
     mceliece: Ciphertext,
     x_wing: x_wing::Ciphertext,
     body: Body,
@@ -30,8 +38,9 @@ pub(crate) struct Wrapped {
 
 /// Whether the stanza may be for a set that a later version adds. Then it is passed over, like any
 /// unknown stanza, and the file still opens for its other recipients.
-pub(super) fn names_later_set(arguments: &[&str]) -> bool {
-    matches!(arguments, [set, _, _] if set_named(set).is_none())
+pub(in crate::age) fn names_later_set(stanza: &Stanza) -> bool {
+    let arguments: Vec<&str> = stanza.arguments().take(4).collect();
+    matches!(arguments[..], [set, _, _] if stanza.name() == NAME && set_named(set).is_none())
 }
 
 /// Formats spell a set in lower case only.
@@ -39,23 +48,29 @@ pub(crate) fn set_named(name: &str) -> Option<ParameterSet> {
     ParameterSet::ALL.iter().copied().find(|set| set.name() == name)
 }
 
-impl Wrapped {
-    pub(super) fn parse(arguments: &[&str], body: Option<Body>) -> Option<Self> {
+/// The byte that names a set: 4 × the index of its size, plus 2 for `pc`, plus 1 for `f`.
+fn set_with_id(id: u8) -> Option<ParameterSet> {
+    let size = [348864, 460896, 6688128, 6960119, 8192128].get(usize::from(id / 4))?;
+    let suffix = ["", "f", "pc", "pcf"][usize::from(id % 4)];
+    set_named(&format!("mceliece{size}{suffix}"))
+}
+
+impl Wrapped for Hybrid {
+    const NAME: &str = NAME;
+
+    fn parse(arguments: &[&str], body: Body) -> Option<Self> {
         let [set, mceliece, x_wing] = arguments else { return None };
         let mceliece = Base64Unpadded::decode_vec(mceliece).ok()?;
         Some(Self {
             mceliece: Ciphertext::from_bytes(set_named(set)?, &mceliece).ok()?,
             x_wing: stanza::decode::<{ x_wing::CIPHERTEXT_SIZE }>(x_wing)?.into(),
-            body: body?,
+            body,
         })
     }
+}
 
-    pub(super) fn to_stanza(&self) -> Stanza {
-        let [mceliece, x_wing] = [self.mceliece.as_bytes(), &self.x_wing].map(stanza::encode);
-        Stanza::new(format!("{NAME} {} {mceliece} {x_wing}", self.set()), &self.body)
-    }
-
-    pub(super) fn set(&self) -> ParameterSet {
+impl Hybrid {
+    pub(in crate::age) fn set(&self) -> ParameterSet {
         self.mceliece.set()
     }
 
@@ -72,27 +87,30 @@ impl Wrapped {
     }
 }
 
-/// A view of a public key: the McEliece key, then the X-Wing key.
-pub(crate) struct Public<'a> {
-    mceliece: nieder_kem::PublicKey<&'a [u8]>,
+pub(crate) struct Public {
+    mceliece: nieder_kem::PublicKey,
     x_wing: x_wing::EncapsulationKey,
 }
 
-impl<'a> Public<'a> {
+impl Public {
     pub(crate) fn len(set: ParameterSet) -> usize {
         set.public_key_len() + x_wing::ENCAPSULATION_KEY_SIZE
     }
 
-    /// `key` has [`Public::len`] bytes.
-    pub(crate) fn new(set: ParameterSet, key: &'a [u8]) -> Result<Self> {
-        let (mceliece, x_wing) = key.split_at(set.public_key_len());
+    /// Reads the McEliece key, then the X-Wing key. `key` has [`Public::len`] bytes.
+    pub(crate) fn from_bytes(set: ParameterSet, mut key: Vec<u8>) -> Result<Self> {
+        let x_wing = &key.split_off(set.public_key_len())[..];
         super::x25519::check_half_of(x_wing)?;
         Ok(Self {
-            mceliece: nieder_kem::PublicKey::from_bytes(set, mceliece).map_err(invalid)?,
+            mceliece: nieder_kem::PublicKey::from_bytes(set, key).map_err(invalid)?,
             x_wing: x_wing
                 .try_into()
                 .map_err(|_| Error::damaged_key("its X-Wing part is invalid"))?,
         })
+    }
+
+    pub(crate) fn to_bytes(&self) -> Vec<u8> {
+        [self.mceliece.as_bytes(), &self.x_wing.to_bytes()].concat()
     }
 
     pub(crate) fn wrap(
@@ -100,22 +118,24 @@ impl<'a> Public<'a> {
         fingerprint: Fingerprint,
         file_key: &FileKey,
         rng: &mut (impl CryptoRng + ?Sized),
-    ) -> super::Wrapped {
+    ) -> Result<Stanza> {
         let (mceliece, mceliece_secret) = self.mceliece.encapsulate(rng);
         let (x_wing, x_wing_secret) = self.x_wing.encapsulate_with_rng(rng);
         let x_wing_secret = Zeroizing::new(x_wing_secret.0);
-        let mut wrapped = Wrapped { mceliece, x_wing, body: Body::default() };
-        let wrap_key = wrapped.wrap_key(&mceliece_secret, &*x_wing_secret, fingerprint);
-        wrapped.body = super::seal(&wrap_key, file_key);
-        super::Wrapped::Nieder(Box::new(wrapped))
+        let hybrid = Hybrid { mceliece, x_wing, body: Body::default() };
+        let wrap_key = hybrid.wrap_key(&mceliece_secret, &*x_wing_secret, fingerprint);
+        let [mceliece, x_wing] = [hybrid.mceliece.as_bytes(), &x_wing].map(stanza::encode);
+        let arguments = [hybrid.set().name(), &mceliece, &x_wing];
+        Stanza::new(NAME, &arguments, &super::seal(&wrap_key, file_key))
     }
 }
 
-/// The seeds of both KEMs. They are expanded only for a file that has a stanza of their set.
-#[derive(Clone)]
+/// The seeds of both KEMs.
 pub(crate) struct Secret {
     mceliece: CompactKey,
     x_wing: Key,
+    /// They are expanded once, for the first file that has a stanza of their set.
+    expanded: OnceLock<Result<Box<(PreparedKey, DecapsulationKey)>, nieder_kem::Error>>,
 }
 
 impl Secret {
@@ -125,20 +145,26 @@ impl Secret {
         rng: &mut (impl CryptoRng + ?Sized),
     ) -> (Self, Vec<u8>) {
         let (public, mceliece) = CompactKey::generate(set, rng);
-        let secret = Self { mceliece, x_wing: random_secret(rng) };
+        let secret = Self { mceliece, x_wing: random::secret(rng), expanded: OnceLock::new() };
         let public = secret.with_x_wing_key(public);
         (secret, public)
     }
 
-    /// Reads δ, c and the X-Wing seed.
-    pub(crate) fn from_bytes(set: ParameterSet, bytes: &[u8]) -> Option<Self> {
-        let (mceliece, x_wing) = bytes.split_last_chunk()?;
-        let mceliece = CompactKey::from_bytes(set, mceliece).ok()?;
-        Some(Self { mceliece, x_wing: Key::new(*x_wing) })
+    /// Reads `version || set || δ (32) || c (8) || X-Wing seed (32)`, unless it is malformed.
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Result<Option<Self>> {
+        let [SECRET_VERSION, id, seeds @ ..] = bytes else { return Ok(None) };
+        let unknown = || Error::UnsupportedKey(format!("parameter set number {id}"));
+        let set = set_with_id(*id).ok_or_else(unknown)?;
+        Ok(seeds.split_last_chunk().and_then(|(mceliece, x_wing)| {
+            let mceliece = CompactKey::from_bytes(set, mceliece).ok()?;
+            Some(Self { mceliece, x_wing: Key::new(*x_wing), expanded: OnceLock::new() })
+        }))
     }
 
     pub(crate) fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
-        [&self.mceliece.as_bytes()[..], &*self.x_wing].concat().into()
+        let id = (0..=u8::MAX).find(|&id| set_with_id(id) == Some(self.set()));
+        let start = [SECRET_VERSION, id.expect("every set has an id")];
+        [&start[..], self.mceliece.as_bytes(), &*self.x_wing].concat().into()
     }
 
     pub(crate) fn set(&self) -> ParameterSet {
@@ -152,27 +178,23 @@ impl Secret {
     pub(crate) fn unwrap(
         &self,
         fingerprint: Fingerprint,
-        all: &[super::Wrapped],
+        all: &[Stanza],
     ) -> Result<Option<FileKey>> {
-        let ours = all.iter().filter_map(|wrapped| match wrapped {
-            super::Wrapped::Nieder(wrapped) if wrapped.set() == self.set() => Some(wrapped),
-            _ => None,
-        });
-        if ours.clone().next().is_none() {
-            return Ok(None);
-        }
-        let (mceliece, x_wing) = (self.mceliece.prepare().map_err(invalid)?, self.x_wing_key());
+        let ours = all.iter().filter(|stanza| stanza.arguments().next() == Some(self.set().name()));
         // Both KEMs reject implicitly, so a stanza for another key fails only at the tag.
-        first_key(ours, |wrapped| {
-            let mceliece_secret = mceliece.decapsulate(&wrapped.mceliece).map_err(invalid)?;
-            let x_wing_secret = Zeroizing::new(x_wing.decapsulate(&wrapped.x_wing).0);
-            let wrap_key = wrapped.wrap_key(&mceliece_secret, &*x_wing_secret, fingerprint);
-            Ok(super::open(&wrap_key, &wrapped.body))
+        first_key(ours, |hybrid: Hybrid| {
+            let expand = || Ok(Box::new((self.mceliece.prepare()?, self.x_wing_key())));
+            let (mceliece, x_wing) =
+                self.expanded.get_or_init(expand).as_deref().map_err(invalid)?;
+            let mceliece_secret = mceliece.decapsulate(&hybrid.mceliece).map_err(invalid)?;
+            let x_wing_secret = Zeroizing::new(x_wing.decapsulate(&hybrid.x_wing).0);
+            let wrap_key = hybrid.wrap_key(&mceliece_secret, &*x_wing_secret, fingerprint);
+            Ok(super::open(&wrap_key, &hybrid.body))
         })
     }
 
-    fn x_wing_key(&self) -> x_wing::DecapsulationKey {
-        x_wing::DecapsulationKey::new((&*self.x_wing).into())
+    fn x_wing_key(&self) -> DecapsulationKey {
+        DecapsulationKey::new((&*self.x_wing).into())
     }
 
     fn with_x_wing_key(&self, mceliece: nieder_kem::PublicKey) -> Vec<u8> {
@@ -180,6 +202,6 @@ impl Secret {
     }
 }
 
-fn invalid(error: nieder_kem::Error) -> Error {
+fn invalid(error: impl ToString) -> Error {
     Error::damaged_key(error.to_string())
 }

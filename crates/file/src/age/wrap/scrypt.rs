@@ -1,55 +1,87 @@
 //! age's passphrase recipient type.
 
-use rand_core::CryptoRng;
+use std::sync::Arc;
 
-use super::{Body, first_key};
-use crate::age::stanza::{self, Stanza};
-use crate::age::{FileKey, Key};
-use crate::{Error, Passphrase, Result};
+use rand_core::Rng;
+
+use super::{Body, Wrapped, first_key};
+use crate::age::recipient::SOLE_PASSPHRASE;
+use crate::age::{Key, stanza};
+use crate::{
+    Ask, Error, FileKey, Identity, Labels, Passphrase, Recipient, Result, Stanza, Unwrap, Wrap,
+    random,
+};
 
 pub(crate) const NAME: &str = "scrypt";
 
 /// The cost that we write, as `age` does: 256 MiB.
 const LOG_N: u8 = 18;
 
-pub(crate) struct Wrapped {
+pub(in crate::age) struct Salted {
     salt: [u8; 16],
-    pub(crate) log_n: u8,
+    pub(in crate::age) log_n: u8,
     body: Body,
 }
 
-impl Wrapped {
-    pub(super) fn parse(arguments: &[&str], body: Option<Body>) -> Option<Self> {
+impl Wrapped for Salted {
+    const NAME: &str = NAME;
+
+    fn parse(arguments: &[&str], body: Body) -> Option<Self> {
         let [salt, log_n] = arguments else { return None };
         // `parse` alone would take a sign or a leading zero.
         let log_n = log_n.parse().ok().filter(|_| !log_n.starts_with(['+', '0']))?;
-        Some(Self { salt: stanza::decode(salt)?, log_n, body: body? })
-    }
-
-    pub(super) fn to_stanza(&self) -> Stanza {
-        Stanza::new(format!("{NAME} {} {}", stanza::encode(&self.salt), self.log_n), &self.body)
+        Some(Self { salt: stanza::decode(salt)?, log_n, body })
     }
 }
 
-pub(crate) fn wrap(
-    passphrase: &Passphrase,
-    file_key: &FileKey,
-    rng: &mut impl CryptoRng,
-) -> Result<super::Wrapped> {
-    let mut salt = [0; 16];
-    rng.fill_bytes(&mut salt);
-    let body = super::seal(&wrap_key(passphrase.as_bytes()?, &salt, LOG_N)?, file_key);
-    Ok(super::Wrapped::Scrypt(Wrapped { salt, log_n: LOG_N, body }))
+/// It is private so that no caller can get round the header's check of the cost.
+pub(in crate::age) struct Scrypt(Passphrase);
+
+impl From<Passphrase> for Recipient {
+    fn from(passphrase: Passphrase) -> Self {
+        Self::new(Scrypt(passphrase))
+    }
 }
 
-pub(crate) fn unwrap(passphrase: &Passphrase, all: &[super::Wrapped]) -> Result<Option<FileKey>> {
-    first_key(all, |wrapped| {
-        let super::Wrapped::Scrypt(Wrapped { salt, log_n, body }) = wrapped else {
-            return Ok(None);
-        };
-        let open = |bytes: &[u8]| Ok(super::open(&wrap_key(bytes, salt, *log_n)?, body));
-        passphrase.spellings().find_map(|bytes| open(&bytes).transpose()).transpose()
-    })
+impl From<Passphrase> for Identity {
+    fn from(passphrase: Passphrase) -> Self {
+        Self::new(Scrypt(passphrase))
+    }
+}
+
+impl Wrap for Scrypt {
+    fn wrap_key(&self, file_key: &FileKey, _: &Arc<dyn Ask>) -> Result<(Vec<Stanza>, Labels)> {
+        let mut salt = [0; 16];
+        random::system()?.fill_bytes(&mut salt);
+        let body = super::seal(&wrap_key(self.0.as_bytes()?, &salt, LOG_N)?, file_key);
+        let stanza = Stanza::new(NAME, &[stanza::encode(&salt), LOG_N.to_string()], &body)?;
+        Ok((vec![stanza], [SOLE_PASSPHRASE.into()].into()))
+    }
+
+    fn type_name(&self) -> String {
+        NAME.into()
+    }
+
+    fn labels(&self) -> Option<Labels> {
+        Some([SOLE_PASSPHRASE.into()].into())
+    }
+}
+
+impl Unwrap for Scrypt {
+    fn unwrap_key(&self, stanzas: &[Stanza], _: &Arc<dyn Ask>) -> Result<Option<FileKey>> {
+        first_key(stanzas, |Salted { salt, log_n, body }| {
+            let open = |bytes: &[u8]| Ok(super::open(&wrap_key(bytes, &salt, log_n)?, &body));
+            self.0.spellings().find_map(|bytes| open(&bytes).transpose()).transpose()
+        })
+    }
+
+    fn type_name(&self) -> String {
+        NAME.into()
+    }
+
+    fn recipient(&self) -> Result<Recipient> {
+        Ok(self.0.clone().into())
+    }
 }
 
 fn wrap_key(passphrase: &[u8], salt: &[u8; 16], log_n: u8) -> Result<Key> {

@@ -1,55 +1,84 @@
 //! age's classical recipient type.
 
-use rand_core::CryptoRng;
-pub(crate) use x25519_dalek::{PublicKey as Public, StaticSecret as Secret};
+use std::sync::Arc;
 
-use super::{Body, first_key};
-use crate::age::stanza::{self, Stanza};
-use crate::age::{FileKey, Key, hkdf};
-use crate::{Error, Result};
+use x25519_dalek::{PublicKey, SharedSecret, StaticSecret};
+
+use super::{Body, Wrapped, first_key};
+use crate::age::{Key, hkdf, stanza};
+use crate::encoding::bech32;
+use crate::{Ask, Error, FileKey, Labels, Recipient, Result, Stanza, Unwrap, Wrap, random};
 
 pub(crate) const NAME: &str = "X25519";
+pub(crate) const PUBLIC_PREFIX: &str = "age1";
+pub(crate) const SECRET_PREFIX: &str = "AGE-SECRET-KEY-1";
 
-pub(crate) struct Wrapped {
-    share: Public,
-    body: Body,
-}
+pub(in crate::age) struct Share(PublicKey, Body);
 
-impl Wrapped {
-    pub(super) fn parse(arguments: &[&str], body: Option<Body>) -> Option<Self> {
+impl Wrapped for Share {
+    const NAME: &str = NAME;
+
+    fn parse(arguments: &[&str], body: Body) -> Option<Self> {
         let [share] = arguments else { return None };
-        Some(Self { share: stanza::decode::<32>(share)?.into(), body: body? })
-    }
-
-    pub(super) fn to_stanza(&self) -> Stanza {
-        Stanza::new(format!("{NAME} {}", stanza::encode(self.share.as_bytes())), &self.body)
+        Some(Self(stanza::decode::<32>(share)?.into(), body))
     }
 }
 
-pub(crate) fn wrap(
-    recipient: &Public,
-    file_key: &FileKey,
-    rng: &mut impl CryptoRng,
-) -> Result<super::Wrapped> {
-    let ephemeral = Secret::random_from_rng(rng);
-    let share = Public::from(&ephemeral);
-    let key = wrap_key(ephemeral.diffie_hellman(recipient), &share, recipient)
-        .ok_or_else(|| Error::damaged_key("an X25519 recipient is a point of low order"))?;
-    Ok(super::Wrapped::X25519(Wrapped { share, body: super::seal(&key, file_key) }))
+pub(crate) struct Public(pub(crate) PublicKey);
+
+impl Wrap for Public {
+    fn wrap_key(&self, file_key: &FileKey, _: &Arc<dyn Ask>) -> Result<(Vec<Stanza>, Labels)> {
+        let ephemeral = StaticSecret::random_from_rng(&mut random::system()?);
+        let share = PublicKey::from(&ephemeral);
+        let key = wrap_key(ephemeral.diffie_hellman(&self.0), &share, &self.0)
+            .ok_or_else(|| Error::damaged_key("an X25519 recipient is a point of low order"))?;
+        let body = super::seal(&key, file_key);
+        Ok((vec![Stanza::new(NAME, &[stanza::encode(share.as_bytes())], &body)?], Labels::new()))
+    }
+
+    fn type_name(&self) -> String {
+        NAME.into()
+    }
+
+    fn labels(&self) -> Option<Labels> {
+        Some(Labels::new())
+    }
+
+    fn text(&self) -> Option<String> {
+        Some(bech32::encode_public(PUBLIC_PREFIX, self.0.as_bytes()))
+    }
 }
 
-pub(crate) fn unwrap(secret: &Secret, all: &[super::Wrapped]) -> Result<Option<FileKey>> {
-    let recipient = Public::from(secret);
-    first_key(all, |wrapped| {
-        let super::Wrapped::X25519(Wrapped { share, body }) = wrapped else { return Ok(None) };
-        let key = wrap_key(secret.diffie_hellman(share), share, &recipient)
-            .ok_or_else(|| Error::damaged_header("an X25519 share is a point of low order"))?;
-        Ok(super::open(&key, body))
-    })
+pub(crate) struct Secret(StaticSecret, PublicKey);
+
+impl Secret {
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        let secret = StaticSecret::from(*bytes.as_array::<32>()?);
+        let public = PublicKey::from(&secret);
+        Some(Self(secret, public))
+    }
+}
+
+impl Unwrap for Secret {
+    fn unwrap_key(&self, stanzas: &[Stanza], _: &Arc<dyn Ask>) -> Result<Option<FileKey>> {
+        first_key(stanzas, |Share(share, body)| {
+            let key = wrap_key(self.0.diffie_hellman(&share), &share, &self.1)
+                .ok_or_else(|| Error::damaged_header("an X25519 share is a point of low order"))?;
+            Ok(super::open(&key, &body))
+        })
+    }
+
+    fn type_name(&self) -> String {
+        NAME.into()
+    }
+
+    fn recipient(&self) -> Result<Recipient> {
+        Ok(Recipient::new(Public(self.1)))
+    }
 }
 
 /// `None` if the shared secret is zero, and so known to everybody.
-fn wrap_key(shared: x25519_dalek::SharedSecret, share: &Public, recipient: &Public) -> Option<Key> {
+fn wrap_key(shared: SharedSecret, share: &PublicKey, recipient: &PublicKey) -> Option<Key> {
     let salt = [share.to_bytes(), recipient.to_bytes()].concat();
     shared
         .was_contributory()
@@ -58,10 +87,10 @@ fn wrap_key(shared: x25519_dalek::SharedSecret, share: &Public, recipient: &Publ
 
 /// Refuses an X-Wing public key whose X25519 half, its last 32 bytes, has low order. X-Wing's crates
 /// take such a key, and the hybrid would then lack that part.
-pub(crate) fn check_half_of(x_wing_key: &[u8]) -> Result<()> {
+pub(super) fn check_half_of(x_wing_key: &[u8]) -> Result<()> {
     // Clamping makes any scalar a multiple of the cofactor, and of neither large prime order.
     let sound = |point: &[u8; 32]| {
-        Secret::from([1; 32]).diffie_hellman(&Public::from(*point)).was_contributory()
+        StaticSecret::from([1; 32]).diffie_hellman(&PublicKey::from(*point)).was_contributory()
     };
     if x_wing_key.last_chunk().is_some_and(sound) {
         return Ok(());

@@ -6,8 +6,8 @@ use nieder_stream::{Line, Text};
 
 use super::lines::{Bounded, Entry, check_key_count};
 use crate::encoding::finder::{Finder, Step};
-use crate::encoding::pem;
-use crate::sniff::{self, Start};
+use crate::encoding::pem::Envelope;
+use crate::scheme::sniff::{self, Start};
 use crate::{Error, Result, limits};
 
 pub(super) enum Item {
@@ -23,16 +23,16 @@ pub(super) struct Entries {
 }
 
 impl Entries {
-    /// Reads a file of at most `limit` bytes. If it holds no block with this `label`, and there is
+    /// Reads a file of at most `limit` bytes. If it holds no block with this `envelope`, and there is
     /// a better account of what it is, then that is the error.
     pub(super) fn read(
         input: impl Read,
-        label: &'static str,
+        envelope: Envelope,
         limit: usize,
         instead: Option<Error>,
     ) -> Result<Self> {
         let mut entries = Self::default();
-        let scanned = entries.scan(Text::new(Bounded::new(input, limit)), label);
+        let scanned = entries.scan(Text::new(Bounded::new(input, limit)), envelope);
         match (scanned, instead) {
             (Err(Error::Armor(why)), _) => Err(Error::DamagedKey(why)),
             (_, Some(instead)) if !entries.has_block() => Err(instead),
@@ -57,9 +57,9 @@ impl Entries {
         }
     }
 
-    fn scan(&mut self, mut text: Text<impl Read>, label: &'static str) -> Result<()> {
-        let mut finder = Finder::new(&[label]);
-        let [begin, end] = [pem::begin_line(label), pem::end_line(label)].map(String::into_bytes);
+    fn scan(&mut self, mut text: Text<impl Read>, envelope: Envelope) -> Result<()> {
+        let mut finder = Finder::new(&[envelope]);
+        let [begin, end] = [envelope.begin_line(), envelope.end_line()].map(String::into_bytes);
         let mut starts_line = true;
         while let Some((piece, ends_line)) =
             text.next_piece(limits::LINE_LEN).map_err(Error::reading)?

@@ -1,50 +1,38 @@
-//! Whatever a file can be encrypted to, and lists of such.
+//! Public key files, and lists of recipients.
 
-use std::fmt;
-use std::io::{Read, Write};
+use std::io::Read;
 
-use hpke::{Deserializable, Serializable};
-use nieder_secret::ct::wiping_stack;
 use nieder_stream::Line;
-use rand_core::CryptoRng;
 
 use super::entries::{Entries, Item, no_block};
-use super::public::SHORT_NAME_PREFIX;
-use crate::age::FileKey;
-use crate::age::wrap::{Wrapped, mlkem, nieder, scrypt, x25519};
-use crate::buffer::KEM_STACK_LEN;
-use crate::encoding::{bech32, pem};
-use crate::sniff::{self, Start};
-use crate::{
-    Error, FileKind, Fingerprint, KeyKind, KeyStore, Passphrase, PublicKey, Result, limits,
-};
+use super::store::SHORT_NAME_PREFIX;
+use crate::age::wrap::{mlkem, x25519};
+use crate::encoding::bech32;
+use crate::scheme::sniff::{self, PUBLIC_KEY, Start};
+use crate::{Error, FileKind, Fingerprint, KeyStore, PublicKey, Recipient, Result, limits};
 
-const X25519_PREFIX: &str = "age1";
-const MLKEM_PREFIX: &str = "age1pq1";
-
-/// One of our public keys, one of age's, or a passphrase.
-#[derive(Clone)]
-pub struct Recipient(pub(super) Inner);
-
-#[derive(Clone)]
-pub(super) enum Inner {
-    Nieder(PublicKey),
-    MlKem(Box<mlkem::Public>),
-    X25519(x25519::Public),
-    Passphrase(Passphrase),
+impl PublicKey {
+    /// Reads a public key file and checks its fingerprint. The key may stand in any text, such as
+    /// a mail, and be quoted or wrapped anew.
+    pub fn read(input: impl Read) -> Result<Self> {
+        let (start, input) = sniff::peek(input)?;
+        let instead = match start {
+            Start::PublicKey => None,
+            Start::RecipientLine => {
+                Some(Error::UnsupportedKey("a recipient line in place of a .pub file".into()))
+            }
+            Start::Armor(_) | Start::Unknown => Some(start.instead_of(FileKind::PublicKey)),
+            _ => return Err(start.instead_of(FileKind::PublicKey)),
+        };
+        let entries = Entries::read(input, PUBLIC_KEY, limits::PUBLIC_FILE_LEN, instead)?;
+        Self::from_bytes(entries.into_only_block()?)
+    }
 }
 
 impl Recipient {
     /// Parses age's `age1…` or `age1pq1…`, or an `age1nieder1…` name of a key in `store`.
     pub fn parse(text: &str, store: Option<&KeyStore>) -> Result<Self> {
         Self::parse_line(trim(text), store, &mut Vec::new())
-    }
-
-    /// Whether an argument is itself a key, public or secret, and not the name of a file.
-    /// Such an argument must not be repeated in a message.
-    #[doc(hidden)]
-    pub fn is_key_text(text: &str) -> bool {
-        super::argument::is_key_text(text)
     }
 
     /// Reads a public key file, or a list of at least one recipient: lines that
@@ -59,7 +47,7 @@ impl Recipient {
             Start::Armor(_) | Start::Unknown => Some(start.instead_of(FileKind::PublicKey)),
             _ => return Err(start.instead_of(FileKind::PublicKey)),
         };
-        let entries = Entries::read(input, pem::PUBLIC_KEY, limits::PUBLIC_FILE_LEN, instead)?;
+        let entries = Entries::read(input, PUBLIC_KEY, limits::PUBLIC_FILE_LEN, instead)?;
         if start == Start::PublicKey && !entries.has_block() {
             return Err(no_block());
         }
@@ -97,41 +85,6 @@ impl Recipient {
         Ok(all)
     }
 
-    /// Writes what [`read_all`](Self::read_all) reads.
-    ///
-    /// # Errors
-    /// For a passphrase, which has no public form.
-    pub fn write(&self, mut output: impl Write) -> Result<()> {
-        let line = match &self.0 {
-            Inner::Nieder(key) => return key.write(output),
-            Inner::MlKem(key) => bech32::encode(MLKEM_PREFIX, &key.to_bytes()),
-            Inner::X25519(key) => bech32::encode(X25519_PREFIX, key.as_bytes()),
-            Inner::Passphrase(_) => {
-                return Err(Error::UnsupportedKey("a passphrase as a public key".into()));
-            }
-        };
-        let line = [&line[..], b"\n"].concat();
-        output.write_all(&line).and_then(|()| output.flush()).map_err(Error::Write)
-    }
-
-    /// The key, if it is one of ours.
-    pub fn public_key(&self) -> Option<&PublicKey> {
-        match &self.0 {
-            Inner::Nieder(key) => Some(key),
-            _ => None,
-        }
-    }
-
-    /// Our key's [`KeyKind`], or age's name for the type: `X25519`, `mlkem768x25519` or `scrypt`.
-    pub fn type_name(&self) -> String {
-        match &self.0 {
-            Inner::Nieder(key) => key.kind().to_string(),
-            Inner::MlKem(_) => mlkem::NAME.into(),
-            Inner::X25519(_) => x25519::NAME.into(),
-            Inner::Passphrase(_) => scrypt::NAME.into(),
-        }
-    }
-
     /// `loaded` collects the keys taken from `store`, so that a repeated name costs no megabyte.
     pub(crate) fn parse_line(
         text: &[u8],
@@ -157,41 +110,15 @@ impl Recipient {
             let key = store.ok_or(Error::NotImported(fingerprint))?.find(fingerprint)?;
             loaded.push(key.clone());
             Ok(key.into())
-        } else if bech32::has_prefix(text, MLKEM_PREFIX) {
-            let bytes = bech32::decode(MLKEM_PREFIX, text)?;
-            let key = mlkem::Public::from_bytes(&bytes)
-                .map_err(|_| Error::damaged_key("it is not a valid X-Wing key"))?;
-            x25519::check_half_of(&bytes)?;
-            Ok(Self(Inner::MlKem(key.into())))
-        } else if !bech32::has_prefix(text, X25519_PREFIX) {
+        } else if bech32::has_prefix(text, mlkem::PUBLIC_PREFIX) {
+            mlkem::Public::from_bytes(&bech32::decode(mlkem::PUBLIC_PREFIX, text)?).map(Self::new)
+        } else if !bech32::has_prefix(text, x25519::PUBLIC_PREFIX) {
             Err(Error::UnsupportedKey("an SSH key".into()))
         } else if is_plugin_recipient(text) {
             Err(Error::UnsupportedKey("a recipient of another age plugin".into()))
         } else {
-            Ok(Self(Inner::X25519(decode_32(X25519_PREFIX)?.into())))
+            Ok(Self::new(x25519::Public(decode_32(x25519::PUBLIC_PREFIX)?.into())))
         }
-    }
-
-    pub(crate) fn is_passphrase(&self) -> bool {
-        matches!(self.0, Inner::Passphrase(_))
-    }
-
-    pub(crate) fn is_classical(&self) -> bool {
-        matches!(self.0, Inner::X25519(_))
-    }
-
-    pub(crate) fn wrap(&self, file_key: &FileKey, rng: &mut impl CryptoRng) -> Result<Wrapped> {
-        wiping_stack::<KEM_STACK_LEN, _>(|| match &self.0 {
-            Inner::Nieder(key) => {
-                let KeyKind::Standard(set) = key.kind() else {
-                    return Err(Error::PaperUnsupported("used in an age header"));
-                };
-                Ok(nieder::Public::new(set, key.key())?.wrap(key.fingerprint(), file_key, rng))
-            }
-            Inner::MlKem(key) => mlkem::wrap(key, file_key, rng),
-            Inner::X25519(key) => x25519::wrap(key, file_key, rng),
-            Inner::Passphrase(passphrase) => scrypt::wrap(passphrase, file_key, rng),
-        })
     }
 }
 
@@ -201,37 +128,23 @@ fn trim(text: &str) -> &[u8] {
 
 /// A plugin's recipient is `age1NAME1…`. A `1` in a mistyped X25519 key fails that checksum.
 fn is_plugin_recipient(text: &[u8]) -> bool {
-    bech32::prefix_of(text).is_some_and(|prefix| prefix.len() > X25519_PREFIX.len())
-}
-
-impl From<PublicKey> for Recipient {
-    fn from(key: PublicKey) -> Self {
-        Self(Inner::Nieder(key))
-    }
-}
-
-impl From<Passphrase> for Recipient {
-    fn from(passphrase: Passphrase) -> Self {
-        Self(Inner::Passphrase(passphrase))
-    }
-}
-
-impl fmt::Debug for Recipient {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Recipient({})", self.type_name())
-    }
+    bech32::prefix_of(text).is_some_and(|prefix| prefix.len() > x25519::PUBLIC_PREFIX.len())
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{ParameterSet, SecretKey};
+    use crate::{KeyKind, ParameterSet, SecretKey};
 
     #[test]
     fn an_x25519_half_of_low_order_is_refused() {
         let parse = |point: &str| {
             let key = [vec![0; 1184], hex::decode(format!("{point:0<64}")).unwrap()].concat();
-            Recipient::parse_line(&bech32::encode(MLKEM_PREFIX, &key), None, &mut Vec::new())
+            Recipient::parse_line(
+                &bech32::encode(mlkem::PUBLIC_PREFIX, &key),
+                None,
+                &mut Vec::new(),
+            )
         };
         assert!(parse("09").is_ok());
         // Orders 2, 4 and 8; then p − 1, and 0 and 1 again as p, p + 1 and with the unused bit.
@@ -252,7 +165,8 @@ mod tests {
         store.import(&key).unwrap();
         let list = format!("{0}\n{0}\n", key.fingerprint().short_name());
         let recipients = Recipient::read_all(list.as_bytes(), Some(&store)).unwrap();
-        let [first, second] = [0, 1].map(|at| recipients[at].public_key().unwrap().key());
+        let [first, second] =
+            [0, 1].map(|at| recipients[at].public_key().unwrap().standard().unwrap());
         assert!(std::ptr::eq(first, second));
     }
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::{fmt, thread};
 
 use crate::age::payload::{BATCH_LEN, CHUNK_LEN, Payload, Sealing};
-use crate::sink::Sink;
+use crate::encoding::sink::Sink;
 
 /// Encrypts what is written to it. [`Encryptor::writer`](crate::Encryptor::writer) makes one.
 ///

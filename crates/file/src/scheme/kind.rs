@@ -1,9 +1,12 @@
 //! The two schemes and their parameters.
 
 use std::fmt;
+use std::str::FromStr;
+
+use nieder_stream::excerpt;
 
 use crate::age::wrap::nieder;
-use crate::{ParameterSet, Result, paper};
+use crate::{Error, ParameterSet, Result, paper};
 
 /// The scheme that a key serves, with its parameters. It displays as in a public key file:
 /// `mceliece6688128f` or `paper-2048-29`.
@@ -24,17 +27,15 @@ pub enum KeyKind {
 impl KeyKind {
     /// [`Paper`](Self::Paper), or an error that says which limit `n` or `t` is past.
     pub fn paper(n: usize, t: usize) -> Result<Self> {
-        Self::paper_params(n, t).map(|_| Self::Paper { n, t })
+        paper::size::params(n, t).map(|_| Self::Paper { n, t })
     }
 
-    /// The size of the Goppa code of a paper key.
-    #[doc(hidden)]
-    pub fn paper_params(n: usize, t: usize) -> Result<nieder_goppa::Params> {
-        paper::size::params(n, t)
+    /// Whether age's plugin can encrypt to a key of this kind, so that a short name may stand for it.
+    pub(crate) fn check_importable(self) -> Result<()> {
+        matches!(self, Self::Standard(_)).then_some(()).ok_or(Error::PaperUnsupported("imported"))
     }
 
-    /// The inverse of `Display`.
-    pub(super) fn named(name: &str) -> Option<Self> {
+    fn named(name: &str) -> Option<Self> {
         let Some(parameters) = name.strip_prefix("paper-") else {
             return nieder::set_named(name).map(Self::Standard);
         };
@@ -47,7 +48,7 @@ impl KeyKind {
     pub(super) fn public_key_len(self) -> Result<usize> {
         match self {
             Self::Standard(set) => Ok(nieder::Public::len(set)),
-            Self::Paper { n, t } => Ok(Self::paper_params(n, t)?.public_key_bytes()),
+            Self::Paper { n, t } => Ok(paper::size::params(n, t)?.public_key_bytes()),
         }
     }
 }
@@ -56,6 +57,17 @@ impl KeyKind {
 impl Default for KeyKind {
     fn default() -> Self {
         Self::Standard(ParameterSet::McEliece6688128f)
+    }
+}
+
+/// Reads what `Display` writes.
+impl FromStr for KeyKind {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let unknown = || Error::UnsupportedKey(format!("the key type {}", excerpt(name)));
+        let kind = Self::named(name).ok_or_else(unknown)?;
+        kind.public_key_len().map(|_| kind)
     }
 }
 

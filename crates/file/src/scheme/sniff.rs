@@ -1,60 +1,37 @@
 //! Tells from its start what a file or a line of a key file is.
 
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::Read;
 
 use nieder_stream::{Line, Text};
 
-use crate::buffer::Buffer;
+use crate::age::wrap::{mlkem, nieder, x25519};
+use crate::encoding::armor;
 use crate::encoding::bech32::{self, has_prefix};
-use crate::encoding::pem;
+use crate::encoding::pem::{self, Envelope};
+use crate::encoding::source::{PEEK_LEN, Peeked, Source};
 use crate::{Error, FileKind, Result, age, paper};
 
-/// Enough to see either binary magic, and less than any encrypted file holds.
-const MAGIC_LEN: usize = 20;
-/// Enough for most headers, and little beside a chunk.
-const FIRST_READ_LEN: u64 = 4096;
-/// How far into a text its first key or BEGIN line is looked for.
-const PEEK_LEN: usize = 64 << 10;
+const FILES: [Envelope; 2] = [age::FILE, paper::FILE];
+pub(crate) const PUBLIC_KEY: Envelope =
+    Envelope { label: "NIEDER PUBLIC KEY", magic: b"nieder-pub-v" };
+/// Of the secret keys that this crate reads.
+pub(crate) const SECRET_PREFIXES: [&str; 4] =
+    [nieder::SECRET_PREFIX, paper::SECRET_PREFIX, mlkem::SECRET_PREFIX, x25519::SECRET_PREFIX];
+
+/// How far a text that is refused is searched for a block.
+const SEARCH_LEN: u64 = 64 << 20;
 /// Longer than any word of prose, and shorter than any key.
 const KEY_WORD_LEN: usize = 40;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Scheme {
-    Age,
-    Paper,
-}
-
-impl Scheme {
-    const ALL: [Self; 2] = [Self::Age, Self::Paper];
-
-    pub(crate) fn armor_label(self) -> &'static str {
-        match self {
-            Self::Age => pem::AGE_FILE,
-            Self::Paper => pem::PAPER_FILE,
-        }
-    }
-
-    pub(crate) fn of_label(label: &str) -> Self {
-        if label == pem::PAPER_FILE { Self::Paper } else { Self::Age }
-    }
-
-    fn magic(self) -> &'static [u8] {
-        match self {
-            Self::Age => age::MAGIC,
-            Self::Paper => paper::MAGIC,
-        }
-    }
-
-    fn of_binary(start: &[u8]) -> Option<Self> {
-        Self::ALL.into_iter().find(|scheme| start.starts_with(scheme.magic()))
-    }
+fn binary_file(start: &[u8]) -> Option<Envelope> {
+    FILES.into_iter().find(|file| start.starts_with(file.magic))
 }
 
 /// What a line starts.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Start {
-    Binary(Scheme),
-    Armor(Scheme),
+    Binary(Envelope),
+    Armor(Envelope),
     PublicKey,
     RecipientLine,
     IdentityLine,
@@ -75,12 +52,12 @@ impl Start {
             Self::IdentityLine
         } else if any(&["age1", "ssh-ed25519 ", "ssh-rsa "]) {
             Self::RecipientLine
-        } else if let Some(scheme) = Scheme::of_binary(line) {
-            Self::Binary(scheme)
-        } else if holds("BEGIN ") && holds(pem::PUBLIC_KEY) {
+        } else if let Some(file) = binary_file(line) {
+            Self::Binary(file)
+        } else if holds("BEGIN ") && holds(PUBLIC_KEY.label) {
             Self::PublicKey
         } else {
-            let armor = Scheme::ALL.into_iter().find(|scheme| begins(scheme.armor_label()));
+            let armor = FILES.into_iter().find(|file| begins(file.label));
             armor.map_or(Self::Unknown, Self::Armor)
         }
     }
@@ -130,80 +107,64 @@ fn is_in_passing(text: &[u8]) -> bool {
         && text.split(u8::is_ascii_whitespace).all(|word| word.len() < KEY_WORD_LEN)
 }
 
-/// The whole input again, after a look at its start. Offsets count from where that look began.
-pub(crate) struct Peeked<R> {
-    start: Buffer,
-    taken: usize,
-    len: usize,
-    rest: R,
-    /// The offset at which `rest` stands.
-    offset: u64,
-    /// Whether the input ended within `start`: a terminal reports its end only once.
-    ended: bool,
-}
-
-impl<R: Read> Peeked<R> {
-    pub(crate) fn new(mut input: R) -> Result<Self> {
-        let mut start = Buffer::new(PEEK_LEN);
-        let mut len = start.fill(&mut input.by_ref().take(FIRST_READ_LEN), 0, MAGIC_LEN)?;
-        let mut ended = len < MAGIC_LEN;
-        if Scheme::of_binary(start.get(0..len)).is_none() && !ended {
-            len = start.fill(&mut input, len, PEEK_LEN)?;
-            ended = len < PEEK_LEN;
-        }
-        Ok(Self { start, taken: 0, len, rest: input, offset: len as u64, ended })
-    }
-
-    pub(crate) fn start(&self) -> Result<Start> {
-        let bytes = self.start.get(0..self.len);
-        match Scheme::of_binary(bytes) {
-            Some(scheme) => Ok(Start::Binary(scheme)),
-            None => start_of_text(bytes, self.ended),
-        }
-    }
-
-    /// All of a short input.
-    pub(crate) fn whole(&self) -> Option<&[u8]> {
-        self.ended.then(|| self.start.get(0..self.len))
-    }
-}
-
-impl<R: Read> Read for Peeked<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        if self.taken == self.len && !self.ended {
-            return self.rest.read(out).inspect(|&len| self.offset += len as u64);
-        }
-        self.start.get(self.taken..self.len).read(out).inspect(|len| self.taken += len)
-    }
-}
-
-impl<R: Seek> Seek for Peeked<R> {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let origin = self.rest.stream_position()?.saturating_sub(self.offset);
-        let position = self.rest.seek(match to {
-            SeekFrom::Start(offset) => SeekFrom::Start(origin.saturating_add(offset)),
-            SeekFrom::Current(step) => {
-                SeekFrom::Current(step.saturating_sub((self.len - self.taken) as i64))
-            }
-            SeekFrom::End(_) => to,
-        })?;
-        (self.taken, self.ended) = (self.len, false);
-        self.offset = position.saturating_sub(origin);
-        Ok(self.offset)
-    }
-}
-
 pub(crate) fn peek<R: Read>(input: R) -> Result<(Start, Peeked<R>)> {
-    let input = Peeked::new(input)?;
-    Ok((input.start()?, input))
+    let input = Peeked::new(input, &FILES)?;
+    Ok((start_of(&input)?, input))
 }
 
-fn start_of_text(bytes: &[u8], whole: bool) -> Result<Start> {
-    let begin = |label| pem::begin_line(label).into_bytes();
-    let [age, paper] = Scheme::ALL.map(|scheme| scheme.magic().to_vec());
-    let openings =
-        [age, paper, begin(pem::AGE_FILE), begin(pem::PAPER_FILE), begin(pem::PUBLIC_KEY)];
-    if !bytes.is_empty() && openings.iter().any(|opening| opening.starts_with(bytes)) {
+/// Takes a binary file or strict armor.
+pub(super) fn open<R: Read>(input: R) -> Result<(Envelope, Source<R>)> {
+    let input = Peeked::new(input, &FILES)?;
+    let refusal = match start_of(&input) {
+        Ok(Start::Binary(file)) => return Ok((file, Source::Binary(input))),
+        Ok(Start::Armor(file)) => {
+            return Ok((file, Source::Armored(armor::Reader::strict(input, file)?.into())));
+        }
+        start => refusal_without_block(start)?,
+    };
+    // The file is refused in any case. This search only finds the right message.
+    Err(match armor::Reader::in_text(input.take(SEARCH_LEN), &FILES) {
+        Ok((_, line)) => pem::damaged(line, "begins a block amid other text"),
+        Err(_) => refusal,
+    })
+}
+
+/// Takes a binary file, or any text that holds one armored block.
+pub(super) fn open_in_text<R: Read>(input: R) -> Result<(Envelope, Source<R>)> {
+    let input = Peeked::new(input, &FILES)?;
+    let refusal = match start_of(&input) {
+        Ok(Start::Binary(file)) => return Ok((file, Source::Binary(input))),
+        Ok(Start::Armor(_)) => Error::Armor("no encrypted file follows its BEGIN line".into()),
+        Err(Error::Limit { .. }) => Start::Unknown.instead_of(FileKind::Encrypted),
+        start => refusal_without_block(start)?,
+    };
+    match armor::Reader::in_text(input, &FILES) {
+        Ok((reader, _)) => Ok((reader.envelope(), Source::Armored(reader.into()))),
+        Err(Error::WrongKind { .. }) => Err(refusal),
+        Err(error) => Err(error),
+    }
+}
+
+/// What to say of a text with this start if it holds no block. Fails if it is not to be searched.
+fn refusal_without_block(start: Result<Start>) -> Result<Error> {
+    match start {
+        // The search is not for secrets: it does not wipe its buffers.
+        Ok(start @ Start::IdentityLine) => Err(start.instead_of(FileKind::Encrypted)),
+        Ok(start) => Ok(start.instead_of(FileKind::Encrypted)),
+        // All that was seen is comments, and `#` may be a margin.
+        Err(error @ (Error::Empty | Error::Limit { .. })) => Ok(error),
+        Err(error) => Err(error),
+    }
+}
+
+fn start_of(input: &Peeked<impl Read>) -> Result<Start> {
+    let (bytes, whole) = (input.seen(), input.whole().is_some());
+    if let Some(file) = binary_file(bytes) {
+        return Ok(Start::Binary(file));
+    }
+    let is_begun = |block: &Envelope| block.begin_line().as_bytes().starts_with(bytes);
+    let is_cut = |file: &Envelope| file.magic.starts_with(bytes) || is_begun(file);
+    if !bytes.is_empty() && (FILES.iter().any(is_cut) || is_begun(&PUBLIC_KEY)) {
         return Err(Error::CutOff);
     }
 

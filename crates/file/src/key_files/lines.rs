@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use nieder_stream::Text;
 use zeroize::Zeroizing;
 
-use crate::sniff::{self, Start};
+use crate::scheme::sniff::{self, Start};
 use crate::{Error, Result, limits};
 
 pub(super) struct KeyLines<R> {

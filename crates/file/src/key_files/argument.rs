@@ -6,15 +6,15 @@
 use nieder_stream::Line;
 
 use crate::encoding::bech32;
-use crate::sniff::Start;
+use crate::scheme::sniff::Start;
 
 /// More letters and digits in a row than a file's name has, and fewer than most keys have.
 const RUN_LEN: usize = 50;
 /// A key that was cut off is known by this many characters of Bech32's alphabet.
 const CUT_LEN: usize = 16;
 
-/// Whether `text` is or holds a key, public or secret.
-pub(crate) fn is_key_text(text: &str) -> bool {
+/// Whether `text` is or holds a key, public or secret. Then it must not be repeated in a message.
+pub fn is_key_text(text: &str) -> bool {
     text.split(['\n', '\r']).any(|line| {
         let line = Line { number: 1, bytes: line.as_bytes() }.trimmed();
         let is_block = line.starts_with(b"-----") && Start::of_line(line) != Start::Unknown;

@@ -9,11 +9,10 @@ use std::io::{self, BufRead, Read, Write};
 use nieder_secret::ct::wiping_stack;
 use nieder_stream::{Text, escape, excerpt};
 
-use super::FileKey;
-use super::stanza::{self, Stanza};
-use super::wrap::{Wrapped, nieder};
+use crate::age::wrap::nieder;
+use crate::age::{header, identity, stanza};
 use crate::buffer::KEM_STACK_LEN;
-use crate::{Error, Identity, KeyStore, Recipient, Result, limits, random};
+use crate::{Error, FileKey, Identity, KeyStore, Recipient, Result, Stanza, StanzaKind, limits};
 
 /// The most commands that we keep, and the most stanzas that we make.
 const MAX_COMMANDS: usize = 4 * limits::RECIPIENTS;
@@ -22,7 +21,7 @@ const MAX_LEN: usize = 2 * limits::HEADER_LEN;
 /// How much more is passed over after a fault, so that a client that is still writing gets to read.
 const MAX_SKIPPED_LEN: u64 = 1 << 30;
 
-/// Serves one run of `state_machine` for `age-plugin-nieder`. Not a stable API.
+/// Serves one run of `state_machine` for `age-plugin-nieder`.
 pub fn run(
     state_machine: &str,
     store: Option<&KeyStore>,
@@ -64,7 +63,7 @@ fn converse(
         // None of our commands has an answer that changes what we do.
         receive(&mut input)?;
     }
-    send(&Stanza::new("done".into(), &[]))
+    send(&Stanza::of_line("done".into(), &[]))
 }
 
 /// The next command, and its length.
@@ -128,7 +127,7 @@ impl Request {
                         request.stanzas.push((
                             file,
                             index,
-                            Stanza::new(line.into(), &command.body),
+                            Stanza::of_line(line.into(), command.body()),
                         ));
                     }
                     // A stanza counts as it does in its header.
@@ -155,7 +154,7 @@ fn wrap(request: &Request, store: Option<&KeyStore>) -> Replies {
     let internal = |error| failure("internal", &error);
     let [names, keys, files] = ["add-recipient", "add-identity", "wrap-file-key"]
         .map(|name| named(commands, name).count());
-    super::header::check_recipient_count(names + keys).map_err(internal)?;
+    header::check_recipient_count(names + keys).map_err(internal)?;
     if (names + keys) * files > MAX_COMMANDS {
         return Err(internal(Error::Limit { what: "the number of stanzas", limit: MAX_COMMANDS }));
     }
@@ -168,19 +167,19 @@ fn wrap(request: &Request, store: Option<&KeyStore>) -> Replies {
     let mut recipients = parse_all(commands, "recipient", recipient)?;
     let own = |key: &str| identity(key)?.recipient();
     recipients.extend(parse_all(commands, "identity", own)?);
-    let mut rng = random::system().map_err(internal)?;
 
     let mut replies = Vec::new();
     if named(commands, "extension-labels").next().is_some() {
-        replies.push(Stanza::new("labels postquantum".into(), &[]));
+        replies.push(Stanza::of_line("labels postquantum".into(), &[]));
     }
     for (file, command) in named(commands, "wrap-file-key").enumerate() {
-        let file_key = super::file_key(&command.body)
+        let file_key = (command.body().as_array().map(FileKey::new))
             .ok_or_else(|| internal(Error::damaged_key("it is not 16 bytes")))?;
         for recipient in &recipients {
-            let stanza = recipient.wrap(&file_key, &mut rng).map_err(internal)?.to_stanza();
-            let line = format!("recipient-stanza {file} {}", *stanza.line);
-            replies.push(Stanza::new(line, &stanza.body));
+            for stanza in recipient.wrap(&file_key).map_err(internal)?.0 {
+                let line = format!("recipient-stanza {file} {}", *stanza.line);
+                replies.push(Stanza::of_line(line, stanza.body()));
+            }
         }
     }
     Ok(replies)
@@ -189,7 +188,9 @@ fn wrap(request: &Request, store: Option<&KeyStore>) -> Replies {
 fn unwrap(request: &Request, _: Option<&KeyStore>) -> Replies {
     let identities = parse_all(&request.commands, "identity", identity)?;
     let reply = |stanzas: &[(u64, usize, Stanza)]| match file_key(stanzas, &identities) {
-        Ok(key) => key.map(|key| Stanza::new(format!("file-key {}", stanzas[0].0), &key[..])),
+        Ok(key) => {
+            key.map(|key| Stanza::of_line(format!("file-key {}", stanzas[0].0), key.as_bytes()))
+        }
         Err(failure) => Some(failure),
     };
     Ok(request.stanzas.chunk_by(|a, b| a.0 == b.0).filter_map(reply).collect())
@@ -199,12 +200,12 @@ fn file_key(
     stanzas: &[(u64, usize, Stanza)],
     identities: &[Identity],
 ) -> Result<Option<FileKey>, Stanza> {
-    let parse = |(file, index, stanza): &(u64, usize, Stanza)| {
-        Wrapped::parse(stanza).map_err(|error| failure(&format!("stanza {file} {index}"), &error))
+    let check = |(file, index, stanza): &(u64, usize, Stanza)| {
+        let checked = StanzaKind::of(stanza).map(|_| stanza.clone());
+        checked.map_err(|error| failure(&format!("stanza {file} {index}"), &error))
     };
-    let wrapped = stanzas.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
-    super::wrap::first_key(identities, |identity| identity.unwrap(&wrapped))
-        .map_err(|error| failure("internal", &error))
+    let stanzas = stanzas.iter().map(check).collect::<Result<Vec<_>, _>>()?;
+    identity::unwrap(identities, &stanzas).map_err(|error| failure("internal", &error))
 }
 
 fn identity(text: &str) -> Result<Identity> {
@@ -240,5 +241,5 @@ fn with_fix(error: &Error, store: Option<&KeyStore>) -> String {
 }
 
 fn failure(subject: &str, message: &impl Display) -> Stanza {
-    Stanza::new(format!("error {subject}"), message.to_string().as_bytes())
+    Stanza::of_line(format!("error {subject}"), message.to_string().as_bytes())
 }

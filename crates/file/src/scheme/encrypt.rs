@@ -2,23 +2,19 @@
 
 use std::io::{Read, Write};
 
-use nieder_secret::ct::wiping_stack;
-use rand_core::Rng;
-
-use crate::age::payload::{NONCE_LEN, Payload};
-use crate::age::{FileKey, header};
-use crate::buffer::KEM_STACK_LEN;
-use crate::sink::Sink;
-use crate::sniff::Scheme;
-use crate::{CodecKind, Error, KeyKind, PublicKey, Recipient, Result, Writer, paper, random};
+use super::public::paper_public_code;
+use crate::age::payload::Payload;
+use crate::age::{self, header, recipient};
+use crate::encoding::sink::Sink;
+use crate::{CodecKind, Error, KeyKind, PublicKey, Recipient, Result, Writer, paper};
 
 /// Encrypts any number of files to a set of recipients.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Encryptor {
-    recipients: Vec<Recipient>,
+    pub(super) recipients: Vec<Recipient>,
     armor: bool,
-    threads: usize,
+    pub(super) threads: usize,
     allow_insecure: bool,
     codec: CodecKind,
 }
@@ -26,19 +22,18 @@ pub struct Encryptor {
 impl Encryptor {
     /// # Errors
     /// If there is no recipient or there are too many; if a paper key or a passphrase is not the
-    /// only one; or if post-quantum recipients are mixed with classical ones.
+    /// only one; or if post-quantum recipients are mixed with classical ones, or other
+    /// [`Labels`](crate::Labels) differ. Labels that only wrapping shows are checked for each file.
     pub fn new(recipients: &[Recipient]) -> Result<Self> {
         header::check_recipient_count(recipients.len())?;
-        let any = |test: fn(&Recipient) -> bool| recipients.iter().any(test);
         match recipients {
             [] => return Err(Error::NoRecipients),
-            [_] => {}
-            _ if any(|recipient| paper_key(recipient).is_some()) => return Err(Error::MixedPaper),
-            _ if any(Recipient::is_passphrase) => return Err(Error::MixedPassphrase),
-            _ if any(Recipient::is_classical) && any(|recipient| !recipient.is_classical()) => {
-                return Err(Error::MixedPostQuantum);
+            [_, _, ..] if recipients.iter().any(|each| paper_key(each).is_some()) => {
+                return Err(Error::MixedPaper);
             }
-            _ => {}
+            _ => recipient::check_mix(&Vec::from_iter(
+                recipients.iter().filter_map(Recipient::labels),
+            ))?,
         }
         let recipients = recipients.to_vec();
         Ok(Self {
@@ -103,41 +98,24 @@ impl Encryptor {
                 return Err(Error::Insecure);
             }
             let header = paper::Header::new(n, t, self.codec, key.fingerprint().0);
-            let mut output = Sink::new(output, Scheme::Paper, self.armor);
-            paper::encrypt(&header, key.key(), self.threads, input, &mut output)?;
+            let mut output = Sink::new(output, paper::FILE, self.armor);
+            paper::encrypt(&header, &paper_public_code(key)?, self.threads, input, &mut output)?;
             return output.finish().map(drop).map_err(Error::Write);
         }
         let (mut output, payload) = self.start_new_age(output)?;
-        payload.seal(input, &mut output)?;
+        payload.seal(self.threads, input, &mut output)?;
         output.finish().map(drop).map_err(Error::Write)
     }
 
-    /// Draws a file key and a nonce, and starts an age file with them.
-    fn start_new_age<W: Write>(&self, output: W) -> Result<(Sink<W>, Payload)> {
-        wiping_stack::<KEM_STACK_LEN, _>(|| {
-            let (mut rng, mut file_key) = (random::system()?, FileKey::default());
-            let mut nonce = [0; NONCE_LEN];
-            rng.fill_bytes(&mut file_key[..]);
-            rng.fill_bytes(&mut nonce);
-            let payload = Payload::new(&file_key, &nonce, self.threads);
-            Ok((self.start_age(&file_key, &nonce, output)?, payload))
-        })
+    /// Starts an age file under a fresh file key.
+    pub(super) fn start_new_age<W: Write>(&self, output: W) -> Result<(Sink<W>, Payload)> {
+        let (header, payload) = header::create(&self.recipients)?;
+        Ok((self.start_age(&header, output)?, payload))
     }
 
-    /// Writes all of an age file that comes before its chunks.
-    pub(crate) fn start_age<W: Write>(
-        &self,
-        file_key: &FileKey,
-        nonce: &[u8; NONCE_LEN],
-        output: W,
-    ) -> Result<Sink<W>> {
-        let mut rng = random::system()?;
-        let wrapped = self.recipients.iter().map(|recipient| recipient.wrap(file_key, &mut rng));
-        let wrapped = wrapped.collect::<Result<Vec<_>>>()?;
-        let mut start = wiping_stack::<KEM_STACK_LEN, _>(|| header::to_bytes(file_key, &wrapped));
-        start.extend_from_slice(nonce);
-        let mut output = Sink::new(output, Scheme::Age, self.armor);
-        output.write_all(&start).map_err(Error::Write)?;
+    pub(super) fn start_age<W: Write>(&self, header: &[u8], output: W) -> Result<Sink<W>> {
+        let mut output = Sink::new(output, age::FILE, self.armor);
+        output.write_all(header).map_err(Error::Write)?;
         Ok(output)
     }
 }

@@ -2,8 +2,7 @@
 
 use std::io::{self, IoSlice, Write};
 
-use crate::encoding::pem;
-use crate::sniff::Scheme;
+use super::pem::{self, Envelope};
 
 pub(crate) enum Sink<W> {
     Binary(W),
@@ -11,12 +10,8 @@ pub(crate) enum Sink<W> {
 }
 
 impl<W: Write> Sink<W> {
-    pub(crate) fn new(output: W, scheme: Scheme, armor: bool) -> Self {
-        if armor {
-            Self::Armored(pem::Writer::new(output, scheme.armor_label()))
-        } else {
-            Self::Binary(output)
-        }
+    pub(crate) fn new(output: W, envelope: Envelope, armor: bool) -> Self {
+        if armor { Self::Armored(pem::Writer::new(output, envelope)) } else { Self::Binary(output) }
     }
 
     /// Ends the armor, if any, and flushes.

@@ -38,14 +38,6 @@ impl Passphrase {
         }
     }
 
-    /// A line from a terminal. Release 0.1.0 let Linux cut a long one, and its files must open.
-    #[doc(hidden)]
-    pub fn typed(line: &[u8]) -> Result<Self> {
-        const CUT: usize = 4095;
-        let earlier = (line.len() > CUT).then(|| line[..CUT].to_vec().into());
-        Self::new(line).map(|whole| Self { earlier, ..whole })
-    }
-
     /// Reads a passphrase file: all its text as UTF-8, less a byte-order mark and the line endings
     /// at its end.
     ///
@@ -85,6 +77,13 @@ impl Passphrase {
             new
         })
     }
+}
+
+/// A line from a terminal. Release 0.1.0 let Linux cut a long one, and its files must open.
+pub fn typed(line: &[u8]) -> Result<Passphrase> {
+    const CUT: usize = 4095;
+    let earlier = (line.len() > CUT).then(|| line[..CUT].to_vec().into());
+    Passphrase::new(line).map(|whole| Passphrase { earlier, ..whole })
 }
 
 /// The UTF-8 of a normal form of `text`, which is at most three times as long, so it never moves.

@@ -1,27 +1,11 @@
-//! `FromStr` and `Display`, on the readers and writers of key files. A secret has no `Display`, so
-//! that it cannot slip into a log.
+//! `FromStr`, on the readers of key files. A secret has no `Display`, so that it cannot slip into
+//! a log.
 
-use std::fmt;
 use std::str::FromStr;
 
-use nieder_stream::excerpt;
-
-use super::public::SHORT_NAME_PREFIX;
+use super::store::SHORT_NAME_PREFIX;
 use crate::encoding::bech32;
-use crate::{
-    Error, Fingerprint, Identity, IdentityFile, KeyKind, PublicKey, Recipient, Result, SecretKey,
-};
-
-/// Reads what `Display` writes.
-impl FromStr for KeyKind {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let unknown = || Error::UnsupportedKey(format!("the key type {}", excerpt(name)));
-        let kind = Self::named(name).ok_or_else(unknown)?;
-        kind.public_key_len().map(|_| kind)
-    }
-}
+use crate::{Error, Fingerprint, Identity, IdentityFile, PublicKey, Recipient, Result, SecretKey};
 
 /// Reads hex or a [short name](Self::short_name).
 impl FromStr for Fingerprint {
@@ -48,13 +32,6 @@ impl FromStr for PublicKey {
     }
 }
 
-/// The public key file, without its last line feed.
-impl fmt::Display for PublicKey {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        show(f, |text| self.write(text))
-    }
-}
-
 /// Reads age's `age1…` or `age1pq1…`, or a whole public key. A short name needs a store, and so
 /// [`Recipient::parse`].
 impl FromStr for Recipient {
@@ -62,13 +39,6 @@ impl FromStr for Recipient {
 
     fn from_str(text: &str) -> Result<Self> {
         only(Self::read_all(text.as_bytes(), None)?)
-    }
-}
-
-/// What `FromStr` reads. A passphrase has no public form, and shows as `(passphrase)`.
-impl fmt::Display for Recipient {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.is_passphrase() { f.write_str("(passphrase)") } else { show(f, |t| self.write(t)) }
     }
 }
 
@@ -96,10 +66,4 @@ impl FromStr for SecretKey {
 
 fn only<T>(keys: Vec<T>) -> Result<T> {
     <[T; 1]>::try_from(keys).map(|[key]| key).map_err(|_| Error::Ambiguous("key"))
-}
-
-fn show(f: &mut fmt::Formatter<'_>, write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> fmt::Result {
-    let mut text = Vec::new();
-    write(&mut text).map_err(|_| fmt::Error)?;
-    f.write_str(String::from_utf8_lossy(&text).trim_end())
 }

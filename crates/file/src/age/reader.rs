@@ -6,7 +6,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom};
 use nieder_stream::fill;
 
 use crate::age::payload::{CHUNK_LEN, Opening, Payload, SEALED_LEN};
-use crate::source::Source;
+use crate::encoding::source::Source;
 use crate::{Error, Result};
 
 const CHUNK: u64 = CHUNK_LEN as u64;
@@ -55,18 +55,6 @@ impl<R: Read> Reader<R> {
     /// chunks between without decrypting them, so damage there goes unseen, as it does with a seek.
     pub fn skip(&mut self, count: u64) {
         self.position = self.position.saturating_add(count);
-    }
-
-    /// Fails if the bytes read so far end just where the file is cut off. Unlike a further read, it
-    /// opens no further chunk.
-    #[doc(hidden)]
-    pub fn check_not_at_cut(&mut self) -> io::Result<()> {
-        let at_end_of_chunk =
-            matches!(self.state, State::Open) && self.position == self.chunk_end();
-        if at_end_of_chunk && !self.chunk.closed && self.input.fill_buf()?.is_empty() {
-            return Err(Error::CutOff.into());
-        }
-        Ok(())
     }
 
     /// Reads on until the chunk at hand holds `position`, or ends the file before it.
@@ -125,6 +113,16 @@ impl<R: Read> Reader<R> {
         self.state = State::Failed(error.kind(), error.to_string());
         error
     }
+}
+
+/// Fails if the bytes read so far end just where the file is cut off. Unlike a further read, it
+/// opens no further chunk.
+pub fn check_not_at_cut(reader: &mut Reader<impl Read>) -> io::Result<()> {
+    let ends_chunk = matches!(reader.state, State::Open) && reader.position == reader.chunk_end();
+    if ends_chunk && !reader.chunk.closed && reader.input.fill_buf()?.is_empty() {
+        return Err(Error::CutOff.into());
+    }
+    Ok(())
 }
 
 impl<R: Read> BufRead for Reader<R> {

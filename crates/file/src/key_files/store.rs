@@ -7,7 +7,17 @@ use std::path::{Path, PathBuf};
 
 use nieder_os::{Sealed, Staged, Terms};
 
-use crate::{Error, Fingerprint, Identity, IdentityFile, KeyKind, PublicKey, Result};
+use crate::encoding::bech32;
+use crate::{Error, Fingerprint, Identity, IdentityFile, PublicKey, Result};
+
+pub(super) const SHORT_NAME_PREFIX: &str = "age1nieder1";
+
+impl Fingerprint {
+    /// The `age1nieder1…` recipient that stands for the key once it is in the [`KeyStore`].
+    pub fn short_name(&self) -> String {
+        bech32::encode_public(SHORT_NAME_PREFIX, &self.0)
+    }
+}
 
 /// A folder of public keys, each in a file named for its fingerprint.
 #[derive(Clone, Debug)]
@@ -38,9 +48,7 @@ impl KeyStore {
 
     /// Stores a standard key, whole or not at all, and returns its path.
     pub fn import(&self, key: &PublicKey) -> Result<PathBuf> {
-        if let KeyKind::Paper { .. } = key.kind() {
-            return Err(Error::PaperUnsupported("imported"));
-        }
+        key.kind().check_importable()?;
         let path = self.path(key.fingerprint());
         let store = || {
             nieder_os::create_folders(&self.folder).map_err(Error::Write)?;
@@ -85,7 +93,7 @@ impl KeyStore {
             let mut keys = keys.iter().filter_map(Identity::secret_key);
             keys.find(|key| key.fingerprint() == fingerprint)?.public_key().ok()
         });
-        key.filter(|key| matches!(key.kind(), KeyKind::Standard(_)))
+        key.filter(|key| key.kind().check_importable().is_ok())
     }
 
     /// The configuration folder, if its meaning depends on the current one.
