@@ -44,6 +44,12 @@ pub enum Error {
     /// The input holds nothing, or only blank lines and comments.
     #[error("the file is empty, or holds only blank lines and comments")]
     Empty,
+    /// The input holds only comments, and one of them has a key in it.
+    #[error("the file holds {0}, but behind a #, which makes it a comment")]
+    CommentedOut(FileKind),
+    /// A whole recipient is followed on its line by something that is none.
+    #[error("the recipient is followed by text that is neither a recipient nor a # comment")]
+    TextAfterKey,
     /// The input is something else than was asked for.
     #[error("expected {expected}, but this is {found}")]
     WrongKind {

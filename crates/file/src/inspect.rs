@@ -2,6 +2,10 @@
 
 use std::io::Read;
 
+use nieder_stream::Text;
+
+use crate::encoding::{bech32, ssh};
+use crate::key_files::{OtherKeys, read_identities, read_recipients};
 use crate::scheme::sniff::{self, Start};
 use crate::{
     Decryptor, Error, FileInfo, FileKind, Identity, IdentityFile, KeyStore, Recipient, Result,
@@ -27,12 +31,24 @@ pub enum Contents {
 
 /// Reads any key or encrypted file. A list's `age1nieder1…` names are looked up in `store`.
 pub fn inspect(input: impl Read + Send, store: Option<&KeyStore>) -> Result<Contents> {
+    inspect_with(input, store, &mut ())
+}
+
+/// [`inspect`], with further kinds of key.
+pub fn inspect_with(
+    input: impl Read + Send,
+    store: Option<&KeyStore>,
+    other: &mut dyn OtherKeys,
+) -> Result<Contents> {
     let (start, input) = sniff::peek(input)?;
     match start {
         Start::PublicKey | Start::RecipientLine => {
-            Recipient::read_all(input, store).map(Contents::Recipients)
+            read_recipients(input, store, other).map(Contents::Recipients)
         }
-        Start::IdentityLine => IdentityFile::read_plain(input).map(Contents::Identities),
+        Start::IdentityLine | Start::PrivateBlock => match read_identities(input, other)? {
+            IdentityFile::Plain(keys) => Ok(Contents::Identities(keys)),
+            IdentityFile::Protected(_) => Err(Error::PassphraseNeeded),
+        },
         Start::Binary(_) | Start::Armor(_) => {
             // A protected key's armor is read as loosely here as when the key is used.
             let unarmored = input.whole().and_then(|text| IdentityFile::unarmor(text).ok());
@@ -43,7 +59,7 @@ pub fn inspect(input: impl Read + Send, store: Option<&KeyStore>) -> Result<Cont
             }
         }
         // A long mail may yet hold a key.
-        Start::Unknown => match Recipient::read_all(input, store) {
+        Start::Unknown => match read_recipients(input, store, other) {
             Err(Error::WrongKind { .. }) => Err(start.instead_of(FileKind::Any)),
             found => found.map(Contents::Recipients),
         },
@@ -53,4 +69,32 @@ pub fn inspect(input: impl Read + Send, store: Option<&KeyStore>) -> Result<Cont
 fn describe(file: Decryptor<impl Read + Send>, armored: bool) -> Result<Contents> {
     let info = FileInfo { armored, ..file.info().clone() };
     Ok(Contents::Encrypted { info, plaintext_len: file.plaintext_len()? })
+}
+
+/// What a file is that starts with `head`. Unlike [`inspect`], it looks for nothing in other text.
+pub fn kind_of(head: &[u8]) -> FileKind {
+    let start = match sniff::peek(head) {
+        Ok((Start::Binary(_), _)) | Err(Error::Mangled) => return FileKind::Encrypted,
+        Ok((Start::IdentityLine | Start::PrivateBlock, _)) => return FileKind::SecretKey,
+        Ok((start, _)) => start,
+        Err(_) => return FileKind::Unknown,
+    };
+    let mut text = Text::new(head);
+    while let Ok(Some(line)) = text.next_line(head.len()) {
+        let (whole, content) = (line.trimmed(), sniff::content(line));
+        let first_word = content.and_then(|text| text.split(|c| b" \t,".contains(c)).next());
+        let is_recipient =
+            ssh::split(whole).is_some() || first_word.and_then(bech32::prefix_of).is_some();
+        match start {
+            _ if whole.is_empty() => {}
+            Start::Armor(file) if whole == file.begin_line().as_bytes() => {
+                return FileKind::Encrypted;
+            }
+            Start::PublicKey | Start::RecipientLine if content.is_none() => {}
+            Start::PublicKey if whole.starts_with(b"-----") => return FileKind::PublicKey,
+            Start::RecipientLine if is_recipient => return FileKind::PublicKey,
+            _ => break,
+        }
+    }
+    FileKind::Unknown
 }

@@ -63,20 +63,20 @@ impl Passphrase {
     pub(crate) fn as_bytes(&self) -> Result<&[u8]> {
         if self.bytes.is_empty() { Err(Error::EmptyPassphrase) } else { Ok(&self.bytes) }
     }
+}
 
-    /// The bytes to decrypt with, likeliest first and none twice: each costs a run of scrypt. Each
-    /// is made when it is asked for, since normalising looks the characters up in tables.
-    pub(crate) fn spellings(&self) -> impl Iterator<Item = Bytes> {
-        let given = [Some(&self.bytes), self.earlier.as_ref()].into_iter().flatten();
-        let texts = given.clone().filter_map(|bytes| str::from_utf8(bytes).ok());
-        let forms = texts.flat_map(|text| [encode(text, text.nfc()), encode(text, text.nfd())]);
-        let mut seen = vec![Bytes::default()];
-        given.cloned().chain(forms).filter(move |bytes| {
-            let new = !seen.iter().any(|other| other.ct_eq(bytes).into());
-            seen.push(bytes.clone());
-            new
-        })
-    }
+/// The bytes to decrypt with, likeliest first and none twice: each costs a run of scrypt. Each
+/// is made when it is asked for, since normalising looks the characters up in tables.
+pub fn spellings(passphrase: &Passphrase) -> impl Iterator<Item = Bytes> {
+    let given = [Some(&passphrase.bytes), passphrase.earlier.as_ref()].into_iter().flatten();
+    let texts = given.clone().filter_map(|bytes| str::from_utf8(bytes).ok());
+    let forms = texts.flat_map(|text| [encode(text, text.nfc()), encode(text, text.nfd())]);
+    let mut seen = vec![Bytes::default()];
+    given.cloned().chain(forms).filter(move |bytes| {
+        let new = !seen.iter().any(|other| other.ct_eq(bytes).into());
+        seen.push(bytes.clone());
+        new
+    })
 }
 
 /// A line from a terminal. Release 0.1.0 let Linux cut a long one, and its files must open.
@@ -117,7 +117,9 @@ mod tests {
 
     fn spellings(file: &str) -> Vec<String> {
         let passphrase = Passphrase::read(file.as_bytes()).unwrap();
-        passphrase.spellings().map(|bytes| String::from_utf8(bytes.to_vec()).unwrap()).collect()
+        super::spellings(&passphrase)
+            .map(|bytes| String::from_utf8(bytes.to_vec()).unwrap())
+            .collect()
     }
 
     #[test]

@@ -12,7 +12,8 @@ use nieder_stream::{Text, escape, excerpt};
 use crate::age::wrap::nieder;
 use crate::age::{header, identity, stanza};
 use crate::buffer::KEM_STACK_LEN;
-use crate::{Error, FileKey, Identity, KeyStore, Recipient, Result, Stanza, StanzaKind, limits};
+use crate::key_files::{Missing, RecipientList};
+use crate::{Error, FileKey, Fingerprint, Identity, KeyStore, Result, Stanza, StanzaKind, limits};
 
 /// The most commands that we keep, and the most stanzas that we make.
 const MAX_COMMANDS: usize = 4 * limits::RECIPIENTS;
@@ -159,12 +160,15 @@ fn wrap(request: &Request, store: Option<&KeyStore>) -> Replies {
         return Err(internal(Error::Limit { what: "the number of stanzas", limit: MAX_COMMANDS }));
     }
 
-    let mut loaded = Vec::new();
-    let recipient = |name: &str| {
-        let recipient = Recipient::parse_line(name.as_bytes(), store, &mut loaded);
-        recipient.map_err(|error| with_fix(&error, store))
-    };
-    let mut recipients = parse_all(commands, "recipient", recipient)?;
+    let mut list = RecipientList::new(store);
+    parse_all(commands, "recipient", |name| list.add_text(name, &mut ()))?;
+    let mut recipients = list.finish().map_err(|missing| {
+        let Missing { source, fingerprint, .. } = missing[0];
+        failure(&format!("recipient {source}"), &not_found(fingerprint, store))
+    })?;
+    if recipients.len() != names {
+        return Err(internal(Error::Ambiguous("key in a command")));
+    }
     let own = |key: &str| identity(key)?.recipient();
     recipients.extend(parse_all(commands, "identity", own)?);
 
@@ -209,7 +213,10 @@ fn file_key(
 }
 
 fn identity(text: &str) -> Result<Identity> {
-    Identity::parse(text.as_bytes())
+    text.parse().map_err(|error| match error {
+        Error::Line { error, .. } => *error,
+        error => error,
+    })
 }
 
 fn named<'a>(commands: &'a [Stanza], name: &'a str) -> impl Iterator<Item = &'a Stanza> {
@@ -217,10 +224,10 @@ fn named<'a>(commands: &'a [Stanza], name: &'a str) -> impl Iterator<Item = &'a 
 }
 
 /// Parses the argument of every `add-recipient` or `add-identity` command.
-fn parse_all<T, E: Display>(
+fn parse_all<T>(
     commands: &[Stanza],
     what: &str,
-    mut parse: impl FnMut(&str) -> Result<T, E>,
+    mut parse: impl FnMut(&str) -> Result<T>,
 ) -> Result<Vec<T>, Stanza> {
     let parse = |(index, command): (usize, &Stanza)| {
         parse(command.split().1).map_err(|error| failure(&format!("{what} {index}"), &error))
@@ -228,15 +235,16 @@ fn parse_all<T, E: Display>(
     named(commands, &format!("add-{what}")).enumerate().map(parse).collect()
 }
 
-fn with_fix(error: &Error, store: Option<&KeyStore>) -> String {
-    match (error, store.and_then(KeyStore::relative_config_dir)) {
-        (Error::NotImported(fingerprint), Some(folder)) => format!(
+fn not_found(fingerprint: Fingerprint, store: Option<&KeyStore>) -> String {
+    match store.and_then(KeyStore::relative_config_dir) {
+        Some(folder) => format!(
             "the public key with fingerprint {fingerprint} was not found: age starts plugins in \
              another folder, so NIEDER_HOME must be an absolute path, not {}",
             escape(folder.as_os_str().as_encoded_bytes())
         ),
-        (Error::NotImported(_), None) => format!("{error}; run `nieder import` on its .pub file"),
-        _ => error.to_string(),
+        None => {
+            format!("{}; run `nieder import` on its .pub file", Error::NotImported(fingerprint))
+        }
     }
 }
 

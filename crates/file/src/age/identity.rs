@@ -70,7 +70,8 @@ impl Identity {
         self.kind.type_name()
     }
 
-    pub(crate) fn as_kind<T: Unwrap>(&self) -> Option<&T> {
+    /// What [`new`](Self::new) was given, if that has the type `T`.
+    pub fn as_kind<T: Unwrap>(&self) -> Option<&T> {
         (&*self.kind as &dyn Any).downcast_ref()
     }
 }

@@ -86,7 +86,8 @@ impl Recipient {
         if is_passphrase { "passphrase".into() } else { self.type_name() }
     }
 
-    pub(crate) fn as_kind<T: Wrap>(&self) -> Option<&T> {
+    /// What [`new`](Self::new) was given, if that has the type `T`.
+    pub fn as_kind<T: Wrap>(&self) -> Option<&T> {
         (&*self.kind as &dyn Any).downcast_ref()
     }
 

@@ -47,7 +47,11 @@ impl StanzaKind {
         match self {
             Self::Nieder(_) | Self::MlKem768X25519 | Self::Scrypt { .. } => Some(true),
             Self::X25519 => Some(false),
-            Self::Other(_) => None,
+            Self::Other(name) => match name.trim_start_matches("age-encryption.org/") {
+                "ssh-ed25519" | "ssh-rsa" | "piv-p256" | "p256tag" | "p256tagv2" => Some(false),
+                "mlkem768p256tag" | "mlkem768p256tagv2" => Some(true),
+                _ => None,
+            },
         }
     }
 }

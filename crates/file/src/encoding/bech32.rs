@@ -44,6 +44,18 @@ pub(crate) fn has_prefix(text: &[u8], prefix: &str) -> bool {
     text.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix.as_bytes()))
 }
 
+/// `Some` if `text` starts with `prefix` but for at most one character, whose index it then holds.
+pub(crate) fn typo_in_prefix(text: &[u8], prefix: &str) -> Option<Option<usize>> {
+    let (mut wrong, mut place) = (0, 0);
+    for (at, (typed, meant)) in (0..).zip(text.get(..prefix.len())?.iter().zip(prefix.bytes())) {
+        let differs = !(typed.ct_eq(&meant) | typed.ct_eq(&meant.to_ascii_lowercase()));
+        wrong += differs.unwrap_u8();
+        u32::conditional_assign(&mut place, &at, differs);
+    }
+    // A secret's characters include no dash, so they never come this near to a prefix.
+    (wrong <= 1).then_some((wrong == 1).then_some(place as usize))
+}
+
 /// Whether a word ends as a recipient does, whatever has become of its prefix. Not for secrets.
 pub(crate) fn resembles(word: &[u8]) -> bool {
     word.last_chunk::<50>().is_some_and(|end| {
@@ -64,29 +76,56 @@ pub(crate) fn prefix_of(text: &[u8]) -> Option<&str> {
     str::from_utf8(&text[..=separator]).ok().filter(|prefix| decode(prefix, text).is_ok())
 }
 
-/// Decodes a `text` that starts with `prefix`. Case is ignored, since people type keys from a sheet.
-pub fn decode(prefix: &str, text: &[u8]) -> Result<Zeroizing<Vec<u8>>> {
-    let mut all_known = Choice::from(1);
-    let digit = |letter: &u8| {
+/// The value of each character after `prefix`, in either case. Those that Bech32 lacks count as 0.
+/// How many there are, and the index of the last, is public: they are no part of any key.
+fn digits(prefix: &str, text: &[u8]) -> (Zeroizing<Vec<u8>>, u64, usize) {
+    let (mut unknown, mut place) = (0, 0);
+    let digit = |(at, letter): (u64, &u8)| {
         let (mut digit, mut known) = (0, Choice::from(0));
         for (value, lower) in (0..).zip(ALPHABET) {
             let hit = letter.ct_eq(lower) | letter.ct_eq(&lower.to_ascii_uppercase());
             digit.conditional_assign(&value, hit);
             known |= hit;
         }
-        all_known &= known;
+        unknown = u64::from((!known).unwrap_u8()).wrapping_add(unknown);
+        u64::conditional_assign(&mut place, &at, !known);
         digit
     };
-    let digits: Zeroizing<Vec<u8>> =
-        Zeroizing::new(text[prefix.len()..].iter().map(digit).collect());
+    let digits =
+        Zeroizing::new((prefix.len() as u64..).zip(&text[prefix.len()..]).map(digit).collect());
+    (digits, ct::declassify(unknown), ct::declassify(place) as usize)
+}
 
-    // Whether the text is a key at all is public.
-    let any = |bits: u32| ct::declassify(ct::nonzero(bits.into())) != 0;
-    if any((!all_known).unwrap_u8().into()) {
+/// The index of the one wrong character of a `text` that starts with `prefix`, if there is just one.
+///
+/// The checksum is linear, so what is left of it depends only on the mistake. Every single mistake
+/// within 1023 characters leaves something else.
+pub(crate) fn typo(prefix: &str, text: &[u8]) -> Option<usize> {
+    let (digits, unknown, unknown_at) = digits(prefix, text);
+    let left = residue(prefix, &digits) ^ 1;
+    // A character that Bech32 lacks may stand for a 0.
+    let mut place = u64::conditional_select(&0, &(unknown_at as u64), left.ct_eq(&0));
+    for mut mistake in 1..32 {
+        for at in (prefix.len()..text.len()).rev().take(1023) {
+            place.conditional_assign(&(at as u64), left.ct_eq(&mistake));
+            mistake = step(mistake, 0);
+        }
+    }
+    // Public: it is the result.
+    let place = ct::declassify(place) as usize;
+    (place > 0 && (unknown == 0 || (unknown, unknown_at) == (1, place))).then_some(place)
+}
+
+/// Decodes a `text` that starts with `prefix`. Case is ignored, since people type keys from a sheet.
+pub fn decode(prefix: &str, text: &[u8]) -> Result<Zeroizing<Vec<u8>>> {
+    let (digits, unknown, _) = digits(prefix, text);
+    if unknown > 0 {
         return Err(Error::damaged_key(
-            "it has a character that keys never use, such as a space, B, I or O",
+            "it has a character that keys never use, such as B, I or O",
         ));
     }
+    // Whether the text is a key at all is public.
+    let any = |bits: u32| ct::declassify(ct::nonzero(bits.into())) != 0;
     if digits.len() < CHECKSUM_LEN || any(residue(prefix, &digits) ^ 1) {
         return Err(Error::damaged_key("its checksum fails, so it is mistyped or cut off"));
     }
@@ -114,11 +153,13 @@ fn regroup(groups: &[u8], from: usize, to: usize, count: usize) -> Zeroizing<Vec
 fn residue(prefix: &str, digits: &[u8]) -> u32 {
     let name = prefix[..prefix.len() - 1].bytes().map(|letter| letter.to_ascii_lowercase());
     let expanded = name.clone().map(|c| c >> 5).chain([0]).chain(name.map(|c| c & 31));
-    expanded.chain(digits.iter().copied()).fold(1, |state, digit| {
-        let shifted = ((state & 0x01ff_ffff) << 5) ^ u32::from(digit);
-        (25..).zip(GENERATOR).fold(shifted, |sum, (bit, term)| {
-            u32::conditional_select(&sum, &(sum ^ term), Choice::from((state >> bit) as u8 & 1))
-        })
+    expanded.chain(digits.iter().copied()).fold(1, step)
+}
+
+fn step(state: u32, digit: u8) -> u32 {
+    let shifted = ((state & 0x01ff_ffff) << 5) ^ u32::from(digit);
+    (25..).zip(GENERATOR).fold(shifted, |sum, (bit, term)| {
+        u32::conditional_select(&sum, &(sum ^ term), Choice::from((state >> bit) as u8 & 1))
     })
 }
 
@@ -168,13 +209,14 @@ mod tests {
     }
 
     #[test]
-    fn every_typo_and_cut_is_caught() {
+    fn every_typo_and_cut_is_caught_and_a_typo_is_found() {
         for at in PREFIX.len()..KEY.len() {
             assert!(decode(PREFIX, &KEY[..at]).is_err());
             for typo in (0..=255).filter(|typo| !KEY[at].eq_ignore_ascii_case(typo)) {
                 let mut text = KEY.to_vec();
                 text[at] = typo;
                 assert!(decode(PREFIX, &text).is_err());
+                assert!(!b"Qp7O1".contains(&typo) || super::typo(PREFIX, &text) == Some(at));
             }
         }
     }

@@ -7,3 +7,4 @@ pub(crate) mod pem;
 mod sieve;
 pub(crate) mod sink;
 pub(crate) mod source;
+pub(crate) mod ssh;

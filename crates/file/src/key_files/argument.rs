@@ -5,7 +5,7 @@
 
 use nieder_stream::Line;
 
-use crate::encoding::bech32;
+use crate::encoding::{bech32, ssh};
 use crate::scheme::sniff::Start;
 
 /// More letters and digits in a row than a file's name has, and fewer than most keys have.
@@ -33,7 +33,7 @@ fn holds_key(line: &[u8]) -> bool {
         if is_bech32_key(word) || (after_ssh_type && word.starts_with(b"AAAA")) {
             return Some(true);
         }
-        after_ssh_type |= ["ssh-", "ecdsa-", "sk-"].iter().any(|ty| bech32::has_prefix(word, ty));
+        after_ssh_type |= ssh::is_type(word);
         is_path(word).then_some(false)
     }) == Some(true)
 }

@@ -7,7 +7,7 @@ use nieder_stream::{Line, Text};
 use super::lines::{Bounded, Entry, check_key_count};
 use crate::encoding::finder::{Finder, Step};
 use crate::encoding::pem::Envelope;
-use crate::scheme::sniff::{self, Start};
+use crate::scheme::sniff;
 use crate::{Error, Result, limits};
 
 pub(super) enum Item {
@@ -125,11 +125,7 @@ impl Entries {
         if text.is_empty() {
             return Ok(());
         }
-        self.add(Item::Line(Entry {
-            line,
-            start: Start::of_line(text),
-            text: text.to_vec().into(),
-        }))
+        self.add(Item::Line(Entry::new(line, text)))
     }
 
     fn add(&mut self, item: Item) -> Result<()> {

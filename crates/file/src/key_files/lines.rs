@@ -1,38 +1,22 @@
-//! The lines of a secret key file, among its comments and blank lines.
+//! The lines of a key file, and its limits.
 
 use std::io::{self, Read};
 
-use nieder_stream::Text;
 use zeroize::Zeroizing;
 
-use crate::scheme::sniff::{self, Start};
+use crate::scheme::sniff::Start;
 use crate::{Error, Result, limits};
 
-pub(super) struct KeyLines<R> {
-    text: Text<Bounded<R>>,
-}
-
-/// A line that is not blank or a comment.
+/// A line that is not blank or a comment, or a part of one.
 pub(super) struct Entry {
     pub(super) line: u64,
     pub(super) start: Start,
     pub(super) text: Zeroizing<Vec<u8>>,
 }
 
-impl<R: Read> KeyLines<R> {
-    /// Reads a file of at most `limit` bytes.
-    pub(super) fn new(input: R, limit: usize) -> Self {
-        Self { text: Text::new(Bounded::new(input, limit)) }
-    }
-
-    pub(super) fn next(&mut self) -> Result<Option<Entry>> {
-        while let Some(line) = self.text.next_line(limits::LINE_LEN).map_err(Error::reading_text)? {
-            if let Some(text) = sniff::content(line) {
-                let (start, text) = (Start::of_line(text), text.to_vec().into());
-                return Ok(Some(Entry { line: line.number, start, text }));
-            }
-        }
-        Ok(None)
+impl Entry {
+    pub(super) fn new(line: u64, text: &[u8]) -> Self {
+        Self { line, start: Start::of_line(text), text: text.to_vec().into() }
     }
 }
 

@@ -2,14 +2,12 @@
 
 use std::io::Read;
 
-use nieder_stream::Line;
-
-use super::entries::{Entries, Item, no_block};
-use super::store::SHORT_NAME_PREFIX;
-use crate::age::wrap::{mlkem, x25519};
-use crate::encoding::bech32;
+use super::entries::Entries;
+use super::list::{Missing, RecipientList};
+use super::other::OtherKeys;
+use super::store::KeyStore;
 use crate::scheme::sniff::{self, PUBLIC_KEY, Start};
-use crate::{Error, FileKind, Fingerprint, KeyStore, PublicKey, Recipient, Result, limits};
+use crate::{Error, FileKind, PublicKey, Recipient, Result, limits};
 
 impl PublicKey {
     /// Reads a public key file and checks its fingerprint. The key may stand in any text, such as
@@ -32,7 +30,9 @@ impl PublicKey {
 impl Recipient {
     /// Parses age's `age1…` or `age1pq1…`, or an `age1nieder1…` name of a key in `store`.
     pub fn parse(text: &str, store: Option<&KeyStore>) -> Result<Self> {
-        Self::parse_line(trim(text), store, &mut Vec::new())
+        let mut list = RecipientList::new(store);
+        list.add_text(text, &mut ())?;
+        only(list.finish().map_err(first_missing)?)
     }
 
     /// Reads a public key file, or a list of at least one recipient: lines that
@@ -41,110 +41,39 @@ impl Recipient {
     /// One public key may also stand in any text, as [`PublicKey::read`] takes it. A text with more
     /// recipients than that is refused, since it does not say which of them are meant.
     pub fn read_all(input: impl Read, store: Option<&KeyStore>) -> Result<Vec<Self>> {
-        let (start, input) = sniff::peek(input)?;
-        let instead = match start {
-            Start::PublicKey | Start::RecipientLine => None,
-            Start::Armor(_) | Start::Unknown => Some(start.instead_of(FileKind::PublicKey)),
-            _ => return Err(start.instead_of(FileKind::PublicKey)),
-        };
-        let entries = Entries::read(input, PUBLIC_KEY, limits::PUBLIC_FILE_LEN, instead)?;
-        if start == Start::PublicKey && !entries.has_block() {
-            return Err(no_block());
-        }
-        let prose = entries.prose.map(|line| (line, entries.has_block()));
-        let mut all = Self::parse_items(entries.items, store)?;
-        match prose {
-            None => {}
-            Some((line, false)) => {
-                return Err(Start::Unknown.instead_of(FileKind::PublicKey).at_line(line));
-            }
-            Some((line, true)) => {
-                all.dedup_by(|a, b| a.public_key().is_some() && a.public_key() == b.public_key());
-                if all.len() > 1 {
-                    return Err(Error::Ambiguous("key, and this line is none").at_line(line));
-                }
-            }
-        }
-        Ok(all)
-    }
-
-    /// Whole keys come first, so that a short name may stand for one in the same file.
-    fn parse_items(items: Vec<Item>, store: Option<&KeyStore>) -> Result<Vec<Self>> {
-        let (mut loaded, mut lines) = (Vec::new(), Vec::new());
-        for (index, item) in items.into_iter().enumerate() {
-            match item {
-                Item::Block { bytes, .. } => loaded.push(PublicKey::from_bytes(bytes)?),
-                Item::Line(entry) => lines.push((index, entry)),
-            }
-        }
-        let mut all: Vec<Self> = loaded.iter().cloned().map(Self::from).collect();
-        for (index, entry) in lines {
-            let recipient = Self::parse_line(&entry.text, store, &mut loaded);
-            all.insert(index, recipient.map_err(|error| error.at_line(entry.line))?);
-        }
-        Ok(all)
-    }
-
-    /// `loaded` collects the keys taken from `store`, so that a repeated name costs no megabyte.
-    pub(crate) fn parse_line(
-        text: &[u8],
-        store: Option<&KeyStore>,
-        loaded: &mut Vec<PublicKey>,
-    ) -> Result<Self> {
-        let wrong_length = |_| Error::damaged_key("it has the wrong length");
-        let decode_32 =
-            |prefix| <[u8; 32]>::try_from(&bech32::decode(prefix, text)?[..]).map_err(wrong_length);
-        let start = Start::of_line(text);
-        if start != Start::RecipientLine {
-            Err(match start {
-                Start::PublicKey => {
-                    Error::UnsupportedKey("a whole public key in place of its file".into())
-                }
-                _ => start.instead_of(FileKind::PublicKey),
-            })
-        } else if bech32::has_prefix(text, SHORT_NAME_PREFIX) {
-            let fingerprint = Fingerprint(decode_32(SHORT_NAME_PREFIX)?);
-            if let Some(key) = loaded.iter().find(|key| key.fingerprint() == fingerprint) {
-                return Ok(key.clone().into());
-            }
-            let key = store.ok_or(Error::NotImported(fingerprint))?.find(fingerprint)?;
-            loaded.push(key.clone());
-            Ok(key.into())
-        } else if bech32::has_prefix(text, mlkem::PUBLIC_PREFIX) {
-            mlkem::Public::from_bytes(&bech32::decode(mlkem::PUBLIC_PREFIX, text)?).map(Self::new)
-        } else if !bech32::has_prefix(text, x25519::PUBLIC_PREFIX) {
-            Err(Error::UnsupportedKey("an SSH key".into()))
-        } else if is_plugin_recipient(text) {
-            Err(Error::UnsupportedKey("a recipient of another age plugin".into()))
-        } else {
-            Ok(Self::new(x25519::Public(decode_32(x25519::PUBLIC_PREFIX)?.into())))
-        }
+        read_recipients(input, store, &mut ())
     }
 }
 
-fn trim(text: &str) -> &[u8] {
-    Line { number: 1, bytes: text.as_bytes() }.trimmed()
+pub(crate) fn read_recipients(
+    input: impl Read,
+    store: Option<&KeyStore>,
+    other: &mut dyn OtherKeys,
+) -> Result<Vec<Recipient>> {
+    let mut list = RecipientList::new(store);
+    list.add_file(input, other)?;
+    list.finish().map_err(first_missing)
 }
 
-/// A plugin's recipient is `age1NAME1…`. A `1` in a mistyped X25519 key fails that checksum.
-fn is_plugin_recipient(text: &[u8]) -> bool {
-    bech32::prefix_of(text).is_some_and(|prefix| prefix.len() > x25519::PUBLIC_PREFIX.len())
+fn first_missing(missing: Vec<Missing>) -> Error {
+    missing[0].line.into_iter().fold(Error::NotImported(missing[0].fingerprint), Error::at_line)
+}
+
+pub(super) fn only<T>(keys: Vec<T>) -> Result<T> {
+    <[T; 1]>::try_from(keys).map(|[key]| key).map_err(|_| Error::Ambiguous("key"))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::encoding::bech32;
     use crate::{KeyKind, ParameterSet, SecretKey};
 
     #[test]
     fn an_x25519_half_of_low_order_is_refused() {
         let parse = |point: &str| {
             let key = [vec![0; 1184], hex::decode(format!("{point:0<64}")).unwrap()].concat();
-            Recipient::parse_line(
-                &bech32::encode(mlkem::PUBLIC_PREFIX, &key),
-                None,
-                &mut Vec::new(),
-            )
+            Recipient::parse(&bech32::encode_public("age1pq1", &key), None)
         };
         assert!(parse("09").is_ok());
         // Orders 2, 4 and 8; then p − 1, and 0 and 1 again as p, p + 1 and with the unused bit.

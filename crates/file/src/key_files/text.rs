@@ -3,6 +3,7 @@
 
 use std::str::FromStr;
 
+use super::recipient::only;
 use super::store::SHORT_NAME_PREFIX;
 use crate::encoding::bech32;
 use crate::{Error, Fingerprint, Identity, IdentityFile, PublicKey, Recipient, Result, SecretKey};
@@ -62,8 +63,4 @@ impl FromStr for SecretKey {
         let of_age = || Error::UnsupportedKey("a key of age in place of a nieder key".into());
         text.parse::<Identity>()?.secret_key().cloned().ok_or_else(of_age)
     }
-}
-
-fn only<T>(keys: Vec<T>) -> Result<T> {
-    <[T; 1]>::try_from(keys).map(|[key]| key).map_err(|_| Error::Ambiguous("key"))
 }

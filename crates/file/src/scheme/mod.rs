@@ -12,4 +12,4 @@ pub use decrypt::{Decryptor, FileInfo, Format, is_for};
 pub use encrypt::Encryptor;
 pub use kind::KeyKind;
 pub use public::{PublicKey, paper_public_code};
-pub use secret::{SecretKey, paper_secret_code};
+pub use secret::{SecretKey, paper_secret_code, paper_seed};

@@ -140,8 +140,17 @@ impl SecretKey {
 /// The bare decoder of a paper key. A standard key never gives one: a raw syndrome decoder under a
 /// KEM key would break the KEM.
 pub fn paper_secret_code(key: &SecretKey) -> Result<nieder_goppa::SecretKey> {
+    paper_secret(key).map(paper::Secret::code)
+}
+
+/// The seed of a paper key.
+pub fn paper_seed(key: &SecretKey) -> Result<&[u8; 32]> {
+    Ok(&paper_secret(key)?.seed)
+}
+
+fn paper_secret(key: &SecretKey) -> Result<&paper::Secret> {
     match &*key.seeds {
-        Seeds::Paper(secret) => Ok(secret.code()),
+        Seeds::Paper(secret) => Ok(secret),
         Seeds::Standard(_) => Err(Error::NotPaper),
     }
 }

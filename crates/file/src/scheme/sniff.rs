@@ -3,12 +3,13 @@
 use std::io::Read;
 
 use nieder_stream::{Line, Text};
+use zeroize::Zeroizing;
 
 use crate::age::wrap::{mlkem, nieder, x25519};
-use crate::encoding::armor;
 use crate::encoding::bech32::{self, has_prefix};
 use crate::encoding::pem::{self, Envelope};
 use crate::encoding::source::{PEEK_LEN, Peeked, Source};
+use crate::encoding::{armor, ssh};
 use crate::{Error, FileKind, Result, age, paper};
 
 const FILES: [Envelope; 2] = [age::FILE, paper::FILE];
@@ -17,6 +18,11 @@ pub(crate) const PUBLIC_KEY: Envelope =
 /// Of the secret keys that this crate reads.
 pub(crate) const SECRET_PREFIXES: [&str; 4] =
     [nieder::SECRET_PREFIX, paper::SECRET_PREFIX, mlkem::SECRET_PREFIX, x25519::SECRET_PREFIX];
+/// How those and all other Bech32 secrets start.
+const SECRET_STARTS: [&str; 3] = ["AGE-SECRET-KEY-", "AGE-PLUGIN-", "NIEDER-PAPER-KEY-"];
+/// How the comments start that we and age write above a secret key.
+const OWN_COMMENTS: [&str; 4] =
+    ["# nieder secret", "# fingerprint:", "# created:", "# public key:"];
 
 /// How far a text that is refused is searched for a block.
 const SEARCH_LEN: u64 = 64 << 20;
@@ -35,6 +41,8 @@ pub(crate) enum Start {
     PublicKey,
     RecipientLine,
     IdentityLine,
+    /// A private key in PEM, as of SSH or TLS.
+    PrivateBlock,
     Unknown,
 }
 
@@ -46,11 +54,13 @@ impl Start {
             line.windows(label.len()).any(|part| part.eq_ignore_ascii_case(label.as_bytes()))
         };
         let begins = |label| holds(label) && (holds("-----") || holds("BEGIN "));
-        if any(&["AGE-SECRET-KEY-", "AGE-PLUGIN-", "NIEDER-PAPER-KEY-", "-----BEGIN OPENSSH"])
+        if any(&SECRET_STARTS) {
+            Self::IdentityLine
+        } else if any(&["-----BEGIN OPENSSH"])
             || (any(&["-----BEGIN "]) && holds(" PRIVATE KEY-----"))
         {
-            Self::IdentityLine
-        } else if any(&["age1", "ssh-ed25519 ", "ssh-rsa "]) {
+            Self::PrivateBlock
+        } else if any(&["age1", "ssh-ed25519 ", "ssh-rsa "]) || ssh::split(line).is_some() {
             Self::RecipientLine
         } else if let Some(file) = binary_file(line) {
             Self::Binary(file)
@@ -67,7 +77,7 @@ impl Start {
         let found = match self {
             Self::Binary(_) | Self::Armor(_) => FileKind::Encrypted,
             Self::PublicKey | Self::RecipientLine => FileKind::PublicKey,
-            Self::IdentityLine => FileKind::SecretKey,
+            Self::IdentityLine | Self::PrivateBlock => FileKind::SecretKey,
             Self::Unknown => FileKind::Unknown,
         };
         Error::WrongKind { expected, found }
@@ -86,8 +96,39 @@ pub(crate) fn unquoted(mut line: Line<'_>) -> &[u8] {
 
 /// A line of a key file without its comment, quoting and spaces, unless nothing is left.
 pub(crate) fn content(line: Line<'_>) -> Option<&[u8]> {
-    let text = unquoted(line).split(|&byte| byte == b'#').next()?.trim_ascii_end();
+    let mut text = unquoted(line);
+    if ssh::split(text).is_some() {
+        return Some(text);
+    }
+    // A key file that has lost its line breaks is no comment.
+    if OWN_COMMENTS.iter().any(|comment| has_prefix(text, comment)) {
+        text = &text[find_secret(text)?..];
+    }
+    let text = text.split(|&byte| byte == b'#').next()?.trim_ascii_end();
     (!text.is_empty()).then_some(text)
+}
+
+/// Where the first Bech32 secret starts. Only what stands next to a dash is looked at.
+pub(crate) fn find_secret(text: &[u8]) -> Option<usize> {
+    memchr::memchr_iter(b'-', text).find_map(|dash| {
+        SECRET_STARTS.iter().find_map(|start| {
+            dash.checked_sub(start.find('-')?).filter(|&at| has_prefix(&text[at..], start))
+        })
+    })
+}
+
+/// The kind of key that a comment holds, if any. age names the recipient above a secret key.
+fn commented_out(comment: &[u8]) -> Option<FileKind> {
+    let words = comment.split(|&c| c == b'#' || c.is_ascii_whitespace());
+    let mut long = words.filter(|word| word.len() >= KEY_WORD_LEN);
+    let rest = comment.splitn(2, |&c| c == b'#').last()?.trim_ascii_start();
+    if long.clone().any(|word| find_secret(word).is_some()) {
+        Some(FileKind::SecretKey)
+    } else {
+        let is_public = Start::of_line(rest) == Start::PublicKey
+            || long.any(|word| has_prefix(word, "age1") || word.starts_with(b"AAAA"));
+        (is_public && !has_prefix(rest, "public key:")).then_some(FileKind::PublicKey)
+    }
 }
 
 /// Whether the [`content`] of a line amid prose is meant as a key, even if it is mistyped. To pass
@@ -96,7 +137,7 @@ pub(crate) fn is_key_line(text: &[u8]) -> bool {
     let one_word = !text.iter().any(u8::is_ascii_whitespace);
     match Start::of_line(text) {
         Start::RecipientLine => one_word || !is_in_passing(text),
-        Start::IdentityLine => !is_in_passing(text),
+        Start::IdentityLine | Start::PrivateBlock => !is_in_passing(text),
         _ => one_word && bech32::resembles(text),
     }
 }
@@ -149,10 +190,12 @@ pub(super) fn open_in_text<R: Read>(input: R) -> Result<(Envelope, Source<R>)> {
 fn refusal_without_block(start: Result<Start>) -> Result<Error> {
     match start {
         // The search is not for secrets: it does not wipe its buffers.
-        Ok(start @ Start::IdentityLine) => Err(start.instead_of(FileKind::Encrypted)),
+        Ok(start @ (Start::IdentityLine | Start::PrivateBlock)) => {
+            Err(start.instead_of(FileKind::Encrypted))
+        }
         Ok(start) => Ok(start.instead_of(FileKind::Encrypted)),
         // All that was seen is comments, and `#` may be a margin.
-        Err(error @ (Error::Empty | Error::Limit { .. })) => Ok(error),
+        Err(error @ (Error::Empty | Error::CommentedOut(_) | Error::Limit { .. })) => Ok(error),
         Err(error) => Err(error),
     }
 }
@@ -169,19 +212,33 @@ fn start_of(input: &Peeked<impl Read>) -> Result<Start> {
     }
 
     let mut text = Text::new(bytes);
-    let mut empty = true;
+    let (mut empty, mut commented) = (true, None);
+    // The first characters without their spaces, as a key that was typed in groups needs.
+    let mut typed = Zeroizing::new(Vec::with_capacity(KEY_WORD_LEN));
     // A title or greeting is passed over here, so that the parser can name its line.
     loop {
         let line = match text.next_line(usize::MAX) {
             Ok(Some(line)) => line,
-            Ok(None) if empty && whole => return Err(Error::Empty),
+            Ok(None) if empty && whole => {
+                return Err(commented.map_or(Error::Empty, Error::CommentedOut));
+            }
             Ok(None) if empty => {
                 let what = "the text before the first key or BEGIN line, in bytes,";
                 return Err(Error::Limit { what, limit: PEEK_LEN });
             }
             _ => return Ok(Start::Unknown),
         };
-        let Some(content) = content(line) else { continue };
+        let Some(content) = content(line) else {
+            commented = commented.or_else(|| commented_out(line.bytes));
+            continue;
+        };
+        let room = KEY_WORD_LEN - typed.len();
+        // Of a character that is not ASCII, only the first byte is kept, and none of a no-break space.
+        let is_kept = |c: &&u8| !c.is_ascii_whitespace() && !matches!(c, 0x80..=0xbf | 0xc2);
+        typed.extend(content.iter().filter(is_kept).take(room));
+        if SECRET_PREFIXES.iter().any(|prefix| bech32::typo_in_prefix(&typed, prefix).is_some()) {
+            return Ok(Start::IdentityLine);
+        }
         let in_passing = !empty && is_in_passing(content);
         match Start::of_line(content) {
             Start::RecipientLine | Start::IdentityLine if in_passing => empty = false,

@@ -9,7 +9,7 @@ use crate::age::recipient::SOLE_PASSPHRASE;
 use crate::age::{Key, stanza};
 use crate::{
     Ask, Error, FileKey, Identity, Labels, Passphrase, Recipient, Result, Stanza, Unwrap, Wrap,
-    random,
+    passphrase, random,
 };
 
 pub(crate) const NAME: &str = "scrypt";
@@ -71,7 +71,7 @@ impl Unwrap for Scrypt {
     fn unwrap_key(&self, stanzas: &[Stanza], _: &Arc<dyn Ask>) -> Result<Option<FileKey>> {
         first_key(stanzas, |Salted { salt, log_n, body }| {
             let open = |bytes: &[u8]| Ok(super::open(&wrap_key(bytes, &salt, log_n)?, &body));
-            self.0.spellings().find_map(|bytes| open(&bytes).transpose()).transpose()
+            passphrase::spellings(&self.0).find_map(|bytes| open(&bytes).transpose()).transpose()
         })
     }
 
