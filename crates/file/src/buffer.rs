@@ -13,18 +13,34 @@ const PAGE_LEN: usize = 4096;
 /// Stack that the KEMs' key expansion may use. Our dependencies leave copies of keys there.
 pub(crate) const KEM_STACK_LEN: usize = 96 << 10;
 
-/// Wipes on drop, but only as far as it was written: a small file never touches most of its pages.
+/// A small file needs no more than this, and so never pays for the whole capacity.
+const FIRST_LEN: usize = 8 << 10;
+
+/// Grows to its capacity in at most two steps. Wipes on drop, but only as far as it was written.
 pub(crate) struct Buffer {
     allocation: Box<[u8]>,
     aligned: Range<usize>,
     written: usize,
+    capacity: usize,
 }
 
 impl Buffer {
     pub(crate) fn new(capacity: usize) -> Self {
-        let allocation: Box<[u8]> = vec![0; capacity + PAGE_LEN].into();
-        let start = allocation.as_ptr().addr().wrapping_neg() % PAGE_LEN;
-        Self { allocation, aligned: start..start + capacity, written: 0 }
+        Self { allocation: Box::default(), aligned: 0..0, written: 0, capacity }
+    }
+
+    fn reserve(&mut self, len: usize) {
+        if len <= self.aligned.len() {
+            return;
+        }
+        let (len, slack) = match len {
+            ..=FIRST_LEN => (FIRST_LEN.min(self.capacity), 0),
+            _ => (self.capacity, PAGE_LEN),
+        };
+        let mut allocation: Box<[u8]> = vec![0; len + slack].into();
+        let start = slack.min(allocation.as_ptr().addr().wrapping_neg() % PAGE_LEN);
+        allocation[start..][..self.written].copy_from_slice(self.get(0..self.written));
+        *self = Self { allocation, aligned: start..start + len, ..*self };
     }
 
     pub(crate) fn get(&self, range: Range<usize>) -> &[u8] {
@@ -32,6 +48,7 @@ impl Buffer {
     }
 
     pub(crate) fn get_mut(&mut self, range: Range<usize>) -> &mut [u8] {
+        self.reserve(range.end);
         self.written = self.written.max(range.end);
         &mut self.allocation[self.aligned.clone()][range]
     }
@@ -45,14 +62,24 @@ impl Buffer {
 
     /// Reads to offset `at` and on, until at least offset `until` or the end of the input.
     /// Returns the offset reached.
-    pub(crate) fn fill(&mut self, reader: &mut dyn Read, at: usize, until: usize) -> Result<usize> {
-        // A read that fails may have written anywhere.
-        let before = self.written;
-        let room = self.get_mut(at..self.aligned.len());
-        let count = fill_at_least(reader, room, until.saturating_sub(at));
-        let end = at + count.map_err(Error::reading)?;
-        self.written = before.max(end);
-        Ok(end)
+    pub(crate) fn fill(
+        &mut self,
+        reader: &mut dyn Read,
+        mut at: usize,
+        until: usize,
+    ) -> Result<usize> {
+        while at < until.min(self.capacity) {
+            self.reserve(at + 1);
+            // A read that fails may have written anywhere.
+            let (before, end) = (self.written, self.aligned.len());
+            at +=
+                fill_at_least(reader, self.get_mut(at..end), until - at).map_err(Error::reading)?;
+            self.written = before.max(at);
+            if at < end {
+                break;
+            }
+        }
+        Ok(at)
     }
 }
 

@@ -11,7 +11,7 @@
 use std::collections::BTreeMap;
 use std::num::NonZero;
 use std::panic::resume_unwind;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
+use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError, TryLockError};
 use std::thread::{self, ThreadId};
 use std::time::Instant;
 
@@ -31,9 +31,11 @@ pub enum Batch {
     None,
 }
 
-/// The number of threads that the machine offers this process.
+/// The number of threads that the machine offers this process. Finding out reads several files,
+/// which takes longer than a small input does, so it is done once.
 pub fn available_threads() -> usize {
-    thread::available_parallelism().map_or(1, NonZero::get)
+    static COUNT: OnceLock<usize> = OnceLock::new();
+    *COUNT.get_or_init(|| thread::available_parallelism().map_or(1, NonZero::get))
 }
 
 /// Passes batches through `read`, `transform` and `write` on up to `threads` threads, the caller's

@@ -6,7 +6,9 @@ use zeroize::Zeroizing;
 
 use crate::unicode::{Decoder, MAX_CHAR_LEN};
 
+/// The buffer starts small, since it is wiped whole, and grows to this for a text that fills it.
 const BUFFER_LEN: usize = 32 * 1024;
+const FIRST_BUFFER_LEN: usize = 4096;
 
 /// Why a [`Text`] could not be read.
 #[derive(Debug, thiserror::Error)]
@@ -75,7 +77,7 @@ pub struct Text<R> {
 impl<R: Read> Text<R> {
     /// Reads nothing yet.
     pub fn new(reader: R) -> Self {
-        let buffer = Zeroizing::new(vec![0; BUFFER_LEN]);
+        let buffer = Zeroizing::new(vec![0; FIRST_BUFFER_LEN]);
         Self { decoder: Decoder::new(reader), buffer, start: 0, end: 0, line: 1, after_cr: false }
     }
 
@@ -165,13 +167,14 @@ impl<R: Read> Text<R> {
 
     /// Decodes more text behind the at most `limit` bytes at hand, and returns how much.
     fn refill(&mut self, limit: usize) -> io::Result<usize> {
+        let outgrown = self.buffer.len() < BUFFER_LEN && self.end > self.buffer.len() / 2;
         if self.start > 0 {
             self.buffer.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.end - self.start);
         }
-        if self.buffer.len() - self.end < MAX_CHAR_LEN {
+        if outgrown || self.buffer.len() - self.end < MAX_CHAR_LEN {
             // Growing in place could leave an unwiped copy behind.
-            let len = (2 * self.buffer.len()).min(limit.saturating_add(BUFFER_LEN));
+            let len = (2 * self.buffer.len()).clamp(BUFFER_LEN, limit.saturating_add(BUFFER_LEN));
             let mut larger = Zeroizing::new(vec![0; len]);
             larger[..self.end].copy_from_slice(&self.buffer[..self.end]);
             self.buffer = larger;

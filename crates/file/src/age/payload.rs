@@ -14,7 +14,7 @@ use ring::aead::{Aad, CHACHA20_POLY1305, LessSafeKey, Nonce, Tag, UnboundKey};
 
 use super::chunker::{Chunker, Chunks};
 use super::{FileKey, Key, hkdf};
-use crate::buffer::{Buffer, KEM_STACK_LEN};
+use crate::buffer::KEM_STACK_LEN;
 use crate::{Error, Result};
 
 pub(crate) const NONCE_LEN: usize = 16;
@@ -33,9 +33,11 @@ const SPARE_JOBS: usize = 16;
 
 /// What [`Payload::open`] writes for each chunk that it has authenticated.
 #[derive(Clone, Copy)]
-pub(crate) enum Release {
+pub(crate) enum Release<'a> {
     Plaintext,
     Ciphertext,
+    /// The same chunk of another payload.
+    Resealed(&'a Payload),
 }
 
 /// The payload's key, on the heap as the file key is.
@@ -83,12 +85,14 @@ impl Payload {
             if closed && job.chunks.len > 0 {
                 return Err(Error::TrailingData);
             }
-            let bytes = match release {
-                Release::Plaintext => job.plaintext(),
-                Release::Ciphertext => job.chunks.bytes.get(0..job.opened_len),
-            };
-            output.write_all(bytes).map_err(Error::Write)?;
-            closed |= job.closed;
+            match release {
+                _ if job.opened_len == 0 => Ok(()),
+                Release::Plaintext => output.write_all(job.plaintext()),
+                Release::Ciphertext => output.write_all(job.chunks.bytes.get(0..job.opened_len)),
+                Release::Resealed(_) => job.plain.write(output),
+            }
+            .map_err(Error::Write)?;
+            closed |= job.closed();
             match job.fault.take() {
                 Some(fault) => Err(fault),
                 None if job.chunks.ends_input && !closed => Err(Error::CutOff),
@@ -102,6 +106,9 @@ impl Payload {
             |job| chunker.read(&mut job.chunks),
             |job| {
                 job.fault = self.open_batch(job).err();
+                if let (Release::Resealed(other), 1..) = (release, job.opened_len) {
+                    other.seal_batch(&mut job.plain);
+                }
                 Ok(())
             },
             write,
@@ -195,11 +202,10 @@ impl Sealing {
 /// A batch that is opened into a second buffer, since a failed attempt destroys its input.
 pub(crate) struct Opening {
     pub(crate) chunks: Chunks,
-    output: Buffer,
-    output_len: usize,
-    /// How much of the input is authenticated, and whether the last chunk was in that.
+    /// The chunks that are authenticated, ready to be sealed again.
+    plain: Sealing,
+    /// How much of the input those were.
     opened_len: usize,
-    pub(crate) closed: bool,
     /// Why the rest is not.
     fault: Option<Error>,
 }
@@ -208,29 +214,34 @@ impl Opening {
     pub(crate) fn new(chunks: usize) -> Self {
         Self {
             chunks: Chunks::new(chunks * SEALED_LEN),
-            output: Buffer::new(chunks * CHUNK_LEN),
-            output_len: 0,
+            plain: Sealing { chunks: Chunks::new(chunks * CHUNK_LEN), tags: Vec::new() },
             opened_len: 0,
-            closed: false,
             fault: None,
         }
     }
 
     pub(crate) fn plaintext(&self) -> &[u8] {
-        self.output.get(0..self.output_len)
+        self.plain.chunks.bytes.get(0..self.plain.chunks.len)
+    }
+
+    /// Whether the file's last chunk is among those that are authenticated.
+    pub(crate) fn closed(&self) -> bool {
+        self.plain.chunks.ends_input
     }
 
     fn open(&mut self, cipher: &LessSafeKey) -> Result<()> {
-        (self.output_len, self.opened_len, self.closed) = (0, 0, false);
+        let plain = &mut self.plain.chunks;
+        (plain.first, plain.len, plain.ends_input) = (self.chunks.first, 0, false);
+        self.opened_len = 0;
         let chunks = self.chunks.bytes.get(0..self.chunks.len).chunks(SEALED_LEN);
         for (number, sealed) in (self.chunks.first..).zip(chunks) {
-            if self.closed {
+            if plain.ends_input {
                 return Err(Error::TrailingData);
             }
             let (chunk, tag) = sealed.split_last_chunk::<TAG_LEN>().ok_or(Error::DamagedEnd)?;
             let mut opens = |last| {
                 let (nonce, tag) = (nonce(number, last), Tag::from(*tag));
-                let place = self.output.put(self.output_len, chunk);
+                let place = plain.bytes.put(plain.len, chunk);
                 cipher.open_in_place_separate_tag(nonce, Aad::empty(), tag, place, 0..).is_ok()
             };
             // A full chunk may or may not be the last. Trying both spares a slow pipe the wait for
@@ -244,9 +255,9 @@ impl Opening {
                         Error::DamagedEnd
                     });
                 }
-                self.closed = true;
+                plain.ends_input = true;
             }
-            self.output_len += chunk.len();
+            plain.len += chunk.len();
             self.opened_len += sealed.len();
         }
         Ok(())

@@ -63,7 +63,7 @@ impl<R: Read> Reader<R> {
             match self.state {
                 State::Ended => return Ok(()),
                 State::Open if self.position < self.chunk_end() => return Ok(()),
-                State::Open if self.chunk.closed => {
+                State::Open if self.chunk.closed() => {
                     let chunk = &self.chunk.chunks;
                     if !chunk.ends_input
                         && fill(&mut self.input, &mut [0]).map_err(Error::reading)? > 0
@@ -119,7 +119,7 @@ impl<R: Read> Reader<R> {
 /// opens no further chunk.
 pub fn check_not_at_cut(reader: &mut Reader<impl Read>) -> io::Result<()> {
     let ends_chunk = matches!(reader.state, State::Open) && reader.position == reader.chunk_end();
-    if ends_chunk && !reader.chunk.closed && reader.input.fill_buf()?.is_empty() {
+    if ends_chunk && !reader.chunk.closed() && reader.input.fill_buf()?.is_empty() {
         return Err(Error::CutOff.into());
     }
     Ok(())

@@ -162,6 +162,27 @@ impl<R: Read + Send> Decryptor<R> {
         output.finish().map(drop).map_err(Error::Write)
     }
 
+    /// Encrypts an age file anew for the recipients of `to`, with its armor setting, under a fresh
+    /// file key. The plaintext passes only through buffers that are wiped. If both sides limit their
+    /// threads, the lower limit holds.
+    ///
+    /// Only authenticated chunks are written, but the output is whole only if this returns `Ok`.
+    pub fn reencrypt(
+        mut self,
+        identities: &[Identity],
+        to: &Encryptor,
+        output: impl Write + Send,
+    ) -> Result<()> {
+        let (Header::Age(header), false) = (&self.header, to.is_paper()) else {
+            return Err(Error::PaperUnsupported("used in re-encrypting"));
+        };
+        let old = header.payload(self.unlock(header, identities)?);
+        let (mut output, new) = to.start_new_age(output)?;
+        let threads = [self.threads, to.threads].into_iter().filter(|&limit| limit > 0).min();
+        old.open(Release::Resealed(&new), threads.unwrap_or(0), &mut self.input, &mut output)?;
+        output.finish().map(drop).map_err(Error::Write)
+    }
+
     /// Reads an age file to its end for the length of its plaintext.
     pub(crate) fn plaintext_len(mut self) -> Result<Option<u64>> {
         let Header::Age(..) = self.header else { return Ok(None) };
