@@ -76,7 +76,9 @@ impl<'a> RecipientList<'a> {
                     .map_err(|error| error.at_line(entry.line))?,
             }
         }
-        let Some(line) = entries.prose else { return Ok(()) };
+        let Some(line) = entries.prose else {
+            return if self.all.len() > before { Ok(()) } else { Err(Error::NoRecipients) };
+        };
         if !has_block {
             return Err(Start::Unknown.instead_of(FileKind::PublicKey).at_line(line));
         }

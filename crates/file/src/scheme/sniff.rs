@@ -145,6 +145,7 @@ pub(crate) fn is_key_line(text: &[u8]) -> bool {
 /// In some other text, `age1,age2` and `age-plugin-nieder` are no keys.
 fn is_in_passing(text: &[u8]) -> bool {
     !text.starts_with(b"-")
+        && ssh::split(text).is_none()
         && text.split(u8::is_ascii_whitespace).all(|word| word.len() < KEY_WORD_LEN)
 }
 

@@ -1,5 +1,4 @@
 //! Keys and shorthands for the tests of the standard scheme.
-#![allow(dead_code, unreachable_pub, reason = "each test file uses its own part of this")]
 
 use std::fmt::Debug;
 use std::io::{self, Read};
@@ -13,64 +12,67 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use sha3::{Digest, Sha3_256};
 
-pub const CHUNK: usize = 64 << 10;
-pub const SEALED: usize = CHUNK + 16;
+pub(crate) const CHUNK: usize = 64 << 10;
+pub(crate) const SEALED: usize = CHUNK + 16;
 
 /// The example identities of the age specification.
-pub const X25519: &str =
+pub(crate) const X25519: &str =
     "AGE-SECRET-KEY-1GFPYYSJZGFPYYSJZGFPYYSJZGFPYYSJZGFPYYSJZGFPYYSJZGFPQ4EGAEX";
-pub const POST_QUANTUM: &str =
+pub(crate) const POST_QUANTUM: &str =
     "AGE-SECRET-KEY-PQ-1XX76JRALNLXDMEW0CRK45QMCCH4X06SE84UN3VPM33W6HWDX0H3SK3ZQFR";
 
-pub fn rng(seed: u64) -> ChaCha8Rng {
+pub(crate) fn rng(seed: u64) -> ChaCha8Rng {
     ChaCha8Rng::seed_from_u64(seed)
 }
 
-pub fn data(len: usize) -> Vec<u8> {
+pub(crate) fn data(len: usize) -> Vec<u8> {
     let mut bytes = vec![0; len];
     rng(len as u64).fill_bytes(&mut bytes);
     bytes
 }
 
 /// A key pair of the smallest set.
-pub fn pair(seed: u64) -> (SecretKey, PublicKey) {
+pub(crate) fn pair(seed: u64) -> (SecretKey, PublicKey) {
     let kind = KeyKind::Standard(ParameterSet::McEliece348864f);
     SecretKey::generate_with_rng(kind, &mut rng(seed)).unwrap()
 }
 
 /// Reads a public key file that has any contents under their true fingerprint.
-pub fn read_fingerprinted(first_line: &str, key: &[u8]) -> Result<PublicKey, Error> {
+pub(crate) fn read_fingerprinted(first_line: &str, key: &[u8]) -> Result<PublicKey, Error> {
     let mut bytes = [first_line.as_bytes(), b"\n", key].concat();
     bytes.extend(Sha3_256::digest(&bytes));
     let (label, body) = ("NIEDER PUBLIC KEY-----", BASE64_STANDARD.encode(bytes));
     PublicKey::read(format!("-----BEGIN {label}\n{body}\n-----END {label}").as_bytes())
 }
 
-pub fn identities(text: impl AsRef<[u8]>) -> Vec<Identity> {
+pub(crate) fn identities(text: impl AsRef<[u8]>) -> Vec<Identity> {
     match IdentityFile::read(text.as_ref()).unwrap() {
         IdentityFile::Plain(identities) => identities,
         IdentityFile::Protected(_) => panic!("the key is protected"),
     }
 }
 
-pub fn encryptor(identities: &[Identity]) -> Encryptor {
+pub(crate) fn encryptor(identities: &[Identity]) -> Encryptor {
     let recipients: Vec<_> = identities.iter().map(|key| key.recipient().unwrap()).collect();
     Encryptor::new(&recipients).unwrap()
 }
 
 /// What `write` writes.
-pub fn written(write: impl FnOnce(&mut Vec<u8>) -> Result<(), Error>) -> Vec<u8> {
+pub(crate) fn written(write: impl FnOnce(&mut Vec<u8>) -> Result<(), Error>) -> Vec<u8> {
     let mut bytes = Vec::new();
     write(&mut bytes).unwrap();
     bytes
 }
 
-pub fn encrypt(encryptor: &Encryptor, plaintext: &[u8]) -> Vec<u8> {
+pub(crate) fn encrypt(encryptor: &Encryptor, plaintext: &[u8]) -> Vec<u8> {
     written(|file| encryptor.encrypt(plaintext, file))
 }
 
 /// What was released, and how it ended.
-pub fn decrypt(identities: &[Identity], file: impl Read + Send) -> (Vec<u8>, Result<(), Error>) {
+pub(crate) fn decrypt(
+    identities: &[Identity],
+    file: impl Read + Send,
+) -> (Vec<u8>, Result<(), Error>) {
     let mut plaintext = Vec::new();
     let result =
         Decryptor::new(file).and_then(|f| f.threads(3).decrypt(identities, &mut plaintext));
@@ -78,20 +80,20 @@ pub fn decrypt(identities: &[Identity], file: impl Read + Send) -> (Vec<u8>, Res
 }
 
 #[track_caller]
-pub fn assert_opens(identities: &[Identity], file: impl Read + Send, plaintext: &[u8]) {
+pub(crate) fn assert_opens(identities: &[Identity], file: impl Read + Send, plaintext: &[u8]) {
     let (released, result) = decrypt(identities, file);
     result.unwrap();
     assert!(released == plaintext, "the plaintext of {} bytes differs", plaintext.len());
 }
 
 #[track_caller]
-pub fn assert_says<T: Debug>(result: Result<T, Error>, words: &str) {
+pub(crate) fn assert_says<T: Debug>(result: Result<T, Error>, words: &str) {
     let message = result.unwrap_err().to_string();
     assert!(message.contains(words), "expected {words:?} in {message:?}");
 }
 
 /// Delivers at most so many bytes a call, like a pipe.
-pub struct Trickle<'a>(pub &'a [u8], pub usize);
+pub(crate) struct Trickle<'a>(pub(crate) &'a [u8], pub(crate) usize);
 
 impl Read for Trickle<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
@@ -101,7 +103,7 @@ impl Read for Trickle<'_> {
 }
 
 /// The same text over and over, without end.
-pub struct Endless<'a>(pub &'a [u8], pub usize);
+pub(crate) struct Endless<'a>(pub(crate) &'a [u8], pub(crate) usize);
 
 impl Read for Endless<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
@@ -111,12 +113,12 @@ impl Read for Endless<'_> {
     }
 }
 
-pub fn utf16(text: &str) -> Vec<u8> {
+pub(crate) fn utf16(text: &str) -> Vec<u8> {
     format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
 }
 
 /// `text` as editors and shells save it.
-pub fn saved_forms(text: &[u8]) -> Vec<Vec<u8>> {
+pub(crate) fn saved_forms(text: &[u8]) -> Vec<Vec<u8>> {
     let text = str::from_utf8(text).unwrap();
     let mut forms: Vec<Vec<u8>> = ["\r\n", "\r", " \t\n", "\n\n", "\r\r\n"]
         .map(|ending| text.replace('\n', ending).into())

@@ -1,13 +1,11 @@
 //! Standard files: round trips, and every kind of damage.
 
-mod support;
-
 use std::io::{self, Read};
 
+use crate::support::*;
 use nieder_file::{
     Contents, Decryptor, Encryptor, Error, Format, Identity, Passphrase, Recipient, inspect, limits,
 };
-use support::*;
 
 fn header_len(file: &[u8]) -> usize {
     match Decryptor::new(file).unwrap().info().format {
@@ -244,5 +242,30 @@ fn rekeying_keeps_the_payload_and_checks_it() {
 
         *file.last_mut().unwrap() ^= 1;
         assert_says(rekey(&file, &mut Vec::new()), "does not verify");
+    }
+}
+
+#[test]
+fn reencrypting_changes_the_payload_and_checks_it() {
+    let (old, new) = (identities(X25519), identities(POST_QUANTUM));
+    for (round, len) in [0, 1000, 8192, CHUNK, 4 * CHUNK, 9 * CHUNK + 1].into_iter().enumerate() {
+        let to = encryptor(&new).armor(round % 2 == 1).threads(round % 3);
+        let again =
+            |file: &[u8], out: &mut Vec<u8>| Decryptor::new(file)?.reencrypt(&old, &to, out);
+        let plaintext = data(len);
+        let file = encrypt(&encryptor(&old), &plaintext);
+        let moved = written(|out| again(&file, out));
+        assert_opens(&new, &moved[..], &plaintext);
+        assert_says(decrypt(&old, &moved[..]).1, "wrong key");
+        if round % 2 == 0 {
+            // The old file key opens none of the new chunks.
+            let grafted = [&file[..header_len(&file)], &moved[header_len(&moved)..]].concat();
+            assert_says(decrypt(&old, &grafted[..]).1, "does not verify");
+        }
+        for cut in [1, 16, SEALED].into_iter().filter(|&cut| cut <= len + 16) {
+            let mut partial = Vec::new();
+            assert_says(again(&file[..file.len() - cut], &mut partial), "cut off");
+            assert!(decrypt(&new, &partial[..]).1.is_err());
+        }
     }
 }

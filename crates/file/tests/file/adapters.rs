@@ -1,15 +1,13 @@
 //! The `Reader` and the `Writer`, against the parallel path and against a plain cursor.
 
-mod support;
-
 use std::cell::Cell;
 use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::process::Command;
 use std::rc::Rc;
 
+use crate::support::*;
 use nieder_file::{Decryptor, Error, Identity, Reader};
 use rand::RngExt;
-use support::*;
 
 fn reader<R: Read>(key: &[Identity], file: R) -> Reader<R> {
     Decryptor::from_text(file).unwrap().reader(key).unwrap()

@@ -1,14 +1,12 @@
 //! Keys and armor as mail and chat leave them, and key files that other programs share.
 
-mod support;
-
 use std::io::{self, Read};
 
+use crate::support::*;
 use nieder_file::{
     Contents, Decryptor, Error, Fingerprint, Identity, IdentityFile, KeyKind, Passphrase,
     PublicKey, Recipient, SecretKey, inspect,
 };
-use support::*;
 
 const OTHER: &str = "age1zvkyg2lqzraa2lnjvqej32nkuu0ues2s82hzrye869xeexvn73equnujwj";
 

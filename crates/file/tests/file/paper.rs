@@ -71,7 +71,7 @@ fn with_checksums(records: &[Vec<u8>]) -> Vec<u8> {
 }
 
 fn frozen(name: &str) -> Vec<u8> {
-    std::fs::read(format!("{}/tests/paper-kat/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    std::fs::read(format!("{}/../../kat/paper/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
 fn frozen_keys(name: &str) -> Vec<Identity> {

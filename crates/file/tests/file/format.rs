@@ -1,17 +1,15 @@
 //! The formats stay what `docs/formats.md` says, and files that were once written still open.
 
-mod support;
-
 use std::fs;
 use std::path::Path;
 
+use crate::support::*;
 use base64::prelude::*;
 use chacha20poly1305::{AeadInOut, ChaCha20Poly1305, KeyInit};
 use hmac::{Hmac, Mac};
 use nieder_file::{IdentityFile, ParameterSet, Passphrase};
 use sha2::Sha256;
 use sha3::{Digest, Sha3_256};
-use support::*;
 use x_wing::Encapsulate;
 
 const MESSAGE: &[u8] = b"A frozen sample of nieder's standard format.\n";

@@ -1,15 +1,15 @@
 //! Each rule that accepts or refuses a key, a header or a chunk, at its edge.
 
-mod support;
-
 use std::io::Read;
 
 use base64::prelude::*;
+use nieder_file::internal::{bech32_decode, bech32_encode, check_not_at_cut};
 use nieder_file::{
     Contents, Decryptor, Encryptor, Error, IdentityFile, KeyKind, Passphrase, PublicKey, SecretKey,
-    bech32_decode, bech32_encode, inspect, limits,
+    inspect, limits,
 };
-use support::*;
+
+use crate::support::*;
 
 const VERSION: &str = "age-encryption.org/v1\n";
 
@@ -190,7 +190,7 @@ fn a_read_that_stops_early_is_at_a_cut_only_if_nothing_follows() {
     ] {
         let mut reader = Decryptor::new(file).unwrap().reader(&key).unwrap();
         reader.read_exact(&mut vec![0; len]).unwrap();
-        assert_eq!(reader.check_not_at_cut().is_ok(), fine, "after {len} bytes");
+        assert_eq!(check_not_at_cut(&mut reader).is_ok(), fine, "after {len} bytes");
     }
 }
 

@@ -1,15 +1,13 @@
 //! Key files, recipient lists and the key store.
 
-mod support;
-
 use std::fs;
 use std::io::{self, Read};
 
+use crate::support::*;
 use nieder_file::{
     Contents, IdentityFile, KeyKind, KeyStore, ParameterSet, Passphrase, PublicKey, Recipient,
     SecretKey, limits,
 };
-use support::*;
 
 const X25519_RECIPIENT: &str = "age1zvkyg2lqzraa2lnjvqej32nkuu0ues2s82hzrye869xeexvn73equnujwj";
 
@@ -181,11 +179,11 @@ fn arguments_are_told_from_file_names() {
         ("ssh-ed25519 AAAA", "SSH"),
         (&typo, "damaged"),
     ] {
-        assert!(Recipient::is_key_text(argument));
+        assert!(nieder_file::internal::is_key_text(argument));
         assert_says(Recipient::parse(argument, None), words);
     }
     for name in ["age1.pub", "age1", "k.pub", "age1/a-folder-of-keys-with-a-long-name/k"] {
-        assert!(!Recipient::is_key_text(name));
+        assert!(!nieder_file::internal::is_key_text(name));
     }
 }
 

@@ -1,0 +1,12 @@
+//! The library, through its public API.
+
+mod adapters;
+mod arrangements;
+mod edges;
+mod files;
+mod format;
+mod keys;
+mod kinds;
+mod mail;
+mod paper;
+mod support;
