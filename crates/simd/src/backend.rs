@@ -27,15 +27,15 @@ pub enum Token {
 
 impl Backend {
     /// The back end that [`from_environment`](Self::from_environment) gives, or the fastest where
-    /// that fails. The choice is made once.
+    /// that fails. The choice is remembered without a lock.
     pub fn current() -> Self {
-        #[cfg(feature = "std")]
-        {
-            static CURRENT: std::sync::OnceLock<Backend> = std::sync::OnceLock::new();
-            *CURRENT.get_or_init(|| Self::from_environment().unwrap_or_else(|_| Self::fastest()))
-        }
-        #[cfg(not(feature = "std"))]
-        Self::fastest()
+        use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+        static CHOSEN: AtomicUsize = AtomicUsize::new(usize::MAX);
+        Self::detect().nth(CHOSEN.load(Relaxed)).unwrap_or_else(|| {
+            let backend = Self::from_environment().unwrap_or_else(|_| Self::fastest());
+            CHOSEN.store(Self::detect().take_while(|&other| other != backend).count(), Relaxed);
+            backend
+        })
     }
 
     /// The back end that `NIEDER_BACKEND` names, or the fastest if it is unset or empty. Without
