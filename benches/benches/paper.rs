@@ -10,7 +10,8 @@ use std::io;
 use std::time::Duration;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use nieder_constant_weight::{Codec, Kind, Round, STRIPS, StripDecoder, StripEncoder};
+use nieder_constant_weight::internal::{Round, STRIPS, StripDecoder, StripEncoder};
+use nieder_constant_weight::{Codec, Kind};
 use nieder_file::{Decryptor, Encryptor, KeyKind, SecretKey};
 use nieder_goppa::{Params, keypair};
 use rand::{Rng, SeedableRng};

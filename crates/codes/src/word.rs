@@ -11,7 +11,7 @@ pub(crate) use sealed::Arithmetic;
 
 /// A number that a [`Carrier`](crate::Carrier) computes with: `u128` or [`BigUint`].
 ///
-/// It only names those two. What its hidden supertrait offers may change in any release.
+/// It only names those two. What its private supertrait offers may change in any release.
 pub trait Word: Arithmetic {}
 
 impl Word for u128 {}
@@ -20,7 +20,6 @@ impl Word for BigUint {}
 mod sealed {
     use super::*;
 
-    #[doc(hidden)]
     pub trait Arithmetic: Clone + Debug + Integer + From<u64> + Shl<u64, Output = Self> {
         /// The size of the largest value.
         const MAX_BITS: u64;

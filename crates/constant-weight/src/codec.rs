@@ -1,14 +1,11 @@
-use alloc::vec;
-use alloc::vec::Vec;
 use core::fmt;
 
 use nieder_bits::{BitReader, BitWriter};
-use nieder_simd::Backend;
 
+use crate::Kind;
 use crate::combinatorial::Combinatorial;
 use crate::error::{Error, check_word};
 use crate::run_length::RunLength;
-use crate::{Decoder, Kind};
 
 /// One codec for words of one length and weight. Make it once and share it between threads.
 ///
@@ -20,7 +17,6 @@ pub struct Codec {
     n: u32,
     t: u32,
     pub(crate) method: Method,
-    pub(crate) backend: Backend,
 }
 
 #[derive(Clone)]
@@ -47,13 +43,7 @@ impl Codec {
                 Method::RunLength(RunLength::new(n, t, kind == Kind::Pow2))
             }
         };
-        Ok(Self { kind, n, t, method, backend: Backend::current() })
-    }
-
-    /// Forces a vector back end, for tests. Not part of the stable API.
-    #[doc(hidden)]
-    pub fn with_backend(self, backend: Backend) -> Self {
-        Self { backend, ..self }
+        Ok(Self { kind, n, t, method })
     }
 
     /// Which codec this is.
@@ -69,27 +59,6 @@ impl Codec {
     /// The number of ones in a word.
     pub fn t(&self) -> u32 {
         self.t
-    }
-
-    /// The words that carry `message`. An empty message has none.
-    pub fn encode(&self, message: &[u8]) -> Vec<Vec<u32>> {
-        let (mut bits, mut words) = (BitReader::new(message), Vec::new());
-        while bits.remaining() > 0 {
-            let mut word = vec![0; self.t as usize];
-            self.read_word(&mut bits, &mut word);
-            words.push(word);
-        }
-        words
-    }
-
-    /// The message of `len` bytes that these words carry.
-    ///
-    /// # Errors
-    /// Unless [`encode`](Self::encode) gives exactly these words for a message of that length.
-    pub fn decode<W: AsRef<[u32]>>(&self, words: &[W], len: usize) -> Result<Vec<u8>, Error> {
-        let mut decoder = Decoder::new(self, Some(len as u64));
-        words.iter().try_for_each(|word| decoder.push(word.as_ref()))?;
-        decoder.finish()
     }
 
     /// Reads at least one bit, and fills `word` with the `t` positions that the bits spell.

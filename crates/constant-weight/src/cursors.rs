@@ -7,8 +7,11 @@ use core::ops::Range;
 
 use nieder_bits::BitReader;
 
-use crate::STRIPS;
-use crate::rows::Row;
+/// The most strips that are coded together.
+pub const STRIPS: usize = 64;
+
+/// A number for each strip.
+pub(crate) type Row = [u32; STRIPS];
 
 /// The bits of a [`peek`](Cursors::peek) that are sure to be the strip's: a load of 64, less the
 /// part of its first byte that was already read.
@@ -38,7 +41,6 @@ impl<'a> Cursors<'a> {
     }
 
     /// Drops the strips that have no bits left, and moves the others down.
-    #[inline(always)]
     pub(crate) fn retire(&mut self) {
         let lanes = self.positions.iter().zip(&self.ends);
         if lanes.map(|(position, end)| u32::from(position < end)).sum::<u32>() == self.count as u32

@@ -35,7 +35,6 @@ pub mod golomb;
 mod inversion;
 mod kind;
 pub mod ormrod;
-mod rows;
 mod run_length;
 mod stream;
 mod strips;
@@ -44,10 +43,15 @@ pub use binomial::binomial;
 pub use codec::Codec;
 pub use error::Error;
 #[doc(hidden)]
-pub use error::check_word;
+pub use internal::*;
 pub use kind::Kind;
 pub use num_bigint::BigUint;
 pub use stream::{Decoder, Encoder};
-// Their shape follows the vector kernels, so they are no promise.
+
+/// For the other nieder crates. The strips' shape follows the vector kernels, so it is no promise.
 #[doc(hidden)]
-pub use strips::{Round, STRIPS, StripDecoder, StripEncoder};
+pub mod internal {
+    pub use crate::cursors::STRIPS;
+    pub use crate::error::check_word;
+    pub use crate::strips::{Round, StripDecoder, StripEncoder};
+}

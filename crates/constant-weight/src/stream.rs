@@ -1,4 +1,4 @@
-//! One message of any length, a piece at a time.
+//! One message of any length, whole or a piece at a time.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -6,6 +6,29 @@ use alloc::vec::Vec;
 use nieder_bits::{BitReader, BitWriter};
 
 use crate::{Codec, Error};
+
+impl Codec {
+    /// The words that carry `message`. An empty message has none.
+    pub fn encode(&self, message: &[u8]) -> Vec<Vec<u32>> {
+        let (mut bits, mut words) = (BitReader::new(message), Vec::new());
+        while bits.remaining() > 0 {
+            let mut word = vec![0; self.t() as usize];
+            self.read_word(&mut bits, &mut word);
+            words.push(word);
+        }
+        words
+    }
+
+    /// The message of `len` bytes that these words carry.
+    ///
+    /// # Errors
+    /// Unless [`encode`](Self::encode) gives exactly these words for a message of that length.
+    pub fn decode<W: AsRef<[u32]>>(&self, words: &[W], len: usize) -> Result<Vec<u8>, Error> {
+        let mut decoder = Decoder::new(self, Some(len as u64));
+        words.iter().try_for_each(|word| decoder.push(word.as_ref()))?;
+        decoder.finish()
+    }
+}
 
 /// Turns a stream into the words that [`Codec::encode`] gives for the whole of it.
 ///

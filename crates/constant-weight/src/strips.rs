@@ -11,13 +11,9 @@ use nieder_simd::dispatch;
 
 use crate::codec::{Codec, Method};
 use crate::combinatorial::{Combinatorial, Table};
-use crate::cursors::Cursors;
+use crate::cursors::{Cursors, Row, STRIPS};
 use crate::error::{Error, check_positions};
-use crate::rows::{self, Row};
 use crate::stream::unpad;
-
-/// The most strips that are coded together.
-pub const STRIPS: usize = 64;
 
 /// Keeps bit positions within a 32-bit lane.
 const MAX_STRIP_LEN: usize = 1 << 20;
@@ -26,7 +22,8 @@ const MAX_STRIP_LEN: usize = 1 << 20;
 /// bits left, in order. A strip's words are those that [`Codec::encode`] gives for it.
 ///
 /// ```
-/// use nieder_constant_weight::{Codec, Kind, StripDecoder, StripEncoder};
+/// use nieder_constant_weight::internal::{StripDecoder, StripEncoder};
+/// use nieder_constant_weight::{Codec, Kind};
 ///
 /// let (codec, input) = (Codec::new(Kind::Linear, 2048, 29)?, [7; 1000]);
 /// let mut encoder = StripEncoder::new(&codec, &input, 100)?;
@@ -84,17 +81,17 @@ impl<'a> StripEncoder<'a> {
     /// `None` when every strip is used up.
     pub fn next_round(&mut self) -> Option<Round<'_>> {
         let Self { codec, cursors, starts, ranks, rows } = self;
-        dispatch!(codec.backend, |_s| cursors.retire());
+        cursors.retire();
         if cursors.count == 0 {
             return None;
         }
         *starts = cursors.positions;
         match &codec.method {
             Method::RunLength(method) => {
-                dispatch!(codec.backend, |s| method.read_words(s, cursors, rows));
+                dispatch!(|s| method.read_words(s, cursors, rows));
             }
             Method::Combinatorial(Combinatorial { table: Some(table), .. }) => {
-                dispatch!(codec.backend, |_s| table.read_words(cursors, ranks, rows));
+                dispatch!(|_s| table.read_words(cursors, ranks, rows));
             }
             Method::Combinatorial(method) => {
                 let mut word = alloc::vec![0; rows.len()];
@@ -145,7 +142,7 @@ impl<'a> StripDecoder<'a> {
             writers: lens.clone().map(writer).collect(),
             open: lens.clone().map(|len| len as u64).enumerate().collect(),
             strips: lens.map(|_| Vec::new()).collect(),
-            words: rows::new_words(codec.t() as usize),
+            words: alloc::vec![0; STRIPS * codec.t() as usize],
             filled: 0,
             ranks: new_ranks(codec),
             rows: alloc::vec![[0; STRIPS]; codec.t() as usize],
@@ -193,15 +190,15 @@ impl<'a> StripDecoder<'a> {
         let widen =
             |word: &[u16]| word.iter().map(|&position| position.into()).collect::<Vec<u32>>();
         let widened = || words.chunks_exact(t).take(count).map(widen);
-        if !dispatch!(codec.backend, |_s| rows::from_words(words, count, codec.n(), rows)) {
+        if !to_rows(&words[..count * t], codec.n(), rows) {
             widened().try_for_each(|word| check_positions(codec.n(), &word))?;
         }
         match &codec.method {
             Method::RunLength(method) => {
-                dispatch!(codec.backend, |s| method.write_words(s, rows, writers));
+                dispatch!(|s| method.write_words(s, rows, writers));
             }
             Method::Combinatorial(Combinatorial { table: Some(table), .. }) => {
-                dispatch!(codec.backend, |_s| table.write_words(rows, ranks, writers));
+                dispatch!(|_s| table.write_words(rows, ranks, writers));
             }
             Method::Combinatorial(method) => {
                 widened().zip(writers).for_each(|(word, writer)| method.write_word(&word, writer));
@@ -220,6 +217,22 @@ impl<'a> StripDecoder<'a> {
         }
         Ok(())
     }
+}
+
+/// Gives each word a lane of `rows`, and the spare lanes the word 0, 1, 2, … Returns whether every
+/// word is valid.
+fn to_rows(words: &[u16], n: u32, rows: &mut [Row]) -> bool {
+    let count = words.len() / rows.len();
+    for (lane, word) in (0..STRIPS).zip(words.chunks_exact(rows.len())) {
+        rows.iter_mut().zip(word).for_each(|(row, &position)| row[lane] = position.into());
+    }
+    (0..).zip(&mut *rows).for_each(|(j, row)| row[count..].fill(j));
+    let (mut faults, mut above) = (0, &[n; STRIPS]);
+    for row in rows.iter().rev() {
+        faults = row.iter().zip(above).fold(faults, |faults, (a, b)| faults | u32::from(a >= b));
+        above = row;
+    }
+    faults == 0
 }
 
 fn check_shape(codec: &Codec, len: usize, strip_len: usize) -> Result<(), Error> {

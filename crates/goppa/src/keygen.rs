@@ -4,12 +4,11 @@
 //! `docs/goppa.md` specifies it, and the reference's `niederreiter::keygen` follows that.
 
 use nieder_secret::Buffer;
-use nieder_simd::Backend;
 use shake::{ExtendableOutput, Shake256, Update, XofReader};
 
-use crate::field::Logs;
-use crate::systematic::{Systematic, systematic};
+use crate::logs::Logs;
 use crate::{Params, PublicKey, SecretKey};
+use nieder_algebra::{Systematic, systematic};
 
 /// About 29% of orders of the support have a systematic form, but none has if the matrix of this
 /// polynomial and support lacks full rank.
@@ -17,31 +16,20 @@ const ORDERS_PER_CODE: usize = 32;
 
 /// Draws an irreducible Goppa code. The same parameters and seed always give the same keys.
 pub fn keypair(params: Params, seed: &[u8; 32]) -> (PublicKey, SecretKey) {
-    keypair_on(Backend::current(), params, seed)
-}
-
-/// [`keypair`], with keys that work on the given back end.
-#[doc(hidden)]
-pub fn keypair_on(backend: Backend, params: Params, seed: &[u8; 32]) -> (PublicKey, SecretKey) {
-    let (matrix, secret) = draw(backend, params, seed, params.n());
-    (PublicKey::from_matrix(backend, params, &matrix), secret)
+    let (matrix, secret) = draw(params, seed, params.n());
+    (PublicKey::from_matrix(params, &matrix), secret)
 }
 
 impl SecretKey {
     /// The secret half of [`keypair`], without the work and memory of the public matrix.
     pub fn from_seed(params: Params, seed: &[u8; 32]) -> Self {
         // The first mt columns decide whether there is a systematic form.
-        draw(Backend::current(), params, seed, params.syndrome_bits() + 1).1
+        draw(params, seed, params.syndrome_bits() + 1).1
     }
 }
 
 /// The code of a seed, and the first `columns` > mt columns of its matrix.
-fn draw(
-    backend: Backend,
-    params: Params,
-    seed: &[u8; 32],
-    columns: usize,
-) -> (Systematic, SecretKey) {
+fn draw(params: Params, seed: &[u8; 32], columns: usize) -> (Systematic, SecretKey) {
     let (field, n, t) = (params.field(), params.n(), params.t());
     let logs = Logs::new(field);
     let mut shake = Shake256::default();
@@ -73,8 +61,8 @@ fn draw(
         let mut support = Buffer::from_slice(&elements[..n]);
         for _ in 0..ORDERS_PER_CODE {
             let front = &mut support[..columns];
-            if let Some(matrix) = systematic(backend, field, &g[..t], front, false) {
-                return (matrix, SecretKey::new(backend, params, logs, g, support));
+            if let Some(matrix) = systematic(field, &g[..t], front, false) {
+                return (matrix, SecretKey::new(params, logs, g, support));
             }
             shuffle_front(&mut support, params.syndrome_bits(), &mut next);
         }

@@ -1,8 +1,8 @@
 //! Binary Goppa codes, with textbook Niederreiter and McEliece encryption.
 //!
 //! **The textbook schemes protect nothing.** They are malleable, they take variable time, and
-//! they leak their messages in known ways. They are here for study. `nieder-kem` builds Classic
-//! McEliece on this crate's constant-time half.
+//! they leak their messages in known ways. They are here for study. Classic McEliece is in
+//! `nieder-kem`, which uses nothing of this crate.
 //!
 //! A *word* is a vector of `n` bits with exactly `t` ones, given as the positions of those ones in
 //! ascending order. Bit strings are packed most significant bit first.
@@ -23,26 +23,20 @@
 
 extern crate alloc;
 
-mod basis;
 mod batch;
-#[doc(hidden)]
-pub mod ct;
+mod columns;
 mod error;
-mod field;
 mod keygen;
+mod logs;
 mod mceliece;
 mod params;
 mod patterson;
 mod poly;
 mod public;
 mod secret;
-mod sliced;
-mod split;
-mod syndrome;
-mod systematic;
 
 pub use error::Error;
-pub use keygen::{keypair, keypair_on};
+pub use keygen::keypair;
 pub use params::Params;
 pub use public::PublicKey;
 /// The version of the generator traits that this crate takes.

@@ -1,4 +1,6 @@
-use crate::{Error, field::Field};
+use nieder_algebra::Field;
+
+use crate::Error;
 
 /// The size of a binary Goppa code: length `n`, over GF(2^`m`), correcting `t` errors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::field::Logs;
+use crate::logs::Logs;
 use crate::poly::{add, poly};
 
 /// The word of weight deg g that turns the vector with these ones into a codeword, if there is one.

@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 
 use zeroize::Zeroizing;
 
-use crate::field::Logs;
+use crate::logs::Logs;
 
 /// Coefficients, lowest first, with no zero on top. Zero has none.
 pub(crate) type Poly = Zeroizing<Vec<u16>>;
@@ -102,7 +102,7 @@ impl Logs {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::field::Field;
+    use nieder_algebra::Field;
 
     /// Gauss's count of monic irreducibles: (q^4 − q^2) / 4 of degree 4.
     #[test]

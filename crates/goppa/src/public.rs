@@ -1,21 +1,20 @@
-//! Public keys and their encoding.
+//! Public keys, their encoding, and Niederreiter encryption.
 
 use alloc::{vec, vec::Vec};
 use core::fmt;
 
 use nieder_bits::{BitReader, BitWriter};
-use nieder_simd::Backend;
 
+use crate::columns::{Columns, Row};
 use crate::error::check_packed;
-use crate::syndrome::Columns;
-use crate::systematic::Systematic;
 use crate::{Error, Params};
+use nieder_algebra::Systematic;
 
 /// The parity-check matrix H = (I | T) of a Goppa code.
 #[derive(Clone)]
 pub struct PublicKey {
     params: Params,
-    pub(crate) columns: Columns,
+    columns: Columns,
 }
 
 impl PublicKey {
@@ -26,7 +25,7 @@ impl PublicKey {
             return Err(Error::Length { expected, found: bytes.len() });
         }
         bytes.chunks_exact(bits.div_ceil(8)).try_for_each(|column| check_packed(column, bits))?;
-        Ok(Self::new(Backend::current(), params, bytes))
+        Ok(Self::new(params, bytes))
     }
 
     /// The n − mt columns of T, each as mt bits from the top row down, completed to a byte with
@@ -42,18 +41,53 @@ impl PublicKey {
         self.params
     }
 
-    pub(crate) fn from_matrix(backend: Backend, params: Params, matrix: &Systematic) -> Self {
+    /// Textbook Niederreiter encryption of one word: its syndrome, as mt bits.
+    pub fn syndrome(&self, word: &[u16]) -> Result<Vec<u8>, Error> {
+        if word.len() != self.params().t() || !word.is_sorted_by(|a, b| a < b) {
+            return Err(Error::Word);
+        }
+        let mut syndrome = Vec::new();
+        self.syndromes(word, &mut syndrome)?;
+        Ok(syndrome)
+    }
+
+    /// Appends the syndromes of many words, t positions each, with no padding between them. The
+    /// order and distinctness of a word's positions are not checked.
+    pub fn syndromes(&self, words: &[u16], out: &mut Vec<u8>) -> Result<(), Error> {
+        let (n, t) = (self.params().n(), self.params().t());
+        if !words.len().is_multiple_of(t) || words.iter().any(|&p| usize::from(p) >= n) {
+            return Err(Error::Word);
+        }
+        let mut rows: Vec<Row> = vec![[0; _]; t];
+        // A full row of syndromes ends on a byte.
+        for words in words.chunks(rows.as_flattened().len()) {
+            for (lane, word) in words.chunks_exact(t).enumerate() {
+                rows.iter_mut().zip(word).for_each(|(row, &position)| row[lane] = position.into());
+            }
+            self.push_syndromes(&rows, words.len() / t, 0, out);
+        }
+        Ok(())
+    }
+
+    /// Appends the syndromes of `count` words to the `before` that end `out`. Row j holds position
+    /// j of each word, and those positions must be below n.
+    #[doc(hidden)]
+    pub fn push_syndromes(&self, rows: &[Row], count: usize, before: usize, out: &mut Vec<u8>) {
+        self.columns.push_sums(rows, count, before, out);
+    }
+
+    pub(crate) fn from_matrix(params: Params, matrix: &Systematic) -> Self {
         let bits = params.syndrome_bits();
         let mut writer = BitWriter::after(Vec::with_capacity(params.public_key_bytes()));
         for index in bits..params.n() {
             matrix.column(index).for_each(|(piece, count)| writer.write(piece, count));
             writer.write(0, (bits.next_multiple_of(8) - bits) as u32);
         }
-        Self::new(backend, params, &writer.finish())
+        Self::new(params, &writer.finish())
     }
 
-    fn new(backend: Backend, params: Params, encoded: &[u8]) -> Self {
-        Self { params, columns: Columns::new(backend, params, encoded) }
+    fn new(params: Params, encoded: &[u8]) -> Self {
+        Self { params, columns: Columns::new(params, encoded) }
     }
 
     /// H·v, for a vector of n bits.
@@ -74,5 +108,45 @@ impl PublicKey {
 impl fmt::Debug for PublicKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("PublicKey").field("params", &self.params).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nieder_simd::Backend;
+    use rand::{Rng, SeedableRng, seq::index::sample};
+
+    use super::*;
+
+    #[test]
+    fn syndromes_of_every_length_are_sums_of_columns() {
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for (m, t) in (2..=256).flat_map(|t| [(15, t), (16, t)]) {
+            let (bits, n) = (m * t, m * t + 70);
+            let (params, len) = (Params::new(m, n, t).unwrap(), bits.div_ceil(8));
+            let mut encoded = vec![0; params.public_key_bytes()];
+            rng.fill_bytes(&mut encoded);
+            encoded.chunks_mut(len).for_each(|column| column[len - 1] &= 0xff << (8 * len - bits));
+            let key = PublicKey::from_bytes(params, &encoded).unwrap();
+
+            let (mut words, mut expected) = (Vec::new(), BitWriter::after(Vec::new()));
+            // Nine words reach every offset in a byte. Each has the table's last column.
+            for _ in 0..9 {
+                let mut vector = vec![0; n.div_ceil(8)];
+                for position in sample(&mut rng, n - 1, t - 1).into_iter().chain([n - 1]) {
+                    words.push(position as u16);
+                    vector[position / 8] |= 0x80 >> (position % 8);
+                }
+                let product = key.multiply(&vector);
+                let mut product = BitReader::new(&product);
+                (0..bits).for_each(|_| expected.write(product.read(1), 1));
+            }
+            let expected = expected.finish();
+            for backend in Backend::in_turn() {
+                let mut found = Vec::new();
+                key.syndromes(&words, &mut found).unwrap();
+                assert!(found == expected, "{backend:?}, m = {m}, t = {t}");
+            }
+        }
     }
 }

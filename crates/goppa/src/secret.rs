@@ -5,17 +5,15 @@ use core::fmt;
 
 use nieder_bits::BitReader;
 use nieder_secret::Buffer;
-use nieder_simd::Backend;
 use once_cell::race::OnceBox;
 
 use crate::batch::BatchDecoder;
 use crate::error::check_packed;
-use crate::field::Logs;
+use crate::logs::Logs;
 use crate::{Error, Params, patterson};
 
 /// A Goppa polynomial and a support. It is wiped when dropped; to store it, keep its seed.
 pub struct SecretKey {
-    backend: Backend,
     params: Params,
     logs: Logs,
     g: Buffer<u16>,
@@ -24,14 +22,8 @@ pub struct SecretKey {
 }
 
 impl SecretKey {
-    pub(crate) fn new(
-        backend: Backend,
-        params: Params,
-        logs: Logs,
-        g: Buffer<u16>,
-        support: Buffer<u16>,
-    ) -> Self {
-        Self { backend, params, logs, g, support, batch: OnceBox::new() }
+    pub(crate) fn new(params: Params, logs: Logs, g: Buffer<u16>, support: Buffer<u16>) -> Self {
+        Self { params, logs, g, support, batch: OnceBox::new() }
     }
 
     /// The size of the code.
@@ -66,13 +58,7 @@ impl SecretKey {
     ) -> Result<(), Error> {
         check_packed(syndromes, count.saturating_mul(self.params.syndrome_bits()))?;
         let decoder = self.batch.get_or_init(|| {
-            Box::new(BatchDecoder::new(
-                self.backend,
-                self.params,
-                &self.logs,
-                &self.g,
-                &self.support,
-            ))
+            Box::new(BatchDecoder::new(self.params, &self.logs, &self.g, &self.support))
         });
         let start = words.len();
         words.resize(start + count * self.params.t(), 0);

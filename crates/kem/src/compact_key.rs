@@ -2,16 +2,15 @@
 
 use core::fmt;
 
-use nieder_goppa::ct::IDENTITY_PIVOTS;
+use nieder_algebra::IDENTITY_PIVOTS;
 use nieder_secret::ct::wiping_stack;
 use nieder_secret::{Buffer, ct};
-use nieder_simd::Backend;
 use rand_core::CryptoRng;
 use zeroize::{ZeroizeOnDrop, Zeroizing};
 
 use crate::decapsulate::Trapdoor;
 use crate::keygen::{Accepted, Parts};
-use crate::params::{SEED_LEN, SELECTION_LEN};
+use crate::params::{COMPACT_LEN, SEED_LEN};
 use crate::permutation::Tables;
 use crate::secret::{DEEP, differ};
 use crate::{Error, Object, ParameterSet, PreparedKey, PublicKey};
@@ -30,7 +29,7 @@ pub struct CompactKey {
 
 impl CompactKey {
     /// Bytes in the encoding, for every set.
-    pub const LEN: usize = SEED_LEN + SELECTION_LEN;
+    pub const LEN: usize = COMPACT_LEN;
 
     /// The same key pair as [`generate`](crate::generate) gives, without its control bits.
     pub fn generate<R: CryptoRng + ?Sized>(set: ParameterSet, rng: &mut R) -> (PublicKey, Self) {
@@ -44,7 +43,7 @@ impl CompactKey {
     pub fn from_seed(set: ParameterSet, seed: &[u8; 32]) -> (PublicKey, Self) {
         wiping_stack::<DEEP, _>(|| {
             let (public, accepted) = Accepted::search(set, seed);
-            (public, accepted.compact)
+            (public, Self { set, bytes: accepted.compact })
         })
     }
 
@@ -58,13 +57,6 @@ impl CompactKey {
         };
         // Public: it is the result, and the same for all true keys.
         (ct::declassify(ct::nonzero(flaws)) == 0).then_some(key).ok_or(Error::InvalidSecretKey)
-    }
-
-    pub(crate) fn new(set: ParameterSet, seed: &[u8; SEED_LEN], selection: u64) -> Self {
-        let mut bytes = Buffer::new(Self::LEN);
-        bytes[..SEED_LEN].copy_from_slice(seed);
-        bytes[SEED_LEN..].copy_from_slice(&selection.to_le_bytes());
-        Self { set, bytes }
     }
 
     /// The parameter set.
@@ -96,7 +88,7 @@ impl CompactKey {
                 Parts::from_seed(self.set, self.seed()).ok_or(Error::InvalidSecretKey)?;
             parts.select_columns(self.set, self.selection());
             let trapdoor = Trapdoor::new(self.set, &parts.g, &parts.rejection);
-            Ok(PreparedKey::with_tables(trapdoor, Tables::new(Backend::current(), parts.pi)))
+            Ok(PreparedKey::with_tables(trapdoor, Tables::new(parts.pi)))
         })
     }
 
@@ -106,7 +98,7 @@ impl CompactKey {
             let attempt = Accepted::attempt(self.set, self.seed());
             let (public, accepted) = attempt.ok_or(Error::InvalidSecretKey)?;
             // Public: it is the result.
-            match ct::declassify(differ(accepted.compact.as_bytes(), self.as_bytes())) {
+            match ct::declassify(differ(&accepted.compact, self.as_bytes())) {
                 0 => Ok(public),
                 _ => Err(Error::InvalidSecretKey),
             }
@@ -118,6 +110,6 @@ impl ZeroizeOnDrop for CompactKey {}
 
 impl fmt::Debug for CompactKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        crate::debug_without_contents(f, "CompactKey", self.set)
+        self.set.debug_key(f, "CompactKey")
     }
 }

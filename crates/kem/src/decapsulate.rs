@@ -1,8 +1,7 @@
 //! The reference's `Decode` (§7.4) and `Decap` (§8.6).
 
-use nieder_goppa::ct::{Decoder, Field};
+use nieder_algebra::{Decoder, Field};
 use nieder_secret::{Buffer, ct};
-use nieder_simd::Backend;
 
 use crate::array::Array;
 use crate::params::SEED_LEN;
@@ -19,7 +18,7 @@ pub(crate) struct Trapdoor {
 
 impl Trapdoor {
     pub(crate) fn new(set: ParameterSet, g: &[u16], rejection: &[u8]) -> Self {
-        let decoder = Decoder::new(Backend::current(), Field::new(set.code().m), g);
+        let decoder = Decoder::new(Field::new(set.code().m), g);
         Self { set, decoder, rejection: Buffer::from_slice(rejection) }
     }
 
@@ -29,16 +28,16 @@ impl Trapdoor {
         ordering: &(impl Permute + ?Sized),
         ciphertext: &Ciphertext,
     ) -> SharedSecret {
-        let (backend, code) = (Backend::current(), self.set.code());
+        let code = self.set.code();
         let (syndrome, confirmation) = ciphertext.as_bytes().split_at(code.syndrome_len());
 
         // The public matrix starts with I, so the syndrome followed by zeros has that syndrome.
         let mut received = Array::new(code.q() / 8);
         received.bytes_mut()[..syndrome.len()].copy_from_slice(syndrome);
-        ordering.permute(backend, Direction::ToField, &mut received);
+        ordering.permute(Direction::ToField, &mut received);
         let (error, mut accepted) = self.decoder.decode(&received);
         let mut error = Array::from(error);
-        ordering.permute(backend, Direction::ToCode, &mut error);
+        ordering.permute(Direction::ToCode, &mut error);
 
         // The decoder vouches for t errors in the whole field, but only n elements are the support.
         let (error, outside) = error.bytes_mut().split_at_mut(code.error_len());

@@ -3,7 +3,7 @@
 //! Every byte of the public key is read once, where it lies, so the speed is that of the cache
 //! that holds it.
 
-use nieder_simd::{Backend, Block, Simd, dispatch};
+use nieder_simd::{Block, Simd, dispatch};
 
 use crate::params::{Code, padding_mask};
 
@@ -13,8 +13,8 @@ const MAX_ROW_LEN: usize = 816;
 const MAX_HEIGHT: usize = 256;
 
 /// `error` has a zero byte after its n bits. The caller wipes the stack.
-pub(crate) fn encode(backend: Backend, code: &Code, matrix: &[u8], error: &[u8], out: &mut [u8]) {
-    dispatch!(backend, |s| {
+pub(crate) fn encode(code: &Code, matrix: &[u8], error: &[u8], out: &mut [u8]) {
+    dispatch!(|s| {
         // The k bits of e that meet T.
         let mut right = [Block::ZERO; MAX_ROW_LEN.div_ceil(size_of::<Block>())];
         let right = &mut bytemuck::cast_slice_mut(&mut right)[..code.row_len()];
@@ -100,6 +100,7 @@ mod tests {
 
     use nieder_reference::bits::{from_bytes_lsb, to_bytes_lsb};
     use nieder_reference::{classic::Encode, matrix::Matrix};
+    use nieder_simd::Backend;
     use rand::{Rng, SeedableRng};
     use rand_chacha::ChaCha8Rng;
 
@@ -124,9 +125,9 @@ mod tests {
             for offset in [0, 1, 16, 63] {
                 let placed = &mut memory.bytes_mut()[offset..][..len];
                 placed.copy_from_slice(&matrix);
-                for backend in Backend::available() {
+                for backend in Backend::in_turn() {
                     let mut syndrome = vec![0xff; code.syndrome_len()];
-                    encode(backend, code, placed, &error, &mut syndrome);
+                    encode(code, placed, &error, &mut syndrome);
                     assert_eq!(syndrome, expected, "{set} {backend:?} {offset}");
                 }
             }

@@ -1,8 +1,8 @@
-//! What can be wrong with a key or a ciphertext.
+//! What can be wrong with a key, a ciphertext or the name of a set.
 
-use core::fmt;
+use core::{fmt, str::FromStr};
 
-use crate::ParameterSet;
+use crate::params::{COMPACT_LEN, ParameterSet};
 
 /// An input that is not well formed.
 ///
@@ -69,7 +69,7 @@ impl Object {
         let expected = match self {
             Self::PublicKey => set.public_key_len(),
             Self::SecretKey => set.secret_key_len(),
-            Self::CompactKey => crate::CompactKey::LEN,
+            Self::CompactKey => COMPACT_LEN,
             Self::Ciphertext => set.ciphertext_len(),
         };
         if bytes.len() == expected {
@@ -88,5 +88,18 @@ impl fmt::Display for Object {
             Self::CompactKey => "compact secret key",
             Self::Ciphertext => "ciphertext",
         })
+    }
+}
+
+impl FromStr for ParameterSet {
+    type Err = Error;
+
+    /// Takes the standard's name in either case.
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|set| set.name().eq_ignore_ascii_case(name))
+            .ok_or(Error::UnknownSet)
     }
 }

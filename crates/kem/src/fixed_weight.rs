@@ -3,7 +3,7 @@
 //! Not even the places of the discarded samples show in the timing.
 
 use nieder_secret::ct;
-use nieder_simd::{Backend, Block, Simd, dispatch};
+use nieder_simd::{Block, Simd, dispatch};
 use rand_core::CryptoRng;
 
 use crate::array::{address_mask, inner_bits};
@@ -25,19 +25,14 @@ struct Samples([[u8; SAMPLES + SAMPLES / 2]; 2]);
 pub(crate) type Padded = [Block; (1 << MAX_M) / Block::BITS + 1];
 
 /// Writes the first n bits of `error`, which must be zero. The caller wipes the stack.
-pub(crate) fn fixed_weight(
-    backend: Backend,
-    code: &Code,
-    rng: &mut dyn CryptoRng,
-    error: &mut Padded,
-) {
+pub(crate) fn fixed_weight(code: &Code, rng: &mut dyn CryptoRng, error: &mut Padded) {
     let tau = if code.n == code.q() { code.t } else { 2 * code.t };
     let random = &mut [0; 2 * SAMPLES][..2 * tau];
     let mut samples = Samples([[0; _]; 2]);
     loop {
         // The known answers depend on there being one request for each attempt.
         rng.fill_bytes(random);
-        let failed = dispatch!(backend, |s| {
+        let failed = dispatch!(|s| {
             samples.read(code, random);
             let too_few = if code.n < code.q() { samples.keep_in_range(s, code.t, tau) } else { 0 };
             too_few | samples.repeats(s, code.t)
@@ -47,7 +42,7 @@ pub(crate) fn fixed_weight(
             break;
         }
     }
-    dispatch!(backend, |s| samples.set_bits(s, code, error));
+    dispatch!(|s| samples.set_bits(s, code, error));
 }
 
 impl Samples {
@@ -199,6 +194,7 @@ mod tests {
 
     use nieder_reference::bits::to_bytes_lsb;
     use nieder_reference::classic::{FixedWeight, Parameters};
+    use nieder_simd::Backend;
     use rand::seq::{SliceRandom, index::sample};
     use rand::{Rng, SeedableRng};
     use rand_chacha::ChaCha8Rng;
@@ -236,9 +232,9 @@ mod tests {
         let rng = || Chosen(first.to_vec(), ChaCha8Rng::seed_from_u64(first[0] as u64));
         let (p, mut same) = (Parameters::named(set.name()).unwrap(), rng());
         let mut expected = to_bytes_lsb(&FixedWeight(&p, |bytes| same.fill_bytes(bytes)));
-        for backend in Backend::available() {
+        for backend in Backend::in_turn() {
             let mut error = [Block::ZERO; _];
-            fixed_weight(backend, set.code(), &mut rng(), &mut error);
+            fixed_weight(set.code(), &mut rng(), &mut error);
             let error: &[u8] = bytemuck::cast_slice(&error);
             expected.resize(error.len(), 0);
             assert_eq!(error, expected, "{set} {backend:?} {first:?}");

@@ -3,13 +3,12 @@
 
 use alloc::vec;
 
-use nieder_goppa::ct::{Field, minimal_polynomial, swap_columns, systematic};
+use nieder_algebra::{Field, minimal_polynomial, swap_columns, systematic};
 use nieder_secret::Buffer;
-use nieder_simd::Backend;
 
-use crate::params::SEED_LEN;
+use crate::params::{COMPACT_LEN, SEED_LEN};
 use crate::permutation::field_ordering;
-use crate::{CompactKey, ParameterSet, PublicKey, hash};
+use crate::{ParameterSet, PublicKey, hash};
 
 /// PRG(δ): the rejection string, the bits for FieldOrdering, those for Irreducible, the next seed.
 struct Expansion {
@@ -30,12 +29,12 @@ impl Expansion {
     }
 
     fn parts(&self) -> Option<Parts> {
-        let (backend, code) = (Backend::current(), self.set.code());
+        let code = self.set.code();
         let (rejection, rest) = self.bytes.split_at(code.error_len());
         let (ordering, rest) = rest.split_at(4 * code.q());
-        let pi = field_ordering(backend, ordering)?;
+        let pi = field_ordering(ordering)?;
         let beta = code.read_polynomial(rest);
-        let g = minimal_polynomial(backend, Field::new(code.m), code.modulus, &beta)?;
+        let g = minimal_polynomial(Field::new(code.m), code.modulus, &beta)?;
         Some(Parts { g, pi, rejection: Buffer::from_slice(rejection) })
     }
 }
@@ -64,7 +63,8 @@ impl Parts {
 
 /// The secret half of a successful attempt.
 pub(crate) struct Accepted {
-    pub(crate) compact: CompactKey,
+    /// δ, then c.
+    pub(crate) compact: Buffer<u8>,
     pub(crate) parts: Parts,
 }
 
@@ -93,17 +93,19 @@ impl Accepted {
         seed: &[u8; SEED_LEN],
         mut parts: Parts,
     ) -> Option<(PublicKey, Self)> {
-        let (backend, code) = (Backend::current(), set.code());
+        let code = set.code();
         let mut support = Buffer::new(code.n);
         for (alpha, index) in support.iter_mut().zip(parts.pi.iter()) {
             *alpha = index.reverse_bits() >> (16 - code.m);
         }
         let field = Field::new(code.m);
-        let matrix = systematic(backend, field, &parts.g, &mut support, set.is_semi_systematic())?;
+        let matrix = systematic(field, &parts.g, &mut support, set.is_semi_systematic())?;
         let mut bytes = vec![0; set.public_key_len()];
         matrix.write_rows(&mut bytes);
         parts.select_columns(set, matrix.pivots());
-        let compact = CompactKey::new(set, seed, matrix.pivots());
+        let mut compact = Buffer::new(COMPACT_LEN);
+        compact[..SEED_LEN].copy_from_slice(seed);
+        compact[SEED_LEN..].copy_from_slice(&matrix.pivots().to_le_bytes());
         Some((PublicKey { set, bytes }, Self { compact, parts }))
     }
 }

@@ -28,8 +28,6 @@ mod secret;
 mod secret_key;
 pub mod traits;
 
-use core::fmt;
-
 pub use compact_key::CompactKey;
 pub use error::{Error, Object};
 pub use message::{Ciphertext, SharedSecret};
@@ -39,12 +37,3 @@ pub use public_key::PublicKey;
 /// The version of the generator traits that this crate takes.
 pub use rand_core;
 pub use secret_key::{SecretKey, generate, generate_from_seed};
-
-/// `Debug` for a key, whose bytes are either secret or a megabyte.
-fn debug_without_contents(
-    f: &mut fmt::Formatter<'_>,
-    name: &str,
-    set: ParameterSet,
-) -> fmt::Result {
-    f.debug_struct(name).field("set", &set).finish_non_exhaustive()
-}

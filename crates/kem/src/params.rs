@@ -1,15 +1,15 @@
 //! The 20 parameter sets, and the sizes that follow from them.
 
-use core::{cmp::Ordering, fmt, str::FromStr};
+use core::{cmp::Ordering, fmt};
 
 use nieder_secret::Buffer;
-
-use crate::Error;
 
 /// Bytes in a seed δ, a hash and a shared secret: the specification's ℓ / 8.
 pub(crate) const SEED_LEN: usize = 32;
 /// Bytes in the column selection c.
-pub(crate) const SELECTION_LEN: usize = 8;
+const SELECTION_LEN: usize = 8;
+/// Bytes in δ and c together, from which the rest of a secret key follows.
+pub(crate) const COMPACT_LEN: usize = SEED_LEN + SELECTION_LEN;
 
 /// The code that a set shares with its `f`, `pc` and `pcf` variants.
 pub(crate) struct Code {
@@ -153,12 +153,17 @@ impl ParameterSet {
     /// Bytes in a secret key in the standard's encoding.
     pub const fn secret_key_len(self) -> usize {
         let code = self.code();
-        SEED_LEN + SELECTION_LEN + 2 * code.t + code.control_bits_len() + code.error_len()
+        COMPACT_LEN + 2 * code.t + code.control_bits_len() + code.error_len()
     }
 
     /// Bytes in a ciphertext.
     pub const fn ciphertext_len(self) -> usize {
         self.code().syndrome_len() + if self.has_confirmation() { SEED_LEN } else { 0 }
+    }
+
+    /// `Debug` for a key of this set, whose bytes are either secret or a megabyte.
+    pub(crate) fn debug_key(self, f: &mut fmt::Formatter<'_>, name: &str) -> fmt::Result {
+        f.debug_struct(name).field("set", &self).finish_non_exhaustive()
     }
 }
 
@@ -178,18 +183,5 @@ impl PartialOrd for ParameterSet {
 impl fmt::Display for ParameterSet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-impl FromStr for ParameterSet {
-    type Err = Error;
-
-    /// Takes the standard's name in either case.
-    fn from_str(name: &str) -> Result<Self, Error> {
-        Self::ALL
-            .iter()
-            .copied()
-            .find(|set| set.name().eq_ignore_ascii_case(name))
-            .ok_or(Error::UnknownSet)
     }
 }

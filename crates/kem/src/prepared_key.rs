@@ -47,6 +47,8 @@ impl PreparedKey {
     }
 
     /// The secret of each ciphertext, in order. A rejected one does not affect the others.
+    ///
+    /// This is a plain loop. It is no faster than calling [`decapsulate`](Self::decapsulate) on each.
     pub fn decapsulate_batch(
         &self,
         ciphertexts: &[Ciphertext],
@@ -67,6 +69,6 @@ impl ZeroizeOnDrop for PreparedKey {}
 
 impl fmt::Debug for PreparedKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        crate::debug_without_contents(f, "PreparedKey", self.set())
+        self.set().debug_key(f, "PreparedKey")
     }
 }

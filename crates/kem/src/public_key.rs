@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 use core::fmt;
 
 use nieder_secret::ct::wiping_stack;
-use nieder_simd::{Backend, Block};
+use nieder_simd::Block;
 use rand_core::CryptoRng;
 
 use crate::encode::encode;
@@ -66,15 +66,15 @@ fn encapsulate(
     matrix: &[u8],
     rng: &mut dyn CryptoRng,
 ) -> (Ciphertext, SharedSecret) {
-    let (backend, code) = (Backend::current(), set.code());
+    let code = set.code();
     let mut padded = [Block::ZERO; _];
-    fixed_weight(backend, code, rng, &mut padded);
+    fixed_weight(code, rng, &mut padded);
     let padded: &[u8] = bytemuck::cast_slice(&padded);
     let error = &padded[..code.error_len()];
 
     let mut bytes = vec![0; set.ciphertext_len()];
     let (syndrome, confirmation) = bytes.split_at_mut(code.syndrome_len());
-    encode(backend, code, matrix, padded, syndrome);
+    encode(code, matrix, padded, syndrome);
     if set.has_confirmation() {
         hash::confirmation(error, confirmation);
     }
@@ -84,6 +84,6 @@ fn encapsulate(
 
 impl<B> fmt::Debug for PublicKey<B> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        crate::debug_without_contents(f, "PublicKey", self.set)
+        self.set.debug_key(f, "PublicKey")
     }
 }

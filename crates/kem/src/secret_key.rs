@@ -4,7 +4,6 @@ use core::fmt;
 
 use nieder_secret::ct::wiping_stack;
 use nieder_secret::{Buffer, ct};
-use nieder_simd::Backend;
 use rand_core::CryptoRng;
 use zeroize::{ZeroizeOnDrop, Zeroizing};
 
@@ -28,7 +27,7 @@ pub fn generate<R: CryptoRng + ?Sized>(set: ParameterSet, rng: &mut R) -> (Publi
 pub fn generate_from_seed(set: ParameterSet, seed: &[u8; 32]) -> (PublicKey, SecretKey) {
     wiping_stack::<DEEP, _>(|| {
         let (public, accepted) = Accepted::search(set, seed);
-        (public, SecretKey::encode(&accepted))
+        (public, SecretKey::encode(set, &accepted))
     })
 }
 
@@ -50,17 +49,17 @@ impl SecretKey {
     }
 
     /// The reference's `PrivateKey::to_bytes` (§9.2.12).
-    fn encode(accepted: &Accepted) -> Self {
-        let (set, parts) = (accepted.compact.set(), &accepted.parts);
+    fn encode(set: ParameterSet, accepted: &Accepted) -> Self {
+        let parts = &accepted.parts;
         let mut bytes = Buffer::new(set.secret_key_len());
         let (compact, rest) = bytes.split_at_mut(CompactKey::LEN);
         let (g, rest) = rest.split_at_mut(2 * set.code().t);
         let (control, rejection) = rest.split_at_mut(set.code().control_bits_len());
-        compact.copy_from_slice(accepted.compact.as_bytes());
+        compact.copy_from_slice(&accepted.compact);
         for (bytes, coefficient) in g.as_chunks_mut().0.iter_mut().zip(parts.g.iter()) {
             *bytes = coefficient.to_le_bytes();
         }
-        control_bits(Backend::current(), &parts.pi, control);
+        control_bits(&parts.pi, control);
         rejection.copy_from_slice(&parts.rejection);
         Self { set, bytes }
     }
@@ -116,7 +115,10 @@ impl SecretKey {
             let attempt = Accepted::attempt(self.set, self.compact().seed());
             let (public, accepted) = attempt.ok_or(Error::InvalidSecretKey)?;
             // Public: it is the result.
-            match ct::declassify(differ(Self::encode(&accepted).as_bytes(), self.as_bytes())) {
+            match ct::declassify(differ(
+                Self::encode(self.set, &accepted).as_bytes(),
+                self.as_bytes(),
+            )) {
                 0 => Ok(public),
                 _ => Err(Error::InvalidSecretKey),
             }
@@ -128,6 +130,6 @@ impl ZeroizeOnDrop for SecretKey {}
 
 impl fmt::Debug for SecretKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        crate::debug_without_contents(f, "SecretKey", self.set)
+        self.set.debug_key(f, "SecretKey")
     }
 }

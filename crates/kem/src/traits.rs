@@ -191,7 +191,7 @@ impl<K> From<&DecapsulationKey<K>> for SecretKey {
 
 impl<K: Marker> fmt::Debug for DecapsulationKey<K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        crate::debug_without_contents(f, "DecapsulationKey", K::SET)
+        K::SET.debug_key(f, "DecapsulationKey")
     }
 }
 

@@ -1,39 +1,30 @@
 //! Choosing a back end.
 
 use alloc::{string::String, vec::Vec};
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use core::{fmt, str::FromStr};
 
-use crate::portable::Portable;
-#[cfg(target_arch = "x86_64")]
-use crate::{avx2::Avx2, avx512::Avx512};
-
-/// Every back end's name, slowest first.
-const NAMES: [&str; 3] = ["portable", "avx2", "avx512"];
+use crate::token::{Any, NAMES};
 
 /// A back end that this CPU can run. All of them give identical results.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Backend(Token);
-
-/// What [`dispatch!`](crate::dispatch) matches on.
-#[doc(hidden)]
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Token {
-    Portable(Portable),
-    #[cfg(target_arch = "x86_64")]
-    Avx2(Avx2),
-    #[cfg(target_arch = "x86_64")]
-    Avx512(Avx512),
-}
+pub struct Backend(Any);
 
 impl Backend {
     /// The back end that [`from_environment`](Self::from_environment) gives, or the fastest where
-    /// that fails. The choice is remembered without a lock.
+    /// that fails.
+    ///
+    /// The choice is remembered without a lock, which a forked child could find taken for ever.
+    /// Threads that make the first call together each choose, and choose the same.
     pub fn current() -> Self {
-        use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
         static CHOSEN: AtomicUsize = AtomicUsize::new(usize::MAX);
-        Self::detect().nth(CHOSEN.load(Relaxed)).unwrap_or_else(|| {
+        #[cfg(feature = "std")]
+        if let Some(backend) = turns::current() {
+            return backend;
+        }
+        Any::detect(CHOSEN.load(Relaxed)).map(Self).unwrap_or_else(|| {
             let backend = Self::from_environment().unwrap_or_else(|_| Self::fastest());
-            CHOSEN.store(Self::detect().take_while(|&other| other != backend).count(), Relaxed);
+            CHOSEN.store(backend.0.number(), Relaxed);
             backend
         })
     }
@@ -53,35 +44,61 @@ impl Backend {
         Self::detect().collect()
     }
 
-    /// `portable`, `avx2` or `avx512`.
+    /// The name of its folder, such as `avx2`.
     pub fn name(self) -> &'static str {
-        match self.0 {
-            Token::Portable(_) => NAMES[0],
-            #[cfg(target_arch = "x86_64")]
-            Token::Avx2(_) => NAMES[1],
-            #[cfg(target_arch = "x86_64")]
-            Token::Avx512(_) => NAMES[2],
-        }
+        NAMES[self.0.number()]
     }
 
-    #[doc(hidden)]
-    pub fn token(self) -> Token {
+    /// What [`dispatch!`](crate::dispatch) matches on.
+    pub fn token(self) -> Any {
         self.0
     }
 
     fn fastest() -> Self {
-        Self::detect().last().unwrap_or(Self(Token::Portable(Portable)))
+        Self::detect().last().expect("one back end runs on any CPU")
     }
 
     fn detect() -> impl Iterator<Item = Self> {
-        let tokens = [
-            Some(Token::Portable(Portable)),
-            #[cfg(target_arch = "x86_64")]
-            Avx2::detect().map(Token::Avx2),
-            #[cfg(target_arch = "x86_64")]
-            Avx512::detect().map(Token::Avx512),
-        ];
-        tokens.into_iter().flatten().map(Self)
+        (0..NAMES.len()).filter_map(Any::detect).map(Self)
+    }
+}
+
+#[cfg(feature = "std")]
+mod turns {
+    use core::cell::Cell;
+    use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+    use super::Backend;
+
+    /// Keeps all but tests away from thread-local storage, whose first use in a library that was
+    /// loaded at run time can take the loader's lock.
+    static IN_USE: AtomicBool = AtomicBool::new(false);
+
+    std::thread_local!(static TURN: Cell<Option<Backend>> = const { Cell::new(None) });
+
+    pub(super) fn current() -> Option<Backend> {
+        if IN_USE.load(Relaxed) { TURN.get() } else { None }
+    }
+
+    /// The turn to go back to when dropped.
+    struct Restore(Option<Backend>);
+
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            TURN.set(self.0);
+        }
+    }
+
+    impl Backend {
+        /// How a test chooses a back end. In the body of `for backend in Backend::in_turn()`, each
+        /// one that this CPU can run is the [current](Self::current) one of the calling thread.
+        pub fn in_turn() -> impl Iterator<Item = Self> {
+            IN_USE.store(true, Relaxed);
+            Self::detect().scan(Restore(TURN.get()), |_, backend| {
+                TURN.set(Some(backend));
+                Some(backend)
+            })
+        }
     }
 }
 

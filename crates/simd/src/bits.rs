@@ -3,9 +3,10 @@ use core::ops::{BitAnd, BitOr, BitXor};
 use bytemuck::{Pod, Zeroable};
 
 use crate::Block;
+use crate::token::Token;
 
 /// Linear algebra over GF(2) on one vector register. Every operation takes constant time.
-pub trait Bits: Copy + Send + Sync + 'static {
+pub trait Bits: Token {
     /// One register.
     type V: Copy
         + Send
@@ -24,23 +25,22 @@ pub trait Bits: Copy + Send + Sync + 'static {
     /// The vectors in a [`Block`].
     const PARTS: usize = 64 / Self::BYTES;
 
-    /// For [`enter!`](crate::enter): gives `body` to this back end's function. The others are never
-    /// compiled.
-    #[doc(hidden)]
-    fn choose<B: FnOnce() -> R, R>(
-        self,
-        body: B,
-        portable: impl FnOnce(B) -> R,
-        #[cfg(target_arch = "x86_64")] avx2: impl FnOnce(crate::Avx2, B) -> R,
-        #[cfg(target_arch = "x86_64")] avx512: impl FnOnce(crate::Avx512, B) -> R,
-    ) -> R;
-
     /// Blocks as [`PARTS`](Self::PARTS) vectors each.
     fn vectors(self, blocks: &[Block]) -> &[Self::V];
     /// Blocks as [`PARTS`](Self::PARTS) vectors each.
     fn vectors_mut(self, blocks: &mut [Block]) -> &mut [Self::V];
     /// The first [`BYTES`](Self::BYTES) bytes, at any alignment.
     fn load(self, bytes: &[u8]) -> Self::V;
+    /// The same, but where `N` is less than a vector it reads only `N` bytes, and the rest are zero.
+    #[inline(always)]
+    fn load_at_most<const N: usize>(self, bytes: &[u8]) -> Self::V {
+        if N >= Self::BYTES {
+            return self.load(bytes);
+        }
+        let mut padded = [0; 64];
+        padded[..N].copy_from_slice(&bytes[..N]);
+        self.load(&padded)
+    }
     /// Overwrites the first [`BYTES`](Self::BYTES) bytes, at any alignment.
     fn store(self, bytes: &mut [u8], v: Self::V);
 
@@ -88,11 +88,6 @@ pub trait Bits: Copy + Send + Sync + 'static {
     fn matrix(self, columns: u64) -> Self::Matrix;
     /// Does the part of [`apply`](Self::apply) that needs no matrix.
     fn operand(self, v: Self::V) -> Self::Operand;
-    /// [`operand`](Self::operand), for bytes below 128.
-    #[inline(always)]
-    fn operand_of_septets(self, v: Self::V) -> Self::Operand {
-        self.operand(v)
-    }
     /// Multiplies each byte by the matrix.
     fn apply(self, matrix: &Self::Matrix, operand: Self::Operand) -> Self::V;
     /// [`apply`](Self::apply), for bytes below 16.

@@ -1,17 +1,21 @@
 //! Entering code that is compiled for a back end.
 
-/// `dispatch!(backend, |s| body)` evaluates `body` with `s` as the back end's
-/// [`Simd`](crate::Simd) token, compiled for its instructions.
+/// `dispatch!(|s| body)` evaluates `body` with `s` as the [`Simd`](crate::Simd) token of the
+/// [current](crate::Backend::current) back end, compiled for its instructions.
+///
+/// `dispatch!(backend, |s| body)` is for data that one back end has prepared.
 #[macro_export]
 macro_rules! dispatch {
-    ($backend:expr, |$s:ident| $body:expr) => {
+    ([$backend:expr, $s:ident, $body:expr] $($_:ident::$token:ident($target:meta) $needs:tt;)*) => {
         match $crate::Backend::token($backend) {
-            $crate::Token::Portable($s) => $crate::enter!($s, $body),
-            #[cfg(target_arch = "x86_64")]
-            $crate::Token::Avx2($s) => $crate::enter!($s, $body),
-            #[cfg(target_arch = "x86_64")]
-            $crate::Token::Avx512($s) => $crate::enter!($s, $body),
+            $(#[cfg($target)] $crate::token::Any::$token($s) => $crate::enter!($s, $body),)*
         }
+    };
+    (|$s:ident| $body:expr) => {
+        $crate::dispatch!($crate::Backend::current(), |$s| $body)
+    };
+    ($backend:expr, |$s:ident| $body:expr) => {
+        $crate::back_ends!([$crate::dispatch] $backend, $s, $body)
     };
 }
 
@@ -21,57 +25,32 @@ macro_rules! dispatch {
 /// `Fft::evaluate::avx2`.
 #[macro_export]
 macro_rules! enter {
-    ($s:expr, $body:expr) => {
-        $crate::Bits::choose(
-            $s,
-            #[inline(always)]
-            || $body,
-            {
-                #[inline(never)]
-                fn portable<R>(body: impl FnOnce() -> R) -> R {
-                    body()
-                }
-                portable
-            },
-            #[cfg(target_arch = "x86_64")]
-            $crate::features_of!(Avx2, [$crate::entrance] avx2),
-            #[cfg(target_arch = "x86_64")]
-            $crate::features_of!(Avx512, [$crate::entrance] avx512),
-        )
-    };
-}
-
-/// Passes the features of an x86 back end to a macro. One list serves detection and compilation.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! features_of {
-    (Avx2, [$($then:tt)*] $($name:ident)?) => {
-        $($then)*! { $($name)? (Avx2): "avx2", "bmi1", "bmi2", "lzcnt", "popcnt", "fma" }
-    };
-    (Avx512, [$($then:tt)*] $($name:ident)?) => {
-        $($then)*! {
-            $($name)? (Avx512): "avx2", "bmi1", "bmi2", "lzcnt", "popcnt", "fma", "avx512f",
-            "avx512bw", "avx512cd", "avx512dq", "avx512vl", "avx512vbmi", "avx512vbmi2",
-            "avx512vpopcntdq", "gfni"
-        }
-    };
-}
-
-/// A closure that takes a token and runs a body with that token's features.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! entrance {
-    ($name:ident ($token:ident): $($feature:tt),*) => {{
+    ([$s:expr, $body:expr] $($name:ident::$token:ident($target:meta) [$($feature:tt)*];)*) => {{
+        $(#[cfg($target)]
         #[inline(never)]
         $(#[target_feature(enable = $feature)])*
         fn $name<R>(body: impl FnOnce() -> R) -> R {
             // An aligned local aligns the frame. Without one, spilled registers straddle cache
             // lines, and in some runs a page, which costs a tenth of a kernel's time.
             let anchor = ::core::mem::MaybeUninit::<$crate::Block>::uninit();
-            ::core::hint::black_box(&anchor);
+            $crate::through_memory(&anchor);
             body()
+        })*
+
+        // The condition is a constant, so `body` is compiled for one back end only.
+        #[inline(always)]
+        #[allow(unused_unsafe)]
+        fn choose<T: $crate::token::Token, R>(_: T, body: impl FnOnce() -> R) -> R {
+            $(#[cfg($target)]
+            if const { matches!(T::ID, $crate::token::Id::$token) } {
+                // SAFETY: the token proves that the CPU has the features of its line in the list.
+                return unsafe { $name(body) };
+            })*
+            unreachable!("only a back end of this target has a token")
         }
-        // SAFETY: the token proves that the CPU has the features that `features_of` lists.
-        |_: $crate::$token, body| unsafe { $name(body) }
+        choose($s, #[inline(always)] || $body)
     }};
+    ($s:expr, $body:expr) => {
+        $crate::back_ends!([$crate::enter] $s, $body)
+    };
 }

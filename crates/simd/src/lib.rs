@@ -10,7 +10,7 @@
 //! large function an `enter!` of its own.
 //!
 //! ```
-//! use nieder_simd::{Backend, Bits, Block, Simd, dispatch};
+//! use nieder_simd::{Bits, Block, Simd, dispatch};
 //!
 //! #[inline(always)]
 //! fn add<S: Simd>(s: S, sum: &mut [Block], term: &[Block]) {
@@ -20,7 +20,7 @@
 //! }
 //!
 //! let mut sum = [Block::splat(0b110)];
-//! dispatch!(Backend::current(), |s| add(s, &mut sum, &[Block::splat(0b011)]));
+//! dispatch!(|s| add(s, &mut sum, &[Block::splat(0b011)]));
 //! assert_eq!(sum[0].word(7), 0b101);
 //! ```
 #![cfg_attr(doctest, doc = include_str!("../README.md"))]
@@ -34,30 +34,44 @@ extern crate std;
 #[macro_use]
 mod x86;
 
-#[cfg(target_arch = "x86_64")]
 mod avx2;
-#[cfg(target_arch = "x86_64")]
 mod avx512;
+mod portable;
+
+/// The list of back ends, slowest first, which it passes to the macro `$then`.
+///
+/// Each line has a back end's folder, its token, the targets that have it, and the features that a
+/// CPU needs for it. Detection, [`dispatch!`] and [`enter!`] are all made from this list.
+#[macro_export]
+macro_rules! back_ends {
+    ([$($then:tt)*] $($arguments:tt)*) => {
+        $($then)*! {
+            [$($arguments)*]
+            portable::Portable(all()) [];
+            avx2::Avx2(target_arch = "x86_64") ["avx2" "bmi1" "bmi2" "lzcnt" "popcnt" "fma"];
+            avx512::Avx512(target_arch = "x86_64") [
+                "avx2" "bmi1" "bmi2" "lzcnt" "popcnt" "fma" "avx512f" "avx512bw" "avx512cd"
+                "avx512dq" "avx512vl" "avx512vbmi" "avx512vbmi2" "avx512vpopcntdq" "gfni"
+            ];
+        }
+    };
+}
+
 mod backend;
 mod bits;
 mod block;
 mod enter;
+mod hint;
 mod lanes;
-mod portable;
-mod prefetch;
 mod sort;
+pub mod token;
 
-#[doc(hidden)]
-pub use backend::Token;
 pub use backend::{Backend, BackendError};
 pub use bits::{Bits, transpose_8x8};
 pub use block::Block;
+pub use hint::{prefetch, through_memory};
 pub use lanes::{Lanes, Mask, U32s};
-pub use prefetch::prefetch;
 pub use sort::Sort;
-#[cfg(target_arch = "x86_64")]
-#[doc(hidden)]
-pub use {avx2::Avx2, avx512::Avx512};
 
 /// Everything that a back end provides.
 pub trait Simd: Bits + Lanes + Sort {}

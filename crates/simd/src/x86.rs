@@ -25,22 +25,6 @@ macro_rules! vector_type {
     };
 }
 
-/// Defines a back end's token.
-macro_rules! token_type {
-    (($name:ident): $($feature:tt),*) => {
-        /// Proof that the CPU has this back end's instructions.
-        #[derive(Clone, Copy, PartialEq, Eq)]
-        pub struct $name(());
-
-        impl $name {
-            pub(crate) fn detect() -> Option<Self> {
-                cpufeatures::new!(cpu, $($feature),*);
-                cpu::get().then_some(Self(()))
-            }
-        }
-    };
-}
-
 /// Calls intrinsics that touch no memory, given a token.
 macro_rules! intrinsics {
     ($token:expr, $body:expr) => {{

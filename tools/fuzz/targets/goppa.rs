@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::{LazyLock, Mutex};
 
 use nieder_fuzz::{pick, rng, seed, stretched};
-use nieder_goppa::{Error, Params, PublicKey, SecretKey, keypair_on};
+use nieder_goppa::{Error, Params, PublicKey, SecretKey, keypair};
 use nieder_simd::Backend;
 use rand::Rng;
 
@@ -53,7 +53,7 @@ fn check(data: &[u8]) -> Option<()> {
     let params = Params::new(m, n, t).unwrap();
     let mut keys = KEYS.lock().unwrap();
     let keys = keys.entry(params).or_insert_with(|| {
-        Backend::available().into_iter().map(|on| keypair_on(on, params, &[1; 32])).collect()
+        Backend::in_turn().map(|_| keypair(params, &[1; 32])).collect()
     });
     let (public, secret) = &keys[0];
 
@@ -73,7 +73,7 @@ fn check(data: &[u8]) -> Option<()> {
         Some(index) => Err(Error::Undecodable { index }),
         None => Ok(cases.iter().flat_map(|(_, word)| word.clone().unwrap()).collect::<Vec<_>>()),
     };
-    for (public, secret) in &*keys {
+    for ((public, secret), _) in keys.iter().zip(Backend::in_turn()) {
         let mut words = Vec::new();
         let result = secret.decode_batch(&packed, cases.len(), &mut words);
         assert_eq!(result.map(|()| words.clone()), expected);

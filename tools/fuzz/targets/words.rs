@@ -4,7 +4,8 @@
 use std::sync::LazyLock;
 
 use nieder::commands::words;
-use nieder_constant_weight::{Codec, Kind, STRIPS, StripDecoder, StripEncoder, golomb};
+use nieder_constant_weight::internal::{STRIPS, StripDecoder, StripEncoder};
+use nieder_constant_weight::{Codec, Kind, golomb};
 use nieder_fuzz::{accepted, pick, seed, trickle, written};
 use nieder_simd::Backend;
 
@@ -33,23 +34,19 @@ const SIZES: [(u32, u32); 11] = [
     (65536, 9),
 ];
 
-/// Each codec, on each back end.
-static CODECS: LazyLock<Vec<Vec<Codec>>> = LazyLock::new(|| {
-    let on_all = |codec: Codec| {
-        Backend::available().into_iter().map(|on| codec.clone().with_backend(on)).collect()
-    };
+static CODECS: LazyLock<Vec<Codec>> = LazyLock::new(|| {
     let kinds = |(n, t)| Kind::ALL.iter().map(move |&kind| Codec::new(kind, n, t).unwrap());
-    SIZES.into_iter().flat_map(kinds).map(on_all).collect()
+    SIZES.into_iter().flat_map(kinds).collect()
 });
 
 fn seeds() -> Vec<Vec<u8>> {
     let message = b"words \0\0\0\0\0\0 and \xff\xff\xff\xff\xff\xff\xff\xff runs";
     let mut seeds = vec![seed(&[GOLOMB, 0, 9], seed(&[0, 0, 0, 5], message))];
-    for (choice, codecs) in (0..).zip(&*CODECS) {
-        let list = written(|out| words::encode(&codecs[0], &message[..], out)).unwrap();
+    for (choice, codec) in (0..).zip(&*CODECS) {
+        let list = written(|out| words::encode(codec, &message[..], out)).unwrap();
         seeds.push(seed(&[LIST, choice, message.len() as u8], list));
         seeds.push(seed(&[MESSAGE, choice, 9], message));
-        let positions = in_strips(&codecs[0], &message[..9], 4);
+        let positions = in_strips(codec, &message[..9], 4);
         seeds.push(seed(
             &[POSITIONS, choice, 9],
             Vec::from_iter(positions.iter().flat_map(|p| p.to_le_bytes())),
@@ -60,8 +57,7 @@ fn seeds() -> Vec<Vec<u8>> {
 
 fn check(data: &[u8]) -> Option<()> {
     let (&[mode, choice, len], data) = data.split_first_chunk()?;
-    let (codecs, step, len) = (pick(&CODECS, choice), len, usize::from(len));
-    let codec = &codecs[0];
+    let (codec, step, len) = (pick(&CODECS, choice), len, usize::from(len));
     match mode {
         LIST => {
             let decode = |len| written(|out| words::decode(codec, len, trickle(data, step), out));
@@ -78,7 +74,7 @@ fn check(data: &[u8]) -> Option<()> {
             let round = |round| strips.iter().filter_map(move |words| words.get(round)).flatten();
             let rounds = strips.iter().map(Vec::len).max().unwrap_or(0);
             let expected: Vec<u16> = (0..rounds).flat_map(round).map(|&p| p as u16).collect();
-            for codec in codecs {
+            for _ in Backend::in_turn() {
                 assert_eq!(in_strips(codec, data, strip_len), expected);
                 assert_eq!(from_strips(codec, &expected, data.len(), strip_len).unwrap(), data);
             }
@@ -87,7 +83,7 @@ fn check(data: &[u8]) -> Option<()> {
             let positions =
                 Vec::from_iter(data.as_chunks().0.iter().map(|&p| u16::from_le_bytes(p)));
             let message = from_strips(codec, &positions, len, 4);
-            assert!(codecs.iter().all(|codec| from_strips(codec, &positions, len, 4) == message));
+            assert!(Backend::in_turn().all(|_| from_strips(codec, &positions, len, 4) == message));
             assert_eq!(in_strips(codec, &message?, 4), positions);
         }
         GOLOMB => {

@@ -1,4 +1,3 @@
-use nieder_simd::Backend;
 use num_bigint::BigUint;
 use num_traits::Zero;
 
@@ -89,9 +88,8 @@ impl Decoder {
         let (State::BeforeDouble, 1..) = (&self.state, self.step) else { return 0 };
         let doubles = kernel::pairs(input, self.code.steps - self.step);
         let short = u64::try_from(&self.short).expect("a short part has 64 bits");
-        let (backend, output) = (Backend::current(), output.as_chunks_mut().0);
-        let (count, short) =
-            kernel::decode(backend, self.code.variant, self.step, short, doubles, output);
+        let output = output.as_chunks_mut().0;
+        let (count, short) = kernel::decode(self.code.variant, self.step, short, doubles, output);
         self.short = short.into();
         self.step += count as u64;
         2 * count

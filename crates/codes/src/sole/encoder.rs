@@ -1,6 +1,5 @@
 use std::collections::VecDeque;
 
-use nieder_simd::Backend;
 use num_bigint::BigUint;
 
 use super::{Code, Variant, kernel};
@@ -83,9 +82,8 @@ impl Encoder {
         let (Some(spill), None, 1..) = (&mut self.spill, &self.first, self.step) else { return 0 };
         let pairs = kernel::pairs(input, self.code.steps - self.step);
         let narrow = u128::try_from(&*spill).expect("a spill has 65 bits");
-        let (backend, output) = (Backend::current(), output.as_chunks_mut().0);
-        *spill =
-            kernel::encode(backend, self.code.variant, self.step, narrow, pairs, output).into();
+        let output = output.as_chunks_mut().0;
+        *spill = kernel::encode(self.code.variant, self.step, narrow, pairs, output).into();
         self.step += pairs.len() as u64;
         2 * pairs.len()
     }

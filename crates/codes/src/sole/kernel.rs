@@ -7,7 +7,7 @@
 
 use std::hint::cold_path;
 
-use nieder_simd::{Backend, dispatch};
+use nieder_simd::{Simd, dispatch};
 
 use super::Variant;
 use super::lanes::{BATCH, OFFSET_LIMIT, Pair, Scratch};
@@ -32,15 +32,14 @@ fn double(high: u64, low: u64) -> u128 {
 }
 
 /// The first whole batches of `input`, for as far as vector code serves from offset `a` on.
-fn batches<const E: u64>(backend: Backend, a: u64, input: &[Pair]) -> &[[Pair; BATCH]] {
+fn batches<S: Simd, const E: u64>(_: S, a: u64, input: &[Pair]) -> &[[Pair; BATCH]] {
     // Without wide vectors, one 64-bit product beats two of 32 bits.
-    let room = if backend.name() == "portable" { 0 } else { OFFSET_LIMIT.saturating_sub(a) };
+    let room = if S::BYTES < 32 { 0 } else { OFFSET_LIMIT.saturating_sub(a) };
     input[..(input.len() as u64).min(room / (4 * E)) as usize].as_chunks().0
 }
 
 /// Encodes `input` from `step` ≥ 1 on, and returns the last spill.
 pub(super) fn encode(
-    backend: Backend,
     variant: Variant,
     step: u64,
     spill: u128,
@@ -48,19 +47,19 @@ pub(super) fn encode(
     output: &mut [Pair],
 ) -> u128 {
     let encode = if variant.eofs() == 1 { encode_from::<1> } else { encode_from::<2> };
-    encode(backend, variant.offset(step), spill, input, output)
+    encode(variant.offset(step), spill, input, output)
 }
 
 fn encode_from<const E: u64>(
-    backend: Backend,
     mut a: u64,
     mut spill: u128,
     input: &[Pair],
     output: &mut [Pair],
 ) -> u128 {
     let (mut scratch, mut done) = (Scratch::new(), 0);
-    for (input, output) in batches::<E>(backend, a, input).iter().zip(output.as_chunks_mut().0) {
-        spill = dispatch!(backend, |_s| scratch.encode::<E>(a, spill, input, output));
+    let batches = dispatch!(|s| batches::<_, E>(s, a, input));
+    for (input, output) in batches.iter().zip(output.as_chunks_mut().0) {
+        spill = dispatch!(|_s| scratch.encode::<E>(a, spill, input, output));
         (a, done) = (a + 4 * E * BATCH as u64, done + BATCH);
     }
     encode_steps::<E>(a, spill, &input[done..], &mut output[done..])
@@ -105,7 +104,6 @@ fn divide_below(high: u64, low: u64, a: u64) -> (u64, u64) {
 /// Stops before one that gives anything but two message blocks. Returns how many it took, and the
 /// last short part.
 pub(super) fn decode(
-    backend: Backend,
     variant: Variant,
     step: u64,
     short: u64,
@@ -113,19 +111,19 @@ pub(super) fn decode(
     output: &mut [Pair],
 ) -> (usize, u64) {
     let decode = if variant.eofs() == 1 { decode_from::<1> } else { decode_from::<2> };
-    decode(backend, variant.offset(step - 1), short, input, output)
+    decode(variant.offset(step - 1), short, input, output)
 }
 
 fn decode_from<const E: u64>(
-    backend: Backend,
     mut a: u64,
     mut short: u64,
     input: &[Pair],
     output: &mut [Pair],
 ) -> (usize, u64) {
     let (mut scratch, mut done) = (Scratch::new(), 0);
-    for (input, output) in batches::<E>(backend, a, input).iter().zip(output.as_chunks_mut().0) {
-        let last = dispatch!(backend, |_s| scratch.decode::<E>(a, short, input, output));
+    let batches = dispatch!(|s| batches::<_, E>(s, a, input));
+    for (input, output) in batches.iter().zip(output.as_chunks_mut().0) {
+        let last = dispatch!(|_s| scratch.decode::<E>(a, short, input, output));
         let Some(last) = last else { break };
         (short, a, done) = (last, a + 4 * E * BATCH as u64, done + BATCH);
     }
@@ -189,6 +187,7 @@ fn join<const E: u64>(spill: u128, short: u64, a: u64) -> Option<[u64; 2]> {
 
 #[cfg(test)]
 mod tests {
+    use nieder_simd::Backend;
     use num_bigint::BigUint;
     use rand::{RngExt, SeedableRng};
     use rand_chacha::ChaCha8Rng;
@@ -216,7 +215,7 @@ mod tests {
     #[test]
     fn agrees_with_big_integers_at_every_stage_of_a_run() {
         let mut rng = ChaCha8Rng::seed_from_u64(1);
-        let (backend, mut accepted, mut refused) = (Backend::current(), 0, 0);
+        let (mut accepted, mut refused) = (0, 0);
         for variant in [Variant::Sole, Variant::Tight, Variant::Lose] {
             let code = Code::new(variant, 64).unwrap();
             for round in 0..60_000 {
@@ -232,15 +231,14 @@ mod tests {
 
                 let spill = u128::from(earlier) + u128::from(a * (round % 2));
                 let (next_spill, short) = code.split(step, &big(input[0]));
-                let ours = encode(backend, variant, step, spill, &input, &mut output);
+                let ours = encode(variant, step, spill, &input, &mut output);
                 assert_eq!(BigUint::from(ours), next_spill);
                 assert_eq!(big(output[0]), code.pack(step, &short, &spill.into()));
 
                 for input in [input, output] {
                     let (short, spill) = code.unpack(step, &big(input[0]));
                     let expected = code.join(step - 1, &spill, &earlier.into()).ok();
-                    let (count, ours) =
-                        decode(backend, variant, step, earlier, &input, &mut output);
+                    let (count, ours) = decode(variant, step, earlier, &input, &mut output);
                     match expected.filter(|pair| pair.iter().all(|s| code.is_block(s))) {
                         Some(pair) => {
                             assert_eq!((count, ours.into(), big(output[0])), (1, short, pair));
@@ -289,18 +287,18 @@ mod tests {
             let message = [(); LEN].map(|()| [(); 2].map(|()| awkward(&mut rng, a).to_be_bytes()));
             let (at, fault) = (rng.random_range(1..LEN - 1), rng.random_range(0..3));
 
-            let run = |backend| {
+            let run = |_| {
                 let (mut doubles, mut back) = ([Pair::default(); LEN], [Pair::default(); LEN]);
-                let last = encode(backend, variant, step, spill, &message, &mut doubles);
+                let last = encode(variant, step, spill, &message, &mut doubles);
                 let short = code.unpack(step, &big(doubles[0])).0.try_into().unwrap();
-                let whole = decode(backend, variant, step + 1, short, &doubles[1..], &mut back);
+                let whole = decode(variant, step + 1, short, &doubles[1..], &mut back);
                 assert_eq!(back[..whole.0], message[..LEN - 1]);
                 spoil(&code, step + at as u64, fault, &mut doubles[at..]);
-                let part = decode(backend, variant, step + 1, short, &doubles[1..], &mut back);
+                let part = decode(variant, step + 1, short, &doubles[1..], &mut back);
                 assert!((at - 1..=at).contains(&part.0));
                 (doubles, last, whole, part, back[..part.0].to_vec())
             };
-            let results: Vec<_> = Backend::available().into_iter().map(run).collect();
+            let results: Vec<_> = Backend::in_turn().map(run).collect();
             assert!(results.iter().all(|result| *result == results[0]), "{variant:?} {step}");
         }
     }

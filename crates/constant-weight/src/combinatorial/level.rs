@@ -9,7 +9,6 @@ use num_bigint::BigUint;
 
 use super::dense::Dense;
 use super::limbs::{add, add_all, head, is_below, shifted, subtract, subtract_all};
-use super::product::Product;
 use super::sparse::{STRIDES, Sparse};
 use crate::binomial::scale;
 use crate::inversion::{Inversion, ROUND};
@@ -19,15 +18,6 @@ const BUDGET: u64 = 4 << 20;
 
 /// Beyond 8 MiB of dense levels, multiplying costs less than building a table and missing the cache.
 const DENSE_BUDGET: u64 = 1 << 20;
-
-/// For each unit of the stride, since doubling a long stride adds more multiplications.
-const SPARSE_BUDGET: u64 = 3 << 16;
-
-/// A sparse level with more rows than this reads each too seldom to keep it in a cache.
-const MOST_ROWS: u32 = 4096;
-
-/// From this length on, even the short entries are too many to stay in the second-level cache.
-const LONG_WORD: u32 = 8192;
 
 #[derive(Clone)]
 pub(super) struct Level {
@@ -42,7 +32,6 @@ pub(super) struct Level {
 #[derive(Clone)]
 enum Entries {
     Dense(Dense),
-    Product(Product),
     Sparse(Sparse),
 }
 
@@ -51,15 +40,12 @@ impl Level {
     pub(super) fn all(n: u32, t: u32) -> Option<Vec<Self>> {
         let zeros = n - t;
         // Only a dense table serves positions of more than 16 bits.
-        let (dense_budget, longest) = match n {
-            ..=LONG_WORD => (DENSE_BUDGET, STRIDES[3]),
-            0x1_0001.. => (BUDGET, 1),
-            _ => (0, STRIDES[3]),
-        };
+        let (dense_budget, longest) =
+            if n > 1 << 16 { (BUDGET, 1) } else { (DENSE_BUDGET, STRIDES[1]) };
         let rows = |stride| u64::from(zeros / stride) + 2;
 
         let (mut largest, mut total, mut dense) = (BigUint::from(1u8), 0, 0);
-        let (mut widths, mut products) = (Vec::new(), Vec::new());
+        let mut widths = Vec::new();
         for j in 1..=t {
             scale(&mut largest, [(zeros + j, j)]);
             widths.push(largest.iter_u64_digits().len());
@@ -68,28 +54,21 @@ impl Level {
                 return None;
             }
             dense += usize::from(total * rows(1) <= dense_budget);
-            if n >= LONG_WORD && products.len() + 1 == j as usize {
-                products.extend(Product::new(n, j, largest.bits()).map(Entries::Product));
-            }
         }
 
-        let mut entries = products;
-        if dense > entries.len() {
-            let mut tables = vec![Dense::first(zeros)];
+        // The dense levels are the short ones. A minority of them saves less than it costs to build.
+        let mut tables = Vec::new();
+        if 2 * dense >= widths.len() {
+            tables.push(Dense::first(zeros));
             for (below, &width) in widths[1..dense].iter().enumerate() {
                 tables.push(tables[below].next(width));
             }
-            entries.extend(tables.into_iter().skip(entries.len()).map(Entries::Dense));
         }
-        let rest = &widths[entries.len()..];
-        let fits = |&stride: &u32| {
-            let shared = widths.iter().skip(entries.len().max(stride as usize - 1));
-            shared.sum::<usize>() as u64 * rows(stride) <= SPARSE_BUDGET * u64::from(stride)
-                && zeros / stride <= MOST_ROWS
-        };
-        let stride = STRIDES.into_iter().find(fits).unwrap_or(longest);
-        let sparse = Sparse::levels(zeros, t, stride, rest.iter().rev().copied());
-        entries.extend(sparse.into_iter().rev().map(Entries::Sparse));
+        let stride =
+            if total * rows(STRIDES[0]) <= BUDGET - DENSE_BUDGET { STRIDES[0] } else { STRIDES[1] };
+        let sparse = Sparse::levels(zeros, t, stride, widths[tables.len()..].iter().rev().copied());
+        let sparse = sparse.into_iter().rev().map(Entries::Sparse);
+        let entries = tables.into_iter().map(Entries::Dense).chain(sparse);
 
         let levels = (1..).zip(widths).zip(Inversion::all()).zip(entries);
         let level = |(((j, width), formula), entries)| Self { j, zeros, width, formula, entries };
@@ -112,10 +91,6 @@ impl Level {
             Entries::Dense(dense) => {
                 guesses = self.guess_from_top_limbs(ranks);
                 dense.subtract(&mut guesses[..count], ranks, search);
-            }
-            Entries::Product(product) => {
-                guesses = self.guess_from_top_limbs(ranks);
-                product.subtract(&mut guesses, count, ranks, search);
             }
             Entries::Sparse(sparse) => {
                 let (mut heads, mut shifts) = ([0; W], [0; W]);
@@ -155,10 +130,7 @@ impl Level {
     ) {
         let ranks = &mut ranks[..self.width];
         match &self.entries {
-            Entries::Dense(dense) => {
-                Dense::add([dense], core::array::from_ref(numbers), count, ranks)
-            }
-            Entries::Product(product) => product.add(numbers, count, ranks),
+            Entries::Dense(dense) => dense.add(&numbers[..count], ranks),
             Entries::Sparse(sparse) => {
                 sparse.entries(numbers, count, scratch);
                 add_all(ranks, scratch);
@@ -166,23 +138,8 @@ impl Level {
         }
     }
 
-    /// The tables of the first `K` levels, if they are dense and of one width.
-    #[inline(always)]
-    pub(super) fn dense_run<const K: usize>(levels: &[Self]) -> Option<[&Dense; K]> {
-        let run = levels.first_chunk::<K>()?;
-        let mut tables = [run[0].dense()?; K];
-        for (table, level) in tables.iter_mut().zip(run) {
-            *table = level.dense().filter(|_| level.width == run[0].width)?;
-        }
-        Some(tables)
-    }
-
-    #[inline(always)]
-    fn dense(&self) -> Option<&Dense> {
-        if let Entries::Dense(dense) = &self.entries { Some(dense) } else { None }
-    }
-
-    /// Three limbs nearly always hold the top of a rank, and this form vectorises.
+    /// Three limbs nearly always hold the top of a rank, and this form vectorises. Against
+    /// finding each head, it makes encrypting a file 1.3 times as fast.
     #[inline(always)]
     fn guess_from_top_limbs<const W: usize>(&self, ranks: &[[u64; W]]) -> [u32; W] {
         let skipped = self.width.saturating_sub(3);
@@ -237,10 +194,6 @@ impl Level {
     fn entry<'a>(&self, g: u32, out: &'a mut [u64]) -> &'a [u64] {
         match &self.entries {
             Entries::Dense(dense) => out.copy_from_slice(dense.entry(g)),
-            Entries::Product(product) => {
-                out.fill(0);
-                product.add(&[g], 1, out.as_chunks_mut().0);
-            }
             Entries::Sparse(sparse) => sparse.entries(&[g], 1, out.as_chunks_mut().0),
         }
         out

@@ -3,7 +3,6 @@
 mod dense;
 mod level;
 mod limbs;
-mod product;
 mod sparse;
 mod table;
 

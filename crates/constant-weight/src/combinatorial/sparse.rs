@@ -9,6 +9,9 @@
 //! By Kummer's theorem it has as many as there are carries in the sum of j and g − 1.
 //!
 //! Where j < s nothing is shared, and the only row is 1 / j!.
+//!
+//! Against computing each coefficient afresh, this makes encrypting even 200 KB 2.4 times as fast at
+//! 65536,128, and 6.7 times at 8192,128.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -20,11 +23,12 @@ use crate::binomial::merge_ratios;
 /// Factors below 2^16 whose product fits in a limb.
 const RUN: usize = 4;
 
-/// How many entries ahead a row is fetched, so that multiplying hides the wait for it.
+/// How many entries ahead a row is fetched, so that multiplying hides the wait for it. At t = 128
+/// that makes encrypting a file 1.3 times as fast.
 const AHEAD: usize = 8;
 
-/// The strides that [`Sparse`] takes.
-pub(super) const STRIDES: [u32; 4] = [4, 8, 16, 32];
+/// The strides that [`Sparse`] takes. The first is faster, and the second needs half the memory.
+pub(super) const STRIDES: [u32; 2] = [16, 32];
 
 #[derive(Clone)]
 pub(super) struct Sparse {
@@ -74,11 +78,7 @@ impl Sparse {
     ) {
         let out = &mut out[..self.width];
         match self.j.min(self.stride - 1) as usize / RUN + 1 {
-            1 => self.multiply::<W, 1>(numbers, count, out),
-            2 => self.multiply::<W, 2>(numbers, count, out),
-            3 => self.multiply::<W, 3>(numbers, count, out),
-            4 => self.multiply::<W, 4>(numbers, count, out),
-            5 | 6 => self.multiply::<W, 6>(numbers, count, out),
+            ..=4 => self.multiply::<W, 4>(numbers, count, out),
             _ => self.multiply::<W, 8>(numbers, count, out),
         }
     }

@@ -1,13 +1,16 @@
 //! The reference's `Code::roots` by the additive FFT, on 64 locators at a time, one in each byte of a
 //! block.
 //!
-//! [`crate::basis`] has the mathematics; the basis is 1, z, z², …, so a point's index is the
+//! [`nieder_algebra::basis`] has the mathematics; the basis is 1, z, z², …, so a point's index is the
 //! element itself. All lanes share every twiddle, so each product is a byte-split one. The FFT goes
 //! depth first and finishes eight points at a time, keeping of each only the mask of the lanes in
 //! which it is a root. Dealt out in the order of the support, the masks give sorted words.
 //!
 //! The top layer needs almost no products. It is f_0 + y(p)·f_1 with y linear, so from one coset to
 //! the next it changes by one of a few multiples of f_1.
+//!
+//! Fields of degree up to 12 have their own copy of the transform, with shorter products. It makes
+//! decryption at 2048,29 a tenth faster.
 
 use alloc::vec::Vec;
 
@@ -16,10 +19,10 @@ use nieder_simd::{Block, Simd, enter};
 
 use super::dealer::Dealer;
 use crate::Params;
-use crate::basis::Basis;
-use crate::field::Field;
-use crate::sliced::planes_to_bytes;
-use crate::split::{Multiplier, Split, Splits};
+use nieder_algebra::Field;
+use nieder_algebra::basis::Basis;
+use nieder_algebra::sliced::planes_to_bytes;
+use nieder_algebra::split::{Multiplier, Split, Splits};
 
 /// The layers that are unrolled.
 const LEAF: usize = 3;
@@ -96,15 +99,14 @@ impl FftSearch {
             enter!(s, {
                 let coefficients = stack[S::PARTS << self.levels..].chunks_exact_mut(S::PARTS);
                 for (parts, slice) in coefficients.zip(reversed_locators.rchunks_exact(m)) {
-                    let (low, high) = slice.split_at(m.min(low_bits(m)));
+                    let (low, high) = slice.split_at(m.min(8));
                     for (group, c) in (first / S::BYTES..).zip(parts) {
                         *c = [planes_to_bytes(s, low, group), planes_to_bytes(s, high, group)];
                     }
                 }
             });
             match m {
-                ..=11 => self.transform::<S, 11>(s, stack, hits),
-                12 => self.transform::<S, 12>(s, stack, hits),
+                ..=12 => self.transform::<S, 12>(s, stack, hits),
                 _ => self.transform::<S, 16>(s, stack, hits),
             }
             // A monic locator has no more than t roots.
@@ -141,7 +143,7 @@ impl FftSearch {
         for j in 0..self.levels {
             for run in c.chunks_mut(S::PARTS << j).skip(1).filter(|_| j > 0) {
                 for c in run {
-                    *c = times::<S, M>(s, Split(*c), &multipliers[0]).0;
+                    *c = Split(*c).times_within::<M>(s, &multipliers[0]).0;
                 }
                 multipliers = &multipliers[1..];
             }
@@ -176,7 +178,7 @@ impl FftSearch {
         let (upper, multiples) = c[half..].split_at_mut(half);
         for (multiple, multiplier) in multiples.chunks_exact_mut(half).zip(own) {
             for (out, &c) in multiple.iter_mut().zip(&upper[..self.upper_len::<S>()]) {
-                *out = times::<S, M>(s, Split(c), multiplier).0;
+                *out = Split(c).times_within::<M>(s, multiplier).0;
             }
         }
         rest
@@ -250,28 +252,16 @@ fn leaf<S: Simd, const M: usize>(
     }
 }
 
-/// The bits of an element that go to its low byte. Where the others fit a nibble, and again where
-/// these are only seven, a product takes fewer instructions.
-const fn low_bits(m: usize) -> usize {
-    if m <= 11 { 7 } else { 8 }
-}
-
 #[inline(always)]
 fn multiplier<S: Simd>(s: S, field: Field, mut scalar: u16) -> Multiplier<S> {
-    let (low, mut columns) = (low_bits(field.m()), [0; 4]);
+    let mut columns = [0; 4];
     for i in 0..field.m() {
-        let (from, bit) = if i < low { (0, i) } else { (1, i - low) };
-        columns[from] |= u64::from(scalar % (1 << low)) << (8 * bit);
-        columns[2 + from] |= u64::from(scalar >> low) << (8 * bit);
+        let [low, high] = scalar.to_le_bytes();
+        columns[i / 8] |= u64::from(low) << (i % 8 * 8);
+        columns[2 + i / 8] |= u64::from(high) << (i % 8 * 8);
         scalar = field.times_z(scalar);
     }
     [s.matrix(columns[0]), s.matrix(columns[1]), s.matrix(columns[2]), s.matrix(columns[3])]
-}
-
-/// A product in a field of degree at most `M`.
-#[inline(always)]
-fn times<S: Simd, const M: usize>(s: S, x: Split<S>, by: &Multiplier<S>) -> Split<S> {
-    x.times_short(s, by, [low_bits(M), M - low_bits(M)])
 }
 
 #[inline(always)]
@@ -281,6 +271,6 @@ fn butterfly<S: Simd, const M: usize>(
     high: Split<S>,
     twiddle: &Multiplier<S>,
 ) -> [Split<S>; 2] {
-    let first = low ^ times::<S, M>(s, high, twiddle);
+    let first = low ^ high.times_within::<M>(s, twiddle);
     [first, first ^ high]
 }

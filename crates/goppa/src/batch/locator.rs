@@ -13,13 +13,10 @@
 use nieder_secret::Buffer;
 use nieder_simd::{Block, Simd, enter};
 
-use crate::sliced::Sliced;
+use nieder_algebra::sliced::Sliced;
 
 /// Holds ±2t for t ≤ 256, with a sign.
 const SLACK_BITS: usize = 11;
-
-/// Pairs of coefficients whose products are summed together.
-const RUN: usize = 4;
 
 pub(super) struct Locators<S> {
     f: Sliced<S>,
@@ -62,7 +59,7 @@ impl<S: Simd> Locators<S> {
             backup: f.zeros(4 * t + 1),
             sums: f.factors(3 * (t - 1)),
             quotients: f.factors(2),
-            scratch: f.zeros(7 + RUN),
+            scratch: f.zeros(8),
         }
     }
 
@@ -102,7 +99,7 @@ impl<S: Simd> Locators<S> {
         }
         // `ahead` is what B gives for the term after its discrepancy δ.
         let ([delta, inverse, ahead, first, second], rest) = f.split(&mut self.scratch);
-        let ([old_inverse, quotient], spares) = f.split(rest);
+        let ([old_inverse, quotient, spare], _) = f.split(rest);
         for one in [&mut *current, &mut self.backup[f.at(3 * t + 1)], &mut *delta, &mut *inverse] {
             one[0] = !Block::ZERO;
         }
@@ -117,8 +114,7 @@ impl<S: Simd> Locators<S> {
             second.copy_from_slice(&sums[f.at(2 * pair + 1)]);
             let factors = &self.sums[3 * (t - 1 - pair) * f.factor_len()..];
             let terms = &current[f.m..(degree + 1) * f.m];
-            add_terms(f, [first, second, quotient, spares], terms, factors);
-            let spare = &mut spares[..f.m];
+            add_terms(f, [first, second, quotient, spare], terms, factors);
             f.add_lanes(ahead, first, &late);
 
             let early = slack.step(f, first);
@@ -163,8 +159,10 @@ impl<S: Simd> Locators<S> {
                     _ if i <= backup_degree => 2,
                     _ => usize::from(i < top || any(&f.nonzero(after))),
                 };
-                if count > 0 {
-                    f.add_products(c, count, (&self.quotients, f.factor_len()), (backup, 2 * f.m));
+                for (k, factor) in
+                    self.quotients.chunks_exact(f.factor_len()).take(count).enumerate()
+                {
+                    f.mul_add_by(c, factor, &backup[f.at(2 * k)]);
                 }
                 if any_late {
                     backup[..f.m].copy_from_slice(spare);
@@ -182,23 +180,22 @@ impl<S: Simd> Locators<S> {
 #[inline(always)]
 fn add_terms<S: Simd>(
     f: Sliced<S>,
-    [first, second, shared, sums]: [&mut [Block]; 4],
+    [first, second, shared, sum]: [&mut [Block]; 4],
     terms: &[Block],
     factors: &[Block],
 ) {
     let len = f.factor_len();
     shared.fill(Block::ZERO);
-    for (terms, factors) in terms.chunks(RUN * 2 * f.m).zip(factors.chunks(RUN * 3 * len)) {
-        let (odd, even) = (terms.len().div_ceil(2 * f.m), terms.len() / (2 * f.m));
-        f.add_products(second, odd, (&factors[2 * len..], 3 * len), (terms, 2 * f.m));
-        f.add_products(first, even, (&factors[len..], 3 * len), (&terms[f.m..], 2 * f.m));
-        for (sum, pair) in sums.chunks_exact_mut(f.m).zip(terms.chunks(2 * f.m)) {
-            match pair.split_at(f.m) {
-                (odd, []) => sum.copy_from_slice(odd),
-                (odd, even) => set_sum(f, sum, odd, even),
-            }
+    for (pair, factors) in terms.chunks(2 * f.m).zip(factors.chunks(3 * len)) {
+        let (odd, even) = pair.split_at(f.m);
+        f.mul_add_by(second, &factors[2 * len..], odd);
+        if even.is_empty() {
+            f.mul_add_by(shared, factors, odd);
+        } else {
+            f.mul_add_by(first, &factors[len..], even);
+            set_sum(f, sum, odd, even);
+            f.mul_add_by(shared, factors, sum);
         }
-        f.add_products(shared, odd, (factors, 3 * len), (sums, f.m));
     }
     f.add(first, shared);
     f.add(second, shared);

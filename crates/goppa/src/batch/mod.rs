@@ -7,11 +7,7 @@
 //! an [`affine`] multiple of the locator finds nearly all of them much sooner.
 //!
 //! A syndrome is accepted when the recurrence has length t and the locator has t roots in the
-//! support. Nothing is re-encoded, because those conditions already prove the word right. They give
-//! nonzero field elements e_i at the roots with Σ r_i / (x − α_i) ≡ Σ e_i / (x − α_i) mod g². As r
-//! is binary, the left side's derivative is its square. So Σ (e_i + e_i²) / (x − α_i)² ≡ 0 mod g²,
-//! and the square root of that is a fraction that g divides, with a numerator of degree below t.
-//! Hence every e_i = e_i², which is 1.
+//! support. That needs no re-encoding, by the proof in `nieder-algebra`'s `decoder.rs`.
 
 mod affine;
 mod dealer;
@@ -25,12 +21,12 @@ use nieder_secret::Buffer;
 use nieder_simd::{Backend, Block, Simd, dispatch, enter};
 use once_cell::race::OnceBox;
 
-use crate::field::Logs;
-use crate::sliced::Sliced;
+use crate::logs::Logs;
 use crate::{Error, Params};
 use affine::AffineSearch;
 use fft::FftSearch;
 use locator::Locators;
+use nieder_algebra::sliced::Sliced;
 use power_sums::PowerSums;
 
 /// Given reversed locators and the number of lanes in use, writes their words and returns the lanes
@@ -38,6 +34,7 @@ use power_sums::PowerSums;
 type FindRoots<'a> = dyn FnMut(&[Block], usize, &mut [u16]) -> Block + 'a;
 
 pub(crate) struct BatchDecoder {
+    /// The one that the matrices are prepared for.
     backend: Backend,
     params: Params,
     power_sums: PowerSums,
@@ -49,13 +46,8 @@ pub(crate) struct BatchDecoder {
 }
 
 impl BatchDecoder {
-    pub(crate) fn new(
-        backend: Backend,
-        params: Params,
-        logs: &Logs,
-        g: &[u16],
-        support: &[u16],
-    ) -> Self {
+    pub(crate) fn new(params: Params, logs: &Logs, g: &[u16], support: &[u16]) -> Self {
+        let backend = Backend::current();
         let power_sums = dispatch!(backend, |s| PowerSums::new(s, params, logs, g, support));
         let mut positions = Buffer::new(params.field().size());
         positions.fill(u16::MAX);
@@ -138,7 +130,7 @@ mod tests {
     fn a_pass_puts_scattered_words_in_their_places() {
         let params = Params::new(8, 255, 2).unwrap();
         let (logs, support) = (Logs::new(params.field()), Vec::from_iter(1..256));
-        let decoder = BatchDecoder::new(Backend::current(), params, &logs, &[0, 0, 1], &support);
+        let decoder = BatchDecoder::new(params, &logs, &[0, 0, 1], &support);
         // A word in the first mt positions is its own syndrome: word i is i, i + 1.
         let syndromes = Vec::from_iter((0..8).flat_map(|i| (0xc000u16 >> i).to_be_bytes()));
         let mut words = vec![99; 16];

@@ -6,8 +6,9 @@ use nieder_secret::Buffer;
 use nieder_simd::{Block, Simd, enter};
 
 use crate::Params;
-use crate::field::Logs;
-use crate::sliced::set_lanes;
+use crate::logs::Logs;
+use nieder_algebra::sliced::set_lanes;
+use nieder_algebra::split::combine;
 
 pub(super) struct PowerSums {
     syndrome_bits: usize,
@@ -74,11 +75,9 @@ impl PowerSums {
                 for (planes, matrices) in
                     sums.as_chunks_mut::<32>().0.iter_mut().zip(matrices.chunks_exact(bytes))
                 {
-                    for first in (0..S::PARTS).step_by(ABREAST) {
-                        let bands = combine(s, matrices, &tile, first);
-                        for (part, bands) in bands.iter().enumerate().take(S::PARTS) {
-                            store_bands(s, planes, bands, group * S::PARTS + first + part);
-                        }
+                    for part in 0..S::PARTS {
+                        let bands = combine(s, matrices, &tile, part);
+                        store_bands(s, planes, &bands, group * S::PARTS + part);
                     }
                 }
             )
@@ -101,29 +100,6 @@ impl PowerSums {
             }
         }
     }
-}
-
-/// Vectors of a block that go through each matrix together, and so share its load.
-const ABREAST: usize = 2;
-
-/// For each of the parts from `first` on, the four sums Σ `matrices[i][j]` · `tile[i]`.
-#[inline(always)]
-fn combine<S: Simd>(
-    s: S,
-    matrices: &[[S::Matrix; 4]],
-    tile: &[Block],
-    first: usize,
-) -> [[S::V; 4]; ABREAST] {
-    let mut sums = [[s.zero(); 4]; ABREAST];
-    for (matrices, source) in matrices.iter().zip(s.vectors(tile).chunks_exact(S::PARTS)) {
-        let operands = [s.operand(source[first]), s.operand(source[(first + 1) % S::PARTS])];
-        for j in 0..4 {
-            for part in 0..ABREAST.min(S::PARTS) {
-                sums[part][j] = sums[part][j] ^ s.apply(&matrices[j], operands[part]);
-            }
-        }
-    }
-    sums
 }
 
 #[inline(always)]

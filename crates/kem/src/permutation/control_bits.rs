@@ -9,19 +9,19 @@
 //! of permutation e in lane x 2^d + e. So one sort serves a whole level of the recursion, and from
 //! d = 4 on it never moves a value across vector lanes.
 
-use nieder_simd::{Backend, Simd, dispatch, enter};
+use nieder_simd::{Simd, dispatch, enter};
 
 use super::sort::sort;
 use crate::array::{Array, address_mask, inner_bits, splat32};
 
 /// Writes the 2m − 1 layers of `pi.len() / 2` bits each.
-pub(crate) fn control_bits(backend: Backend, pi: &[u16], out: &mut [u8]) {
+pub(crate) fn control_bits(pi: &[u16], out: &mut [u8]) {
     let m = pi.len().ilog2() as usize;
     let layer_len = pi.len() / 16;
     let mut work = Work::new(pi);
     for depth in 0..m - 1 {
         let level = Level { depth, width: m - depth };
-        dispatch!(backend, |s| level.split(s, &mut work));
+        dispatch!(|s| level.split(s, &mut work));
         level.write_layer(&work.least, &mut out[depth * layer_len..][..layer_len]);
         level.write_layer(&work.moved, &mut out[(2 * m - 2 - depth) * layer_len..][..layer_len]);
     }

@@ -8,7 +8,7 @@ mod control_bits;
 mod sort;
 
 use nieder_secret::{Buffer, ct};
-use nieder_simd::{Backend, dispatch};
+use nieder_simd::dispatch;
 
 pub(crate) use control_bits::control_bits;
 use sort::sort;
@@ -17,10 +17,10 @@ use crate::array::Array;
 
 /// The reference's `FieldOrdering` (§8.2): the π that sorts the 32-bit numbers in `random`, unless
 /// two of them are equal.
-pub(crate) fn field_ordering(backend: Backend, random: &[u8]) -> Option<Buffer<u16>> {
+pub(crate) fn field_ordering(random: &[u8]) -> Option<Buffer<u16>> {
     let mut pairs = Array::new(2 * random.len());
     let mut pi = Buffer::new(random.len() / 4);
-    let repeats = dispatch!(backend, |s| {
+    let repeats = dispatch!(|s| {
         for (i, (pair, &a)) in pairs.lanes_mut().iter_mut().zip(random.as_chunks().0).enumerate() {
             *pair = (u64::from(u32::from_le_bytes(a)) << 16 | i as u64).to_le_bytes();
         }
@@ -49,13 +49,13 @@ pub(crate) enum Direction {
 
 /// Something that moves bits between code order and field order.
 pub(crate) trait Permute {
-    fn permute(&self, backend: Backend, direction: Direction, bits: &mut Array);
+    fn permute(&self, direction: Direction, bits: &mut Array);
 }
 
 /// Control bits.
 impl Permute for [u8] {
-    fn permute(&self, backend: Backend, direction: Direction, bits: &mut Array) {
-        dispatch!(backend, |s| benes::apply(s, self, direction, bits));
+    fn permute(&self, direction: Direction, bits: &mut Array) {
+        dispatch!(|s| benes::apply(s, self, direction, bits));
     }
 }
 
@@ -67,18 +67,18 @@ pub(crate) struct Tables {
 }
 
 impl Tables {
-    pub(crate) fn new(backend: Backend, pi: Buffer<u16>) -> Self {
+    pub(crate) fn new(pi: Buffer<u16>) -> Self {
         let mut inverse = Buffer::new(pi.len());
         for (i, value) in inverse.iter_mut().enumerate() {
             *value = i as u16;
         }
-        scatter(backend, &pi, &mut inverse);
+        scatter(&pi, &mut inverse);
         Self { pi, inverse }
     }
 }
 
 impl Permute for Tables {
-    fn permute(&self, backend: Backend, direction: Direction, bits: &mut Array) {
+    fn permute(&self, direction: Direction, bits: &mut Array) {
         let to = match direction {
             Direction::ToCode => &self.inverse,
             Direction::ToField => &self.pi,
@@ -87,7 +87,7 @@ impl Permute for Tables {
         for (values, byte) in values.as_chunks_mut::<8>().0.iter_mut().zip(bits.bytes()) {
             *values = core::array::from_fn(|bit| u16::from(byte >> bit & 1));
         }
-        scatter(backend, to, &mut values);
+        scatter(to, &mut values);
         for (byte, values) in bits.bytes_mut().iter_mut().zip(values.as_chunks::<8>().0) {
             *byte = (0..8).fold(0, |byte, bit| byte | (values[bit] as u8) << bit);
         }
@@ -95,9 +95,9 @@ impl Permute for Tables {
 }
 
 /// Moves `values[i]` to `values[to[i]]`.
-fn scatter(backend: Backend, to: &[u16], values: &mut [u16]) {
+fn scatter(to: &[u16], values: &mut [u16]) {
     let mut pairs = Array::new(4 * to.len());
-    dispatch!(backend, |s| {
+    dispatch!(|s| {
         for ((pair, &to), &value) in pairs.lanes_mut().iter_mut().zip(to).zip(&*values) {
             *pair = (u32::from(to) << 16 | u32::from(value)).to_le_bytes();
         }
@@ -114,6 +114,7 @@ mod tests {
 
     use nieder_reference::bits::{from_bytes_lsb, to_bytes_lsb};
     use nieder_reference::classic as reference;
+    use nieder_simd::Backend;
     use rand::{Rng, SeedableRng, seq::SliceRandom};
     use rand_chacha::ChaCha8Rng;
 
@@ -130,16 +131,21 @@ mod tests {
         [(0..q).collect(), (0..q).map(|i| (i + 1) % q).collect(), random]
     }
 
-    fn check_moves(backend: Backend, mover: &(impl Permute + ?Sized), pi: &[u16]) {
+    fn check_moves(mover: &(impl Permute + ?Sized), pi: &[u16]) {
         let mut bits = Array::new(pi.len() / 8);
         ChaCha8Rng::seed_from_u64(2).fill_bytes(bits.bytes_mut());
         let field = bits.bytes().to_vec();
-        mover.permute(backend, Direction::ToCode, &mut bits);
+        mover.permute(Direction::ToCode, &mut bits);
         for (i, &source) in pi.iter().enumerate() {
-            assert_eq!(bit(bits.bytes(), i), bit(&field, source.into()), "{backend:?}");
+            assert_eq!(
+                bit(bits.bytes(), i),
+                bit(&field, source.into()),
+                "{:?}",
+                Backend::current()
+            );
         }
-        mover.permute(backend, Direction::ToField, &mut bits);
-        assert_eq!(bits.bytes(), field, "{backend:?}");
+        mover.permute(Direction::ToField, &mut bits);
+        assert_eq!(bits.bytes(), field, "{:?}", Backend::current());
     }
 
     #[test]
@@ -149,12 +155,12 @@ mod tests {
                 let wide: Vec<usize> = pi.iter().map(|&i| i.into()).collect();
                 let expected = to_bytes_lsb(&reference::control_bits(&wide));
                 assert!(reference::permutation(m, &from_bytes_lsb(&expected)) == wide);
-                for backend in Backend::available() {
+                for backend in Backend::in_turn() {
                     let mut control = vec![0xff; (2 * m - 1) << (m - 4)];
-                    control_bits(backend, &pi, &mut control);
+                    control_bits(&pi, &mut control);
                     assert!(control == expected, "{backend:?}, m = {m}");
-                    check_moves(backend, &control[..], &pi);
-                    check_moves(backend, &Tables::new(backend, Buffer::from_slice(&pi)), &pi);
+                    check_moves(&control[..], &pi);
+                    check_moves(&Tables::new(Buffer::from_slice(&pi)), &pi);
                 }
             }
         }
@@ -168,15 +174,15 @@ mod tests {
         };
         let p = reference::Parameters::named("mceliece348864").unwrap();
         let alpha = reference::FieldOrdering(&p, &bytes(&numbers)).unwrap();
-        for backend in Backend::available() {
-            let pi = field_ordering(backend, &bytes(&numbers)).unwrap();
+        for _ in Backend::in_turn() {
+            let pi = field_ordering(&bytes(&numbers)).unwrap();
             assert!(pi.iter().map(|i| i.reverse_bits() >> 4).eq(alpha.iter().copied()));
         }
         for repeated in [0, numbers[77], u32::MAX] {
             (numbers[5], numbers[4000]) = (repeated, repeated);
             assert!(reference::FieldOrdering(&p, &bytes(&numbers)).is_none());
-            for backend in Backend::available() {
-                assert!(field_ordering(backend, &bytes(&numbers)).is_none());
+            for _ in Backend::in_turn() {
+                assert!(field_ordering(&bytes(&numbers)).is_none());
             }
         }
     }

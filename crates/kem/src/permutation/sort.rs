@@ -110,12 +110,12 @@ mod tests {
             let values: Vec<u64> = (0..len).map(|_| rng.random::<u64>() >> (64 - bits)).collect();
             let mut expected: Vec<_> = (0..len).map(|i| (i % (1 << depth), values[i])).collect();
             expected.sort();
-            for backend in Backend::available() {
+            for backend in Backend::in_turn() {
                 let mut array = Array::new(len * BYTES);
                 for (lane, value) in array.lanes_mut::<BYTES>().iter_mut().zip(&values) {
                     lane.copy_from_slice(&value.to_le_bytes()[..BYTES]);
                 }
-                dispatch!(backend, |s| sort::<_, LANE>(s, &mut array, depth));
+                dispatch!(|s| sort::<_, LANE>(s, &mut array, depth));
                 for (i, lane) in array.lanes::<BYTES>().iter().enumerate() {
                     let (_, value) = expected[i % (1 << depth) * (len >> depth) + (i >> depth)];
                     assert_eq!(lane, &value.to_le_bytes()[..BYTES], "{backend:?} {len} {depth}");

@@ -1,4 +1,5 @@
 //! AVX2 with BMI2: Intel since Haswell, AMD since Excavator.
+#![cfg(target_arch = "x86_64")]
 #![allow(unsafe_code)]
 
 mod lanes;
@@ -6,9 +7,9 @@ mod sort;
 
 use core::arch::x86_64::*;
 
+use crate::token::Avx2;
 use crate::{Bits, Block};
 
-crate::features_of!(Avx2, [token_type]);
 vector_type!(__m256i, _mm256_and_si256, _mm256_or_si256, _mm256_xor_si256);
 
 const EVERY_BYTE: u64 = 0x0101_0101_0101_0101;
@@ -52,17 +53,6 @@ impl Bits for Avx2 {
     const BYTES: usize = 32;
 
     memory_methods!();
-
-    #[inline(always)]
-    fn choose<B: FnOnce() -> R, R>(
-        self,
-        body: B,
-        _: impl FnOnce(B) -> R,
-        avx2: impl FnOnce(Self, B) -> R,
-        _: impl FnOnce(crate::Avx512, B) -> R,
-    ) -> R {
-        avx2(self, body)
-    }
 
     #[inline(always)]
     fn splat8(self, byte: u8) -> Vector {
@@ -185,12 +175,6 @@ impl Bits for Avx2 {
     fn operand(self, v: Vector) -> [Vector; 2] {
         let nibble = self.splat64(0x0f * EVERY_BYTE);
         [v & nibble, self.shr64(v, 4) & nibble]
-    }
-
-    /// A shuffle ignores bits 4 to 6 of an index.
-    #[inline(always)]
-    fn operand_of_septets(self, v: Vector) -> [Vector; 2] {
-        [v, self.operand(v)[1]]
     }
 
     #[inline(always)]

@@ -1,4 +1,5 @@
 //! AVX-512 with GFNI and VBMI: Intel since Ice Lake, AMD since Zen 4.
+#![cfg(target_arch = "x86_64")]
 #![allow(unsafe_code)]
 
 mod lanes;
@@ -6,9 +7,9 @@ mod sort;
 
 use core::arch::x86_64::*;
 
+use crate::token::Avx512;
 use crate::{Bits, Block};
 
-crate::features_of!(Avx512, [token_type]);
 vector_type!(__m512i, _mm512_and_si512, _mm512_or_si512, _mm512_xor_si512);
 
 impl Avx512 {
@@ -28,17 +29,6 @@ impl Bits for Avx512 {
     const BYTES: usize = 64;
 
     memory_methods!();
-
-    #[inline(always)]
-    fn choose<B: FnOnce() -> R, R>(
-        self,
-        body: B,
-        _: impl FnOnce(B) -> R,
-        _: impl FnOnce(crate::Avx2, B) -> R,
-        avx512: impl FnOnce(Self, B) -> R,
-    ) -> R {
-        avx512(self, body)
-    }
 
     #[inline(always)]
     fn splat8(self, byte: u8) -> Vector {

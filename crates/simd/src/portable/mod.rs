@@ -5,13 +5,10 @@ mod sort;
 
 use nieder_secret::ct;
 
+use crate::token::Portable;
 use crate::{Bits, Block};
 
 const EVERY_BYTE: u64 = 0x0101_0101_0101_0101;
-
-/// The token of the back end that needs no detection.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Portable;
 
 /// Widens the lowest bit of each byte to the whole byte.
 #[inline(always)]
@@ -30,17 +27,6 @@ impl Bits for Portable {
     type Operand = [u64; 8];
 
     const BYTES: usize = 8;
-
-    #[inline(always)]
-    fn choose<B: FnOnce() -> R, R>(
-        self,
-        body: B,
-        portable: impl FnOnce(B) -> R,
-        #[cfg(target_arch = "x86_64")] _: impl FnOnce(crate::Avx2, B) -> R,
-        #[cfg(target_arch = "x86_64")] _: impl FnOnce(crate::Avx512, B) -> R,
-    ) -> R {
-        portable(body)
-    }
 
     #[inline(always)]
     fn vectors(self, blocks: &[Block]) -> &[u64] {

@@ -13,7 +13,7 @@ use nieder_secret::Buffer;
 use nieder_simd::{Block, Simd};
 
 use crate::batch::locator::set_sum;
-use crate::sliced::Sliced;
+use nieder_algebra::sliced::Sliced;
 
 /// The coordinates that run in registers.
 const LEAF: usize = 3;

@@ -8,6 +8,9 @@
 //!
 //! A lane whose roots are unusually dependent may get the wrong space, and then lacks some. No lane
 //! gets a false root.
+//!
+//! With this search in place of the FFT, decrypting a file is 2.4 times as fast at 4096,9, and 27
+//! times at 65536,9. Of that, the quadratic multiple gives a factor of 1.2.
 
 mod boolean;
 mod multiple;
@@ -23,9 +26,9 @@ use nieder_simd::{Block, Simd, enter};
 
 use super::dealer::Dealer;
 use crate::Params;
-use crate::sliced::Sliced;
 use boolean::Boolean;
 use multiple::Multiple;
+use nieder_algebra::sliced::Sliced;
 use sort::Row;
 use space::Space;
 

@@ -6,7 +6,7 @@ use nieder_secret::Buffer;
 use nieder_simd::{Block, Simd};
 
 use super::add_multiple;
-use crate::sliced::Sliced;
+use nieder_algebra::sliced::Sliced;
 
 pub(super) struct Multiple<S> {
     f: Sliced<S>,
@@ -38,7 +38,7 @@ impl<S: Simd> Multiple<S> {
             residues: f.zeros((t - low) * t),
             equations: f.zeros((t - low - 1) * (t - low)),
             coefficients: f.zeros(t + 1),
-            factor: f.factors(t / 2),
+            factor: f.factors(1),
             scratch: f.zeros(2),
         }
     }
@@ -74,20 +74,18 @@ impl<S: Simd> Multiple<S> {
         first.copy_from_slice(&self.powers[((1 << self.low) - t) * size..][..size]);
         rest.fill(Block::ZERO);
         // The squares of the upper half of the terms need the even `powers`.
-        let (square, half, len) = (&mut self.scratch[..f.m], t.div_ceil(2), f.factor_len());
+        let square = &mut self.scratch[..f.m];
         for r in 1..t - self.low {
             let (previous, next) = self.residues[(r - 1) * size..].split_at_mut(size);
             for (j, c) in previous.chunks_exact(f.m).enumerate() {
-                let out = if j < half { &mut next[f.at(2 * j)] } else { &mut *square };
-                out.copy_from_slice(c);
-                f.square(out);
-                if j >= half {
-                    f.expand(&mut factor[(j - half) * len..], square);
+                square.copy_from_slice(c);
+                f.square(square);
+                if let Some(power) = (2 * j).checked_sub(t) {
+                    f.expand(factor, square);
+                    add_multiple(f, &mut next[..size], factor, &self.powers[power * size..]);
+                } else {
+                    f.add(&mut next[f.at(2 * j)], square);
                 }
-            }
-            for (i, c) in next[..size].chunks_exact_mut(f.m).enumerate() {
-                let powers = (&self.powers[t % 2 * size + i * f.m..], 2 * size);
-                f.add_products(c, t / 2, (factor, len), powers);
             }
         }
     }

@@ -5,7 +5,7 @@ use nieder_simd::{Block, Simd, enter};
 
 use super::MAX_T;
 use crate::Params;
-use crate::sliced::Sliced;
+use nieder_algebra::sliced::Sliced;
 
 pub(super) struct Space<S> {
     f: Sliced<S>,
@@ -15,7 +15,7 @@ pub(super) struct Space<S> {
     /// Pairs of an image and a preimage: of each z^j, of the constant, and of the pivot.
     system: Buffer<Block>,
     vectors: Buffer<Block>,
-    factors: Buffer<Block>,
+    factor: Buffer<Block>,
 }
 
 impl<S: Simd> Space<S> {
@@ -33,7 +33,7 @@ impl<S: Simd> Space<S> {
             }
         );
         let (system, vectors) = (f.zeros(2 * (f.m + 2)), f.zeros(t));
-        Self { f, t, conjugates, system, vectors, factors: f.factors(t - 1) }
+        Self { f, t, conjugates, system, vectors, factor: f.factors(1) }
     }
 
     /// The directions, then the origin.
@@ -68,14 +68,13 @@ impl<S: Simd> Space<S> {
                 pair[..m].copy_from_slice(&coefficients[f.at(t)]);
             }
         }
-        let factors = self.factors.chunks_exact_mut(f.factor_len());
-        for (factor, coefficient) in factors.zip(coefficients.chunks_exact(m)) {
+        for (i, coefficient) in coefficients.chunks_exact(m).take(t - 1).enumerate() {
             f.add(&mut pairs[..m], coefficient);
-            f.expand(factor, coefficient);
-        }
-        for j in 1..m {
-            let (factors, terms) = (&*self.factors, &self.conjugates[j * t * m..]);
-            f.add_products(&mut pairs[f.at(2 * j)], t - 1, (factors, f.factor_len()), (terms, m));
+            f.expand(&mut self.factor, coefficient);
+            for j in 1..m {
+                let conjugate = &self.conjugates[f.at(j * t + i)];
+                f.mul_add_by(&mut pairs[f.at(2 * j)], &self.factor, conjugate);
+            }
         }
 
         // The pivot is the first pair with its bit, and clears that from every pair, itself

@@ -4,7 +4,7 @@ use nieder_simd::{Backend, dispatch};
 use rand::{RngExt, SeedableRng, seq::index::sample};
 
 use super::*;
-use crate::field::Logs;
+use crate::logs::Logs;
 
 /// The lanes that the search completes, and their words. An element is its own position.
 fn search<S: Simd>(s: S, params: Params, locators: &[Vec<u16>]) -> (Block, Vec<u16>) {
@@ -40,8 +40,8 @@ fn nearly_every_word_is_found_and_no_false_one() {
         let times_root = |p: Vec<u16>, &root: &u16| logs.product(&p, &[root, 1]).to_vec();
         let locators = Vec::from_iter(words.iter().map(|w| w.iter().fold(vec![1], times_root)));
 
-        for backend in Backend::available() {
-            let (complete, found) = dispatch!(backend, |s| search(s, params, &locators));
+        for backend in Backend::in_turn() {
+            let (complete, found) = dispatch!(|s| search(s, params, &locators));
             let mut missed = 0;
             for (lane, (word, found)) in words.iter().zip(found.chunks(t)).enumerate() {
                 if complete.word(lane / 64) >> (lane % 64) & 1 == 1 {

@@ -15,7 +15,7 @@ pub type Control = (&'static str, Kind, fn(&[u8]));
 macro_rules! in_kernel {
     (|$byte:ident| $leak:expr) => {
         |secret| {
-            dispatch!(Backend::current(), |s| {
+            dispatch!(|s| {
                 let $byte = s.first_byte(s.shift_bytes_down(black_box(s.load(secret))));
                 black_box($leak);
             })

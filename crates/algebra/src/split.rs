@@ -1,0 +1,228 @@
+//! Byte-split arithmetic: a vector of field elements times one scalar, in constant time.
+//!
+//! Multiplying by a fixed scalar is linear over GF(2). With the elements' low and high bytes in
+//! separate vectors it is four 8×8 bit matrices: four GFNI instructions for 64 elements, a quarter
+//! of the work of a bit-sliced product.
+
+use core::ops::BitXor;
+use core::slice::from_mut;
+
+use nieder_secret::{Buffer, ct};
+use nieder_simd::{Block, Simd, through_memory};
+
+use crate::field::Field;
+
+/// One element for each byte of a vector: their low bytes, and their high bytes.
+#[derive(Clone, Copy)]
+pub struct Split<S: Simd>(pub [S::V; 2]);
+
+/// Multiplication by a scalar. Matrix `2 * to + from` takes half `from` to half `to`.
+pub type Multiplier<S> = [<S as nieder_simd::Bits>::Matrix; 4];
+
+impl<S: Simd> Split<S> {
+    /// Up to a vector of elements, followed by zeros.
+    #[inline(always)]
+    pub(crate) fn from_elements(s: S, elements: &[u16]) -> Self {
+        let (mut low, mut high) = ([0; 64], [0; 64]);
+        for (i, element) in elements.iter().take(S::BYTES).enumerate() {
+            [low[i], high[i]] = element.to_le_bytes();
+        }
+        Self([s.load(&low), s.load(&high)])
+    }
+
+    /// As many of the first elements as fit.
+    #[inline(always)]
+    pub(crate) fn to_elements(self, s: S, elements: &mut [u16]) {
+        let (mut low, mut high) = ([0; 64], [0; 64]);
+        s.store(&mut low, self.0[0]);
+        s.store(&mut high, self.0[1]);
+        for (i, element) in elements.iter_mut().take(S::BYTES).enumerate() {
+            *element = u16::from_le_bytes([low[i], high[i]]);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn first(self, s: S) -> u16 {
+        u16::from_le_bytes([s.first_byte(self.0[0]), s.first_byte(self.0[1])])
+    }
+
+    /// The elements where `mask` is set, and zeros elsewhere.
+    #[inline(always)]
+    pub(crate) fn masked(self, mask: S::V) -> Self {
+        Self([self.0[0] & mask, self.0[1] & mask])
+    }
+
+    #[inline(always)]
+    pub(crate) fn times(self, s: S, scalar: &Multiplier<S>) -> Self {
+        let (low, high) = (s.operand(self.0[0]), s.operand(self.0[1]));
+        Self([
+            s.apply(&scalar[0], low) ^ s.apply(&scalar[1], high),
+            s.apply(&scalar[2], low) ^ s.apply(&scalar[3], high),
+        ])
+    }
+
+    /// The same in a field of degree at most `M`. Up to 12, a high byte is only a nibble, which
+    /// takes fewer instructions.
+    #[inline(always)]
+    pub fn times_within<const M: usize>(self, s: S, by: &Multiplier<S>) -> Self {
+        if const { M > 12 } {
+            return self.times(s, by);
+        }
+        let (low, high) = (s.operand(self.0[0]), self.0[1]);
+        Self([
+            s.apply(&by[0], low) ^ s.apply_to_nibbles(&by[1], high),
+            s.apply(&by[2], low) ^ s.apply_to_nibbles(&by[3], high),
+        ])
+    }
+}
+
+impl<S: Simd> BitXor for Split<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitxor(self, other: Self) -> Self {
+        Self([self.0[0] ^ other.0[0], self.0[1] ^ other.0[1]])
+    }
+}
+
+/// The vectors of [`Split`] values, on the heap and wiped when dropped.
+pub struct Splits(Buffer<Block>);
+
+impl Splits {
+    /// Room for `len` values, all zero.
+    #[inline(always)]
+    pub fn new<S: Simd>(len: usize) -> Self {
+        Self(Buffer::new((2 * len).div_ceil(S::PARTS)))
+    }
+
+    /// The values.
+    #[inline(always)]
+    pub fn view<S: Simd>(&mut self, s: S) -> &mut [[S::V; 2]] {
+        s.vectors_mut(&mut self.0).as_chunks_mut().0
+    }
+}
+
+/// A [`Multiplier`] in aligned memory, where vectors can change it.
+#[derive(Clone, Copy)]
+pub(crate) struct Scalar<S>(S, [Block; 4]);
+
+impl<S: Simd> Scalar<S> {
+    const VECTORS: usize = size_of::<Multiplier<S>>().div_ceil(S::BYTES);
+
+    #[inline(always)]
+    pub(crate) fn zero(s: S) -> Self {
+        Self(s, [Block::ZERO; 4])
+    }
+
+    #[inline(always)]
+    pub(crate) fn multiplier(&self) -> &Multiplier<S> {
+        &bytemuck::cast_slice(&self.1)[0]
+    }
+
+    /// Becomes `other` if `mask` is all ones.
+    #[inline(always)]
+    pub(crate) fn replace_if(&mut self, other: &Self, mask: S::V) {
+        let (own, other) = (self.0.vectors_mut(&mut self.1), other.0.vectors(&other.1));
+        for i in 0..Self::VECTORS {
+            own[i] = self.0.blend(mask, other[i], own[i]);
+        }
+        through_memory(own);
+    }
+}
+
+/// Makes any [`Scalar`], as a sum of powers of z.
+pub(crate) struct Scalars {
+    /// The four matrices of each power, in 32 bytes: as columns, or prepared if that is no longer.
+    powers: [Block; 16],
+    m: usize,
+}
+
+const fn is_compact<S: Simd>() -> bool {
+    size_of::<S::Matrix>() == 8
+}
+
+impl Scalars {
+    #[inline(always)]
+    pub(crate) fn new<S: Simd>(s: S, field: Field) -> Self {
+        // Column i of the multiplier of z^j is z^(i + j).
+        let (mut low, mut high, mut power) = ([0; 32], [0; 32], 1u16);
+        for (low, high) in low.iter_mut().zip(&mut high) {
+            [*low, *high] = power.to_le_bytes();
+            power = field.times_z(power);
+        }
+        let mut powers = [Block::ZERO; 16];
+        for (j, power) in powers.iter_mut().enumerate() {
+            power.bytes_mut()[..16].copy_from_slice(&low[j..][..16]);
+            power.bytes_mut()[16..32].copy_from_slice(&high[j..][..16]);
+            if is_compact::<S>() {
+                let columns = *power;
+                prepare(s, from_mut(power), &columns);
+            }
+        }
+        Self { powers, m: field.m() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn set<S: Simd>(&self, scalar: &mut Scalar<S>, value: u16) {
+        let s = scalar.0;
+        let mut masks = [Block::ZERO; 2];
+        for (i, masks) in s.vectors_mut(&mut masks).iter_mut().enumerate() {
+            *masks = s.masks64((value >> (i * S::BYTES / 8)) as u8);
+        }
+        ct::conceal(&mut masks);
+
+        let mut sum = [Block::ZERO];
+        for (part, sum) in
+            s.vectors_mut(&mut sum)[..32usize.div_ceil(S::BYTES)].iter_mut().enumerate()
+        {
+            let mut terms = s.zero();
+            // The same few lengths for every field, so that the loops unroll.
+            for group in [0..10, 10..12, 12..13, 13..16] {
+                if group.start < self.m {
+                    for j in group {
+                        let mask = s.splat64(masks[j / 8].word(j % 8));
+                        terms =
+                            s.xor_and(terms, s.vectors(&self.powers)[j * S::PARTS + part], mask);
+                    }
+                }
+            }
+            *sum = terms;
+        }
+        if is_compact::<S>() {
+            scalar.1[0] = sum[0];
+        } else {
+            // From memory, a load broadcasts for free.
+            through_memory(&mut sum);
+            prepare(s, &mut scalar.1, &sum[0]);
+        }
+        through_memory(scalar);
+    }
+}
+
+/// Writes the four matrices whose columns are the first 32 bytes of `columns`.
+#[inline(always)]
+fn prepare<S: Simd>(s: S, matrices: &mut [Block], columns: &Block) {
+    let matrices = bytemuck::cast_slice_mut::<_, S::Matrix>(matrices);
+    for (i, matrix) in matrices[..4].iter_mut().enumerate() {
+        *matrix = s.matrix(columns.word(i));
+    }
+}
+
+/// Four sums of matrices times vectors: output `j` is Σ `matrices[i][j]` · source `i`, where
+/// source `i` is vector `part` of block `i`. This is the inner loop of a product of bit matrices.
+#[inline(always)]
+pub fn combine<S: Simd>(
+    s: S,
+    matrices: &[[S::Matrix; 4]],
+    sources: &[Block],
+    part: usize,
+) -> [S::V; 4] {
+    let mut sums = [s.zero(); 4];
+    for (matrices, source) in matrices.iter().zip(s.vectors(sources).chunks_exact(S::PARTS)) {
+        let source = s.operand(source[part]);
+        for j in 0..4 {
+            sums[j] = sums[j] ^ s.apply(&matrices[j], source);
+        }
+    }
+    sums
+}

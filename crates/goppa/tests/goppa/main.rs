@@ -1,0 +1,4 @@
+//! The tests of the public API, as one program.
+
+mod reference;
+mod textbook;
