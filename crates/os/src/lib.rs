@@ -11,7 +11,7 @@ mod streams;
 pub use durable::{close, create_folders, sync};
 #[cfg(all(unix, feature = "program"))]
 pub use raw::program::{has_default_action, lock_byte, suspend};
-pub use staged::{Sealed, Staged, Terms};
+pub use staged::{Folders, Sealed, Staged, Terms, is_temporary};
 #[cfg(all(unix, feature = "program"))]
 pub use streams::wait_for_input;
 #[cfg(feature = "program")]

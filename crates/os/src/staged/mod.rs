@@ -6,6 +6,7 @@
 
 #[cfg(unix)]
 mod access;
+mod folders;
 mod names;
 mod unnamed;
 
@@ -17,7 +18,9 @@ use tempfile::TempPath;
 
 use crate::cleanup::{self, Hold};
 use crate::durable::{close, folder_of, sync, sync_folder};
+pub use folders::Folders;
 use names::Change;
+pub use names::is_temporary;
 use unnamed::Unnamed;
 
 /// How a file takes its place.
@@ -50,6 +53,8 @@ pub struct Sealed {
 struct Plan {
     destination: PathBuf,
     terms: Terms,
+    /// See [`names::hidden_for`].
+    reuses_hidden_name: bool,
 }
 
 enum Held {
@@ -96,7 +101,7 @@ fn make_private(file: &File) {
 impl Staged {
     /// Starts a file beside `destination`. A symbolic link there is not followed.
     pub fn create(destination: PathBuf, terms: Terms) -> io::Result<Self> {
-        let plan = Plan { destination, terms };
+        let plan = Plan { destination, terms, reuses_hidden_name: false };
         let mode = plan.mode();
         match Unnamed::create(plan.folder(), mode) {
             Some((file, unnamed)) => Ok(plan.start(file, Held::Unnamed(unnamed), mode)),
@@ -228,7 +233,13 @@ impl Sealed {
             Held::Hidden(path) => return Ok((path, self.plan)),
             Held::Unnamed(unnamed) => unnamed,
         };
-        match names::hidden(self.plan.folder(), |path| unnamed.link(path)) {
+        let link = |path: &Path| unnamed.link(path);
+        if self.plan.reuses_hidden_name
+            && let Ok(path) = names::hidden_for(&self.plan.destination, link)
+        {
+            return Ok((path, self.plan));
+        }
+        match names::hidden(self.plan.folder(), link) {
             Ok(((), path)) => Ok((path, self.plan)),
             // A sandbox may allow unnamed files and forbid links.
             Err(e) if matches!(e.kind(), ErrorKind::PermissionDenied | ErrorKind::Unsupported) => {
@@ -249,8 +260,11 @@ fn settle(changes: Vec<Change>, folders: &[PathBuf]) -> Result<(), (usize, io::E
             changes.into_iter().for_each(Change::undo);
             return Err((index, error));
         }
-        let cause = format!("the new file is in place, but may not survive a power cut: {error}");
-        return Err((index, io::Error::other(cause)));
+        return Err((index, may_not_last(&error)));
     }
     Ok(())
+}
+
+fn may_not_last(error: &io::Error) -> io::Error {
+    io::Error::other(format!("the new file is in place, but may not survive a power cut: {error}"))
 }

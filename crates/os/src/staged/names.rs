@@ -1,12 +1,22 @@
 //! Moving a file from its hidden name to its own, with whatever calls the file system has.
 
+use std::ffi::OsStr;
 use std::fs::{self, File};
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
 use crate::durable::folder_of;
+
+const PREFIX: &str = ".nieder-";
+const SUFFIX: &str = ".tmp";
+
+/// Whether a file has the kind of name that ours have while they are hidden.
+pub fn is_temporary(name: &OsStr) -> bool {
+    name.to_str().is_some_and(|name| name.starts_with(PREFIX) && name.ends_with(SUFFIX))
+}
 
 /// What naming a file did to its folder.
 pub(super) enum Change {
@@ -48,8 +58,21 @@ pub(super) fn hidden<T>(
     folder: &Path,
     make: impl FnMut(&Path) -> io::Result<T>,
 ) -> io::Result<(T, TempPath)> {
-    let made = tempfile::Builder::new().prefix(".nieder-").suffix(".tmp").make_in(folder, make);
+    let made = tempfile::Builder::new().prefix(PREFIX).suffix(SUFFIX).make_in(folder, make);
     made.map(tempfile::NamedTempFile::into_parts)
+}
+
+/// Calls `make` with the one hidden name that belongs to `path`. What a killed run left under that
+/// name was only ever a replacement for the same file, so a second run clears it away.
+pub(super) fn hidden_for(
+    path: &Path,
+    make: impl Fn(&Path) -> io::Result<()>,
+) -> io::Result<TempPath> {
+    let mut hasher = DefaultHasher::new();
+    path.file_name().hash(&mut hasher);
+    let name = folder_of(path).join(format!("{PREFIX}{:016x}{SUFFIX}", hasher.finish()));
+    make(&name).or_else(|_| fs::remove_file(&name).and_then(|()| make(&name)))?;
+    TempPath::try_from_path(name)
 }
 
 /// Moves `file` to a name that was free. Unless it `may_replace`, the system itself refuses a name
