@@ -1,7 +1,7 @@
 //! Values that several commands take, and usage errors that repeat no secret.
 
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
@@ -58,8 +58,7 @@ pub(crate) fn report(mut error: clap::Error) -> Result<()> {
         return printed.map_err(|error| Error::writing(error, STDOUT));
     }
     if may_hold_passphrase(&error) {
-        return Err(Error::usage("unexpected argument; other users could see a passphrase there")
-            .hint(NO_PASSPHRASE_ARGUMENT));
+        return Err(passphrase_argument());
     }
     let mut words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
     let all_safe = words.all(|word| terminal::shown(&word) == word);
@@ -81,6 +80,22 @@ pub(crate) fn report(mut error: clap::Error) -> Result<()> {
         terminal::note(text.lines().map(terminal::shown).collect::<Vec<_>>().join("\n"));
     }
     Err(Error::quiet(2))
+}
+
+/// The one input of a command that takes several only with `flags`.
+pub(crate) fn only_input<'a>(inputs: &'a [PathBuf], flags: &str) -> Result<Option<&'a Path>> {
+    let follows_flag = |path: &PathBuf| after_passphrase_flag().iter().any(|word| path == word);
+    match inputs {
+        [] | [_] => Ok(inputs.first().map(PathBuf::as_path)),
+        [_, more @ ..] if more.iter().any(follows_flag) => Err(passphrase_argument()),
+        [_, second, ..] => Err(Error::usage(format!("unexpected argument '{}'", second.display()))
+            .hint(format!("a run takes one input, or several with {flags}"))),
+    }
+}
+
+fn passphrase_argument() -> Error {
+    Error::usage("unexpected argument; other users could see a passphrase there")
+        .hint(NO_PASSPHRASE_ARGUMENT)
 }
 
 /// Opens the input of a command that has a `--passphrase` flag. A name that follows the flag and

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result, STDOUT};
 use crate::system::{FileId, appends, identity, names_stdin};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Claims {
     /// Files that no output may be, each with words that say what it is.
     read: Vec<(FileId, String)>,

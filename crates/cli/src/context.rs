@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::input::Input;
 use crate::output::{Output, Target};
 
+#[derive(Clone)]
 pub struct Context {
     threads: Option<NonZeroUsize>,
     claims: Claims,
@@ -35,6 +36,11 @@ impl Context {
     pub fn open_as(&mut self, path: Option<&Path>, role: &str) -> Result<Input> {
         self.claims.stdin(path, role)?;
         self.claim(Input::open(path)?, role)
+    }
+
+    /// Opens an input that must be a regular file, and not a link to one.
+    pub(crate) fn open_regular(&mut self, path: &Path) -> Result<Input> {
+        self.claim(Input::open_regular(path)?, "the input")
     }
 
     /// Like [`open_as`](Self::open_as), for a file that need not be there.

@@ -65,6 +65,18 @@ impl Error {
         self
     }
 
+    /// Names the file whose job failed, before any other file that is at fault.
+    #[must_use]
+    pub(crate) fn within(self, file: impl Display) -> Self {
+        let file = file.to_string();
+        match &self.file {
+            Some(other) if *other != file => {
+                Self { cause: self.to_string(), file: Some(file), ..self }
+            }
+            _ => self.about(file),
+        }
+    }
+
     /// Names the file at fault, in place of any other name.
     #[must_use]
     pub(crate) fn renamed(self, file: &str) -> Self {

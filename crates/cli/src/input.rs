@@ -3,8 +3,9 @@
 use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind, IoSliceMut, IsTerminal, Read, Seek, SeekFrom};
 use std::path::Path;
-use std::sync::{Once, OnceLock};
+use std::sync::{Arc, Once, OnceLock};
 
+use nieder_file::FileKind;
 use nieder_os::Waiting;
 use zeroize::Zeroizing;
 
@@ -12,7 +13,7 @@ use crate::claims::named;
 use crate::error::{About, Error, Result};
 use crate::output::Output;
 use crate::progress::Progress;
-use crate::system::{names_stdin, widen_pipe};
+use crate::system::{is_same_file, names_stdin, open_in_place, widen_pipe};
 use crate::terminal;
 
 /// An unbuffered reader whose errors name it. [`Context::open`](crate::Context::open) makes one.
@@ -23,7 +24,7 @@ pub struct Input {
     /// What a regular file was when it was opened.
     opened: Option<Metadata>,
     growth_noted: Once,
-    progress: OnceLock<Progress>,
+    progress: OnceLock<Arc<Progress>>,
 }
 
 impl Input {
@@ -33,8 +34,22 @@ impl Input {
             Some(path) => (File::open(path), path.display().to_string()),
             None => (nieder_os::stdin(), "standard input".to_owned()),
         };
-        let mut file = file.about(&name)?;
+        let file = file.about(&name)?;
         widen_pipe(&file);
+        Self::new(file, name)
+    }
+
+    /// Neither follows a link nor waits for a pipe, even one that has just taken a file's place.
+    pub(crate) fn open_regular(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        let input = Self::new(open_in_place(path).about(&name)?, name)?;
+        match input.size {
+            Some(_) => Ok(input),
+            None => Err(Error::new("it is no longer a regular file").about(input.name)),
+        }
+    }
+
+    fn new(mut file: File, name: String) -> Result<Self> {
         let metadata = file.metadata().ok();
         if metadata.as_ref().is_some_and(|metadata| metadata.is_dir()) {
             return Err(io::Error::from(ErrorKind::IsADirectory)).about(name);
@@ -102,8 +117,40 @@ impl Input {
     /// The bar alone, for an input that a reader has borrowed already.
     pub(crate) fn start_bar(&self, label: &str, output: Option<&Output>) {
         if !self.file.is_terminal() && !output.is_some_and(Output::shares_screen) {
-            self.progress.get_or_init(|| Progress::bytes(label, self.size));
+            self.progress.get_or_init(|| Progress::bytes(label, self.size).into());
         }
+    }
+
+    /// Counts what is read on a bar that many files share.
+    pub(crate) fn count_on(&self, progress: &Arc<Progress>) {
+        self.progress.get_or_init(|| progress.clone());
+    }
+
+    /// Counts this file as done on that bar, however much of it was read.
+    pub(crate) fn count_the_rest(&self) {
+        let rest = || Some(self.size?.saturating_sub((&self.file).stream_position().ok()?));
+        self.progress.get().inspect(|progress| progress.end_file(|| rest().unwrap_or(0)));
+    }
+
+    /// Whether `path` still names this very file, and nothing has written to it since it was opened.
+    pub(crate) fn is_still_at(&self, path: &Path) -> bool {
+        let both = self.opened.as_ref().zip(path.symlink_metadata().ok());
+        both.is_some_and(|(opened, now)| is_same_file(opened, &now) && is_unchanged(opened, &now))
+    }
+
+    /// Reads the start, unless it would have to be typed.
+    pub(crate) fn head(&self) -> Result<Head> {
+        const LEN: u64 = Head::LEN as u64;
+        let len = match self.size {
+            None if self.file.is_terminal() => 0,
+            // The files of `/proc` report no size.
+            None | Some(0) => LEN,
+            Some(size) => size.min(LEN),
+        };
+        let mut bytes = Zeroizing::new(vec![0; len as usize]);
+        let filled = nieder_stream::fill(&mut &*self, &mut bytes)?;
+        bytes.truncate(filled);
+        Ok(Head(bytes))
     }
 
     /// Reads all that is typed or pasted on a terminal.
@@ -133,6 +180,29 @@ impl Input {
         }
         Err(Error::new(format!("too large for {what}: the limit is {limit} bytes")))
             .about(&self.name)
+    }
+}
+
+/// The first bytes of an input, which tell what it is.
+#[derive(Default)]
+pub(crate) struct Head(Zeroizing<Vec<u8>>);
+
+impl Head {
+    /// More than the comments and the first key of a key file.
+    const LEN: usize = 16 << 10;
+
+    /// All of a short input.
+    pub(crate) fn whole(&self) -> Option<&[u8]> {
+        (self.0.len() < Self::LEN).then_some(&self.0)
+    }
+
+    pub(crate) fn kind(&self) -> FileKind {
+        nieder_file::internal::kind_of(&self.0)
+    }
+
+    /// The whole input again.
+    pub(crate) fn before<'a>(&'a self, rest: impl Read + Send + 'a) -> impl Read + Send + 'a {
+        self.0.chain(rest)
     }
 }
 

@@ -7,7 +7,8 @@
 //!
 //! | layer | modules |
 //! |---|---|
-//! | the commands | `commands` |
+//! | the commands | `commands`, `help` |
+//! | many files in one run | `walk` |
 //! | from arguments to values and keys | `age_flags`, `arguments`, `keys`, `wildcards` |
 //! | the only way to open a file | `context` |
 //! | open files | `input`, then `output`, then `claims` |
@@ -27,6 +28,7 @@ mod claims;
 pub mod commands;
 pub mod context;
 pub mod error;
+mod help;
 pub mod input;
 #[cfg(unix)]
 mod interrupt;
@@ -37,12 +39,13 @@ mod prompt;
 mod start;
 mod system;
 pub mod terminal;
+mod walk;
 mod wildcards;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
 use nieder_simd::Backend;
 
 pub use context::Context;
@@ -53,38 +56,9 @@ pub use start::start;
 /// Far above any real machine's needs, and far below what would exhaust the system.
 const MAX_THREADS: usize = 1024;
 
-const USAGE: &str = "\
-nieder [OPTIONS] <COMMAND>
-       nieder [-e] (-r RECIPIENT | -R LIST | -p)... [-a] [-o OUT] [INPUT]
-       nieder -d [-i KEY]... [-o OUT] [INPUT]";
-
-const EXAMPLES: &str = "\
-Without a command, nieder takes age's flags:
-  -e, --encrypt                 Encrypt, which is the default
-  -d, --decrypt                 Decrypt
-  -r, --recipient <RECIPIENT>   Encrypt to age1… or KEY.pub; may be repeated
-  -R, --recipients-file <LIST>  Encrypt to each line of LIST; may be repeated
-  -i, --identity <KEY>          Decrypt with KEY, or with -e encrypt to it
-  -p, --passphrase              Ask for a passphrase, and encrypt to that
-  -a, --armor                   Write text
-  -o, --output <OUT>            Write to OUT, replacing it if it exists
-
-Examples:
-  nieder encrypt --self -o notes.age notes.txt    encrypt for yourself
-  nieder decrypt -o notes.txt notes.age           and get it back
-  nieder keygen -o alice                          make alice.key and alice.pub
-  nieder encrypt -r alice.pub -o x.age x          encrypt for someone else
-
-Environment:
-  NIEDER_HOME       the folder of the default key and imported keys
-  NIEDER_BACKEND    force a vector back end: portable, avx2 or avx512
-
-Exit status is 0 for success, 1 for a failure and 2 for wrong usage.";
-
-/// Encrypt files with the Niederreiter and McEliece cryptosystems
+/// Encrypt files so that a quantum computer cannot open them, with Classic McEliece and X-Wing
 #[derive(Parser)]
 #[command(name = "nieder", version, max_term_width = 80)]
-#[command(override_usage = USAGE, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: commands::Command,
@@ -101,7 +75,7 @@ fn threads(text: &str) -> Result<NonZeroUsize, String> {
 
 /// The definition of the whole command line.
 pub fn command() -> clap::Command {
-    Cli::command()
+    help::with_first_page(Cli::command())
 }
 
 /// Runs the command that the process's arguments name.
@@ -109,7 +83,11 @@ pub fn main() -> ExitCode {
     start();
     let given: Vec<_> = std::env::args_os().skip(1).collect();
     let words = wildcards::check(&given).and_then(|()| age_flags::with_command(given, command));
-    let parse = |words| Cli::try_parse_from([vec!["nieder".into()], words].concat());
+    let parse = |words| {
+        Cli::from_arg_matches(
+            &command().try_get_matches_from([vec!["nieder".into()], words].concat())?,
+        )
+    };
     let result = words.and_then(|words| match parse(words) {
         Ok(cli) => run(cli),
         Err(error) => arguments::report(error),

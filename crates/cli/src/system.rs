@@ -33,6 +33,40 @@ pub(crate) fn is_disk(_: fs::FileType) -> bool {
     false
 }
 
+/// Opens `path` for reading without following a link there, or waiting for a pipe's other end.
+pub(crate) fn open_in_place(path: &Path) -> std::io::Result<File> {
+    let mut options = File::options();
+    #[cfg(unix)]
+    {
+        use rustix::fs::OFlags;
+        let flags = OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::NOCTTY;
+        std::os::unix::fs::OpenOptionsExt::custom_flags(&mut options, flags.bits().cast_signed());
+    }
+    options.read(true).open(path)
+}
+
+#[cfg(unix)]
+pub(crate) fn is_same_file(one: &fs::Metadata, other: &fs::Metadata) -> bool {
+    use std::os::unix::fs::MetadataExt;
+
+    (one.dev(), one.ino()) == (other.dev(), other.ino())
+}
+
+#[cfg(not(unix))]
+pub(crate) fn is_same_file(one: &fs::Metadata, other: &fs::Metadata) -> bool {
+    other.is_file() && one.created().ok() == other.created().ok()
+}
+
+#[cfg(unix)]
+pub(crate) fn has_other_names(file: &File) -> bool {
+    file.metadata().is_ok_and(|metadata| std::os::unix::fs::MetadataExt::nlink(&metadata) > 1)
+}
+
+#[cfg(windows)]
+pub(crate) fn has_other_names(file: &File) -> bool {
+    winapi_util::file::information(file).is_ok_and(|facts| facts.number_of_links() > 1)
+}
+
 /// Whether there is a file at `path` that this user may not write to.
 pub(crate) fn is_write_protected(path: &Path) -> bool {
     #[cfg(unix)]

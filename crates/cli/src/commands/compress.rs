@@ -19,7 +19,7 @@ Compressing before encrypting lets the length reveal something of the content.
 The built-in words are a modified selection from SCOWL, copyright Kevin Atkinson
 and others; LICENSE-SCOWL has the notices.";
 
-/// Compress or decompress a file; made for English text, but takes any bytes
+/// Compress or decompress any file; made for English text
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

@@ -1,22 +1,27 @@
 //! `nieder decrypt`.
 
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use nieder_file::{Decryptor, Error as Fault, Format, Reader, limits};
+use nieder_file::{
+    Decryptor, Error as Fault, FileKind, Format, Identity, Reader, internal, limits,
+};
 
 use crate::keys::explain::explain;
 use crate::keys::identities::{IdentityArgs, encrypted};
+use crate::keys::keyring::Keyring;
 use crate::output::{Content, OutputArgs};
 use crate::terminal::{note, shown};
-use crate::{About, Context, Error, Result};
+use crate::walk::{self, LOCKED_KEY, NOT_ENCRYPTED, Outcome, Visit, Walk, Work};
+use crate::{About, Context, Error, Result, arguments};
 
 const EXAMPLES: &str = "\
 Examples:
   nieder decrypt -o notes.txt notes.age      with your default key or passphrase
   nieder decrypt -i alice.key -o x x.age     with a key file
   nieder decrypt -i alice.key p.age | tar x  a folder
-  nieder decrypt --check backup.age          see that a backup is whole
+  nieder decrypt --check backups             see that each backup is whole
+  nieder decrypt --each letters              FILE beside each FILE.age
   nieder decrypt --from-text mail.txt        an armored block in a mail
   nieder decrypt --offset 9 --length 4 f     4 bytes, without reading the rest";
 
@@ -27,9 +32,13 @@ pub struct Args {
     #[command(flatten)]
     keys: IdentityArgs,
 
-    /// Verify the whole file, and write nothing
+    /// Verify whole files, and write nothing; takes several, and folders
     #[arg(long, conflicts_with_all = ["output", "force", "offset", "length"])]
     check: bool,
+
+    /// Write FILE beside each FILE.age; takes several, and folders
+    #[arg(long, requires = "inputs", conflicts_with_all = ["output", "check", "offset", "length"])]
+    each: bool,
 
     /// Find the one armored block in other text, even if quoted or rewrapped
     #[arg(long)]
@@ -51,48 +60,117 @@ pub struct Args {
     out: OutputArgs,
 
     /// The file to decrypt, binary or armored [default: standard input]
-    input: Option<PathBuf>,
+    #[arg(value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
 }
 
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
-    let input = cx.open(args.input.as_deref())?;
+    if args.each || (args.check && walk::is_many(&args.inputs)) {
+        return args.many(cx);
+    }
+    let input = cx.open(arguments::only_input(&args.inputs, "--each or --check")?)?;
     let name = input.name();
-    let open = if args.from_text { Decryptor::from_text } else { Decryptor::new };
-    let decryptor = open(encrypted(&input)?)
-        .map_err(|fault| args.explain(fault, |fault| explain(fault).about(&name)))?;
-    let decryptor = (decryptor.threads(cx.threads()).max_work_factor(args.max_work_factor))
-        .about(&name)
-        .hint("if you trust the file and have the memory, raise --max-work-factor")?;
-    let mut keyring = args.keys.read(decryptor.info(), cx)?;
+    let decryptor = args.start(encrypted(&input)?, &name)?.threads(cx.threads());
+    let keyring = args.keys.keyring(cx)?;
     let target = args.out.target(Content::Unknown).private();
     let output = (!args.check).then(|| cx.create(target)).transpose()?;
-    let identities = keyring.unlock(&decryptor, &name)?;
-    let explain = |fault| args.explain(fault, |fault| keyring.explain(fault, &name));
+    let identities = keyring.open(&decryptor, &name)?;
 
-    if let Some(mut output) = output {
-        let written = if args.offset.is_none() && args.length.is_none() {
-            input.start_bar("decrypting", Some(&output));
-            decryptor.decrypt(&identities, &mut output)
-        } else {
-            decryptor.reader(&identities).and_then(|reader| {
-                let copied = args.copy_range(reader, &mut output);
-                copied.map_err(|error| error.downcast().unwrap_or_else(Fault::Read))
-            })
-        };
-        written.map_err(explain)?;
-        return output.finish();
-    }
-    let verdict = match decryptor.info().format {
-        Format::Paper { .. } => "the checksums match; a paper file is not authenticated",
-        _ => "whole and authenticated",
+    let Some(mut output) = output else {
+        input.start_bar("checking", None);
+        return args.verify(decryptor, &identities, &name);
     };
-    input.start_bar("checking", None);
-    decryptor.decrypt(&identities, io::sink()).map_err(explain)?;
-    note(format!("{}: OK, {verdict}", shown(&name)));
-    Ok(())
+    let written = if args.offset.is_none() && args.length.is_none() {
+        input.start_bar("decrypting", Some(&output));
+        decryptor.decrypt(&identities, &mut output)
+    } else {
+        decryptor.reader(&identities).and_then(|reader| {
+            let copied = args.copy_range(reader, &mut output);
+            copied.map_err(|error| error.downcast().unwrap_or_else(Fault::Read))
+        })
+    };
+    written.map_err(|fault| args.explain(fault, &name))?;
+    output.finish()
+}
+
+/// The name of the file that `encrypt --each` made this one from.
+fn plain_name(path: &Path) -> Result<PathBuf> {
+    match path.extension() {
+        Some(extension) if extension == "age" || extension == "nie" => Ok(path.with_extension("")),
+        _ => Err(Error::new("its name does not end in .age, so the output has no name")
+            .hint("rename it, or decrypt it by itself with -o OUT")),
+    }
 }
 
 impl Args {
+    fn many(&self, cx: &mut Context) -> Result<()> {
+        let keyring = self.keys.keyring(cx)?;
+        let (work, label, done) = match self.check {
+            true => (Work::Reading, "checking", "OK"),
+            false => (Work::Writing, "decrypting", "decrypted"),
+        };
+        let tally =
+            Walk::new(&self.inputs, work, cx).run(label, |file| self.visit(file, &keyring))?;
+        note(tally.summary(done));
+        tally.status()?;
+        match tally.done {
+            0 => {
+                Err(Error::new("no encrypted file was found").hint("check the name of the folder"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn visit(&self, file: &Visit<'_>, keyring: &Keyring) -> Result<Outcome> {
+        let is_encrypted = |kind| kind == FileKind::Encrypted;
+        if !file.named && !is_encrypted(file.kind()) {
+            return Ok(Outcome::Skipped(NOT_ENCRYPTED));
+        }
+        let name = file.input.name();
+        let decryptor = self.start(file.contents(), &name)?;
+        if !file.named && file.is_locked_key(decryptor.info(), keyring) {
+            return Ok(LOCKED_KEY);
+        }
+        let create = || file.create_beside(&plain_name(file.path)?, &self.out, is_encrypted);
+        let output = self.each.then(create).transpose()?;
+        let (threads, _turn) = file.threads(decryptor.info().needs_passphrase());
+        let identities = keyring.open(&decryptor, &name)?;
+        let decryptor = decryptor.threads(threads);
+        match output {
+            Some(mut output) => {
+                output.make_private();
+                let written = decryptor.decrypt(&identities, &mut output);
+                written.map_err(|fault| self.explain(fault, &name))?;
+                file.publish(output.close()?)?;
+            }
+            None => self.verify(decryptor, &identities, &name)?,
+        }
+        Ok(Outcome::Done)
+    }
+
+    /// Reads the header.
+    fn start<R: Read>(&self, input: R, name: &str) -> Result<Decryptor<R>> {
+        let open = if self.from_text { Decryptor::from_text } else { Decryptor::new };
+        let decryptor = open(input).map_err(|fault| self.explain(fault, name))?;
+        (decryptor.max_work_factor(self.max_work_factor).about(name))
+            .hint("if you trust the file and have the memory, raise --max-work-factor")
+    }
+
+    fn verify(
+        &self,
+        file: Decryptor<impl Read + Send>,
+        keys: &[Identity],
+        name: &str,
+    ) -> Result<()> {
+        let verdict = match file.info().format {
+            Format::Paper { .. } => "the checksums match; a paper file is not authenticated",
+            _ => "whole and authenticated",
+        };
+        file.decrypt(keys, io::sink()).map_err(|fault| self.explain(fault, name))?;
+        note(format!("{}: OK, {verdict}", shown(name)));
+        Ok(())
+    }
+
     fn copy_range(
         &self,
         mut reader: Reader<impl Read + Seek>,
@@ -110,13 +188,13 @@ impl Args {
             let len = bytes.len();
             range.consume(len);
         }
-        range.into_inner().check_not_at_cut()
+        internal::check_not_at_cut(&mut range.into_inner())
     }
 
-    /// The `usual` fix for damaged armor is the flag that may have been given already.
-    fn explain(&self, fault: Fault, usual: impl FnOnce(Fault) -> Error) -> Error {
+    /// The usual fix for damaged armor is the flag that may have been given already.
+    fn explain(&self, fault: Fault, name: &str) -> Error {
         let tried_flag = self.from_text && matches!(fault, Fault::Armor(_));
-        let error = usual(fault);
+        let error = explain(fault).about(name);
         if tried_flag {
             return error.better_hint("copy the text again, from its BEGIN line to its END line");
         }

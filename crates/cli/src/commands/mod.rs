@@ -12,6 +12,7 @@ pub mod kat;
 pub mod kem;
 pub mod keygen;
 pub mod pubkey;
+pub mod reencrypt;
 pub mod rekey;
 pub mod words;
 
@@ -23,6 +24,7 @@ pub enum Command {
     Keygen(keygen::Args),
     Encrypt(encrypt::Args),
     Decrypt(decrypt::Args),
+    Reencrypt(reencrypt::Args),
     Rekey(rekey::Args),
     Inspect(inspect::Args),
     Pubkey(pubkey::Args),
@@ -42,6 +44,7 @@ impl Command {
             Self::Keygen(args) => keygen::run(args, cx),
             Self::Encrypt(args) => encrypt::run(args, cx),
             Self::Decrypt(args) => decrypt::run(args, cx),
+            Self::Reencrypt(args) => reencrypt::run(args, cx),
             Self::Rekey(args) => rekey::run(args, cx),
             Self::Inspect(args) => inspect::run(args, cx),
             Self::Pubkey(args) => pubkey::run(args, cx),

@@ -1,9 +1,12 @@
 //! `nieder rekey`.
 
+use std::io::BufRead;
 use std::path::PathBuf;
 
-use nieder_file::{Decryptor, Encryptor};
+use nieder_file::{Decryptor, Encryptor, FileKind, Format, Identity, internal};
 
+use super::inspect::is_post_quantum;
+use crate::input::Head;
 use crate::keys::explain::{Explain, explain};
 use crate::keys::identities::{IdentityArgs, encrypted};
 use crate::keys::passphrase;
@@ -14,8 +17,7 @@ use crate::{Context, Result, arguments};
 
 const EXAMPLES: &str = "\
 The new recipients replace the old ones. The contents keep their file key, so
-rekeying does not lock out anyone who kept the old file. For that, decrypt and
-encrypt again.
+rekeying does not lock out anyone who kept the old file. `reencrypt` does.
 
 Examples:
   nieder rekey --self -r bob.pub -o new.age old.age       add Bob to your file
@@ -23,8 +25,12 @@ Examples:
 
 const CAUTION: &str = "\
 Rekeying does not lock out anyone who kept the old file: whoever can open that
-one can also open this one. To shut them out of the new file, decrypt and
-encrypt again.";
+one can also open this one. To shut them out of the new file, use
+`nieder reencrypt`.";
+
+const STILL_CLASSICAL: &str = "\
+The old file was not known to be post-quantum, so a quantum computer may still
+open the new one through any old copy, whatever `inspect` says of it.";
 
 /// Give an encrypted file new recipients, without encrypting it again
 #[derive(clap::Args)]
@@ -60,23 +66,42 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     args.recipients.check(args.new_passphrase || passphrase_file.is_some(), "--new-passphrase")?;
     let input = arguments::open_input(args.input.as_deref(), cx)?;
     let name = input.name();
-    let decryptor = Decryptor::new(encrypted(&input)?).explain(&name)?.threads(cx.threads());
-    let mut keyring = args.keys.read(decryptor.info(), cx)?;
+    let head = input.head()?;
+    let decryptor =
+        Decryptor::new(head.before(encrypted(&input)?)).explain(&name)?.threads(cx.threads());
+    let mut keyring = args.keys.keyring(cx)?;
     let mut recipients = args.recipients.read(cx)?;
     recipients.extend(passphrase::new_from_file(passphrase_file, cx)?.map(Into::into));
     let armor = args.armor || decryptor.info().armored;
     let mut output = cx.create(args.out.encrypted(armor))?;
-    let identities = keyring.unlock(&decryptor, &name)?;
-    recipients.extend(args.recipients.own(keyring.default_passphrase(), cx)?);
+    let identities = keyring.open(&decryptor, &name)?;
+    if decryptor.info().needs_passphrase() && is_locked_key(&head, &identities) {
+        output.make_private();
+    }
+    recipients.extend(args.recipients.own(Some(&mut keyring), cx)?);
     if args.new_passphrase {
         recipients.push(passphrase::ask_new(&output.name())?.into());
     }
 
     let encryptor = Encryptor::new(&recipients).map_err(explain)?.armor(armor);
     input.start_bar("rekeying", Some(&output));
-    let rekeyed = decryptor.rekey(&identities, &encryptor, &mut output);
-    rekeyed.map_err(|error| keyring.explain(error, &name))?;
+    let was_classical = matches!(
+        &decryptor.info().format,
+        Format::Age { stanzas, .. } if is_post_quantum(stanzas) != Some(true)
+    );
+    decryptor.rekey(&identities, &encryptor, &mut output).explain(&name)?;
     output.finish()?;
     note(CAUTION);
+    if was_classical {
+        note(STILL_CLASSICAL);
+    }
     Ok(())
+}
+
+/// Only the plaintext tells a locked key from any other short file under a passphrase.
+fn is_locked_key(head: &Head, passphrase: &[Identity]) -> bool {
+    let plain = head.whole().and_then(|file| Decryptor::new(file).ok()?.reader(passphrase).ok());
+    plain.is_some_and(|mut plain| {
+        plain.fill_buf().is_ok_and(|text| internal::kind_of(text) == FileKind::SecretKey)
+    })
 }

@@ -8,7 +8,7 @@ mod target;
 use std::fs::File;
 use std::io::{self, ErrorKind, IoSlice, IsTerminal, Write};
 
-use nieder_os::{Sealed, Waiting};
+use nieder_os::{Folders, Sealed, Waiting};
 
 use crate::claims::Claims;
 use crate::error::{About, Error, Result, STDOUT};
@@ -73,6 +73,13 @@ impl Output {
         Ok(())
     }
 
+    /// Gives a file mode 0600, where only its input shows that it needs that.
+    pub(crate) fn make_private(&mut self) {
+        if let Sink::File(file) = &mut self.sink {
+            file.make_private();
+        }
+    }
+
     /// Closes the output and, if it is a file, gives it its name.
     pub fn finish(self) -> Result<()> {
         Self::finish_all([self])
@@ -81,7 +88,8 @@ impl Output {
     /// Finishes outputs that belong together, in order. None is named until all are whole, and if
     /// one cannot be named, those before it are taken back.
     pub fn finish_all(outputs: impl IntoIterator<Item = Self>) -> Result<()> {
-        Closed::publish_all(outputs.into_iter().map(Self::close).collect::<Result<_>>()?)
+        let outputs = outputs.into_iter().map(Self::close).collect::<Result<_>>()?;
+        Closed::publish_with(outputs, Sealed::publish_all)
     }
 
     /// The first half of [`finish`](Self::finish), which is where a full store shows.
@@ -136,10 +144,25 @@ pub(crate) struct Closed {
 
 impl Closed {
     pub(crate) fn publish(self) -> Result<()> {
-        Self::publish_all(vec![self])
+        Self::publish_with(vec![self], Sealed::publish_all)
     }
 
-    fn publish_all(outputs: Vec<Self>) -> Result<()> {
+    /// Leaves the sync of its folder to `folders`.
+    pub(crate) fn publish_among(self, folders: &Folders) -> Result<()> {
+        Self::publish_with(vec![self], |files| {
+            files.into_iter().try_for_each(|file| folders.publish(file)).map_err(|error| (0, error))
+        })
+    }
+
+    /// Whether it has the owner, permissions and attributes of the file that it will replace.
+    pub(crate) fn keeps_access(&self) -> bool {
+        self.file.as_ref().is_none_or(Sealed::keeps_access)
+    }
+
+    fn publish_with(
+        outputs: Vec<Self>,
+        publish: impl FnOnce(Vec<Sealed>) -> Result<(), (usize, io::Error)>,
+    ) -> Result<()> {
         #[cfg(unix)]
         crate::interrupt::give_way();
         let (files, facts): (Vec<_>, Vec<_>) = outputs
@@ -149,7 +172,7 @@ impl Closed {
                 Some((file?, (name, if_exists, keeps_access)))
             })
             .unzip();
-        Sealed::publish_all(files).map_err(|(index, error)| {
+        publish(files).map_err(|(index, error)| {
             let (name, if_exists, _) = &facts[index];
             let error = match error.kind() {
                 ErrorKind::AlreadyExists => exists(if_exists),

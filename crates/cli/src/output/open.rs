@@ -4,7 +4,7 @@ use std::fs::{self, File, OpenOptions};
 use std::io::ErrorKind;
 use std::path::Path;
 
-use nieder_file::IdentityFile;
+use nieder_file::internal;
 use nieder_os::{Staged, Terms, Waiting};
 
 use super::place::Place;
@@ -21,7 +21,7 @@ pub(super) enum Sink {
 
 impl Sink {
     pub(super) fn open(target: Target<'_>, name: &str, claims: &mut Claims) -> Result<Self> {
-        let replace = target.old != Old::Kept;
+        let replace = target.replaces();
         let stream = match target.path.map(|path| (path, Place::of(path))) {
             None => nieder_os::stdout()?,
             Some((_, Err(error))) => return Err(error),
@@ -62,7 +62,7 @@ fn guard_old_file(path: &Path, name: &str, claims: &mut Claims) -> Result<()> {
     let is_key = match File::open(path) {
         Ok(file) => {
             claims.write(&file, name)?;
-            IdentityFile::resembles(&file, named_as_key)
+            internal::resembles_secret_key(&file, named_as_key)
         }
         Err(error) if error.kind() == ErrorKind::NotFound => false,
         // A file that cannot be read is none of this run's inputs.

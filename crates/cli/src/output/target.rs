@@ -28,8 +28,18 @@ impl OutputArgs {
         let insists =
             (self.force || self.replace) && self.output.as_deref() == Some(Path::new("-"));
         let content = if insists { Content::Text } else { content };
+        self.replacing(Target::new(self.output.as_deref(), content))
+    }
+
+    /// The target for one of many files, whose name follows from that of its input.
+    pub(crate) fn target_at<'a>(&self, path: &'a Path) -> Target<'a> {
+        let target = Target::file(path, Content::Binary);
+        self.replacing(target.if_exists("add --force to replace it, or move it away"))
+    }
+
+    fn replacing<'a>(&self, target: Target<'a>) -> Target<'a> {
         let old = if self.replace { Old::ReplacedIfWritable } else { Old::Kept };
-        Target { old, ..Target::new(self.output.as_deref(), content) }.force(self.force)
+        Target { old, ..target }.force(self.force)
     }
 
     /// The target for an encrypted file, which is text if it is `armored`.
@@ -85,6 +95,11 @@ impl<'a> Target<'a> {
         }
     }
 
+    /// The file at `path`, even if that is `-`.
+    pub(crate) fn file(path: &'a Path, content: Content) -> Self {
+        Self { path: Some(path), ..Self::new(None, content) }
+    }
+
     pub fn stdout(content: Content) -> Self {
         Self::new(None, content)
     }
@@ -100,6 +115,10 @@ impl<'a> Target<'a> {
     #[must_use]
     pub fn rewriting(self) -> Self {
         Self { old: Old::Rewritten, ..self }
+    }
+
+    pub(crate) fn replaces(&self) -> bool {
+        self.old != Old::Kept
     }
 
     /// Gives the file mode 0600.

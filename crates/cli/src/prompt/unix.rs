@@ -11,6 +11,7 @@ use std::time::Duration;
 use std::{mem, thread};
 
 use nieder_os::{Waiting, lock_byte, wait_for_input};
+use nieder_stream::escape;
 use rustix::fs::OFlags;
 use rustix::io::ioctl_fionread;
 use rustix::process::{Pid, Signal, getpgid, getpgrp, kill_current_process_group};
@@ -21,6 +22,7 @@ use zeroize::Zeroizing;
 
 use super::line::{Key, Line};
 use crate::interrupt::{self, Silenced, in_background};
+use crate::progress::Pause;
 
 const SHORT_WAIT: Duration = Duration::from_millis(10);
 /// Where the terminal's own editor cuts a line.
@@ -35,6 +37,7 @@ pub(crate) struct Prompt {
     silent: Option<Termios>,
     /// A byte that came with the end of the last answer.
     ahead: Option<u8>,
+    _bar: Pause,
 }
 
 impl Prompt {
@@ -49,11 +52,20 @@ impl Prompt {
         let terminal = own.or_else(|error| stdin().ok_or(error))?;
         interrupt::watch();
         wait_for_turn(&terminal);
-        Ok(Self { terminal, blocks, silent: None, ahead: None })
+        Ok(Self { terminal, blocks, silent: None, ahead: None, _bar: Pause::new() })
     }
 
     /// The line typed after `question`, without its ending, or `None` at Ctrl-D.
     pub(crate) fn ask(&mut self, question: &str) -> io::Result<Option<Zeroizing<Vec<u8>>>> {
+        self.read_line(question, false)
+    }
+
+    /// The same for an answer that is no secret, and is shown as it is typed.
+    pub(crate) fn ask_visible(&mut self, question: &str) -> io::Result<Option<Zeroizing<Vec<u8>>>> {
+        self.read_line(question, true)
+    }
+
+    fn read_line(&mut self, question: &str, echo: bool) -> io::Result<Option<Zeroizing<Vec<u8>>>> {
         let mut line = Line::new();
         let (mut asked, mut quoted) = (false, false);
         let answered = loop {
@@ -80,6 +92,18 @@ impl Prompt {
                 Key::Enter => break true,
                 Key::EndOfFile => break false,
                 Key::Quote => quoted = true,
+                key if echo => {
+                    // Only whole characters are shown, and only what has changed.
+                    let text = |line: &Line| {
+                        escape(line.bytes.utf8_chunks().map(|c| c.valid()).collect::<String>())
+                    };
+                    let before = text(&line);
+                    line.edit(key);
+                    let after = text(&line);
+                    let erased = before.chars().count().saturating_sub(after.chars().count());
+                    self.show(&"\x08 \x08".repeat(erased))?;
+                    self.show(after.strip_prefix(&before).unwrap_or_default())?;
+                }
                 key => line.edit(key),
             }
         };

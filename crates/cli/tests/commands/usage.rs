@@ -22,7 +22,8 @@ fn wrong_usage_is_status_2() {
 #[test]
 fn every_command_has_examples() {
     let top = nieder::command();
-    let names = ["keygen", "encrypt", "decrypt", "rekey", "inspect", "pubkey", "import"];
+    let names =
+        ["keygen", "encrypt", "decrypt", "reencrypt", "rekey", "inspect", "pubkey", "import"];
     for command in names.map(|name| top.find_subcommand(name).unwrap()).into_iter().chain([&top]) {
         let help = command.get_after_help().unwrap().to_string();
         let examples = help.split_once("Examples:").unwrap().1;
@@ -34,6 +35,16 @@ fn every_command_has_examples() {
             nieder::command().try_get_matches_from(call).unwrap();
         }
     }
+}
+
+#[test]
+fn the_first_page_lists_every_command_and_starts_with_files() {
+    let help = Sandbox::new().run("--help").ok();
+    let place = |name: &str| help.text().find(&format!("\n  {name} ")).expect(name);
+    for command in nieder::command().get_subcommands() {
+        assert!(place(command.get_name()) >= place("encrypt"));
+    }
+    assert!(place("keygen") < place("kat") && help.text().contains("quantum"));
 }
 
 #[test]
@@ -133,8 +144,10 @@ fn a_secret_typed_as_an_argument_is_not_repeated() {
 #[test]
 fn file_names_cannot_steer_the_terminal() {
     let dir = Sandbox::new();
-    for args in ["inspect a\x1b[2Jb", "inspect x a\x1b[2Jb", "keygen --paper 256,4 -o a\x1b[2Jb"] {
+    for args in ["inspect a\x1b[2Jb", "decrypt x a\x1b[2Jb", "keygen --paper 256,4 -o a\x1b[2Jb"] {
         assert!(!dir.run(args).stderr.contains('\x1b'));
     }
+    dir.run("pubkey a\u{202e}b").usage(r"a\u{202e}b");
+    Run::of(dir.command("pubkey").arg("a\nhint: b")).usage(r"a\nhint: b");
     dir.run("inspect c\x1b[2J").fails(r"c\u{1b}[2J: no such file");
 }

@@ -44,6 +44,14 @@ impl Sandbox {
         dir
     }
 
+    /// Adds `old.key` and `old.pub`: the classical key that the age specification gives as its example.
+    pub fn with_old_key(self) -> Self {
+        let key = "AGE-SECRET-KEY-1GFPYYSJZGFPYYSJZGFPYYSJZGFPYYSJZGFPYYSJZGFPYYSJZGFPQ4EGAEX";
+        self.write("old.key", key);
+        self.write("old.pub", "age1zvkyg2lqzraa2lnjvqej32nkuu0ues2s82hzrye869xeexvn73equnujwj");
+        self
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.work.path().join(name)
     }
@@ -53,7 +61,9 @@ impl Sandbox {
         self.home.path().join("nieder")
     }
 
+    /// Makes the folders on the way too.
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), bytes).unwrap();
     }
 

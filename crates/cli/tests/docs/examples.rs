@@ -14,13 +14,13 @@ use crate::page::{Block, Page, root};
 use crate::session::Session;
 
 /// A block that names one of these runs only in the ignored test.
-const OTHER_PROGRAMS: [&str; 3] = ["age", "rage", "sops"];
+const OTHER_PROGRAMS: [&str; 6] = ["age", "rage", "sops", "ssh-keygen", "old_ssh", "old_ssh.pub"];
 
 const PROMPTS: [&str; 3] = ["New passphrase for ", "The same again, for ", "Passphrase for "];
 
 /// What has befallen the reader of the guide, before the section with this heading.
 const MISHAPS: [(&str, &str); 1] = [(
-    "Restore a key from paper",
+    "Restore a key from the sheet",
     r"rm -r .config/nieder
       typed=$(tr A-Z a-z < sheet.txt | sed 's/...../& /g')
       printf '%s\r\n' $typed > sheet.txt",
@@ -35,6 +35,8 @@ const OUTCOME: &str = r#"
         nieder decrypt "$file" | cmp notes.txt -
         real-nieder decrypt --check -i old/default.key "$file" && exit 1
     done
+    real-nieder decrypt --check -i bob.key secrets && exit 1
+    nieder decrypt -i old/default.key secrets/plan.age | cmp plan.txt -
     nieder decrypt -i bob.key shared.age | cmp notes.txt -
 
     # A backup that fails leaves nothing.
@@ -151,13 +153,14 @@ fn the_readme_and_the_guide_work_but_for_age_rage_and_sops() {
 }
 
 #[test]
-#[ignore = "needs age, rage and sops on the PATH"]
+#[ignore = "needs age, rage, sops and ssh-keygen on the PATH"]
 fn every_example_works_with_age_rage_and_sops() {
     Home::new().follow(&Page::read(&root().join("README.md")), &[]).unwrap();
     let home = follow_all(&[guide()], &[]);
     let outcome = r"
         nieder decrypt -i bob.key by-age.age | cmp plan.txt -
         nieder decrypt -i bob.key by-rage.age | cmp plan.txt -
+        nieder decrypt -i old/default.key archive/2019.age | cmp notes.txt -
         grep swordfish app.enc.yaml && exit 1
         SOPS_AGE_KEY_FILE=bob.key sops decrypt app.enc.yaml | cmp app.yaml -";
     home.shell(outcome).unwrap();

@@ -75,3 +75,39 @@ fn a_pair_of_files_is_replaced_together_or_not_at_all() {
         assert_eq!(dir.shell("cat d/*; ls -A d").text(), "old\nold\nmine\nold\n");
     }
 }
+
+#[test]
+#[ignore = "needs root"]
+fn ages_flags_respect_a_write_protected_file() {
+    let dir = shared_folder();
+    make_old(&dir, "chown 65534:65534 d/old; chmod 444 d/old");
+    dir.shell(&format!("{AS_NOBODY} ./nieder -r k.pub -o d/old plain")).fails("write-protected");
+    assert_eq!(dir.read("d/old"), b"old\n");
+    dir.shell(&format!("{AS_NOBODY} {ENCRYPT}")).ok();
+    assert_eq!(access(&dir), "65534:65534 444\n");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_strangers_file_in_a_shared_folder_gets_no_output() {
+    let dir = shared_folder();
+    for plant in ["true", "rm d/old; mkfifo d/old", "rm d/old; ln -s ../elsewhere d/old"] {
+        make_old(&dir, &format!("chmod +t d; {plant}; chown -h 1234 d/old"));
+        dir.shell(DECRYPT).fails("another user");
+        assert!(!dir.exists("elsewhere"));
+    }
+}
+
+#[test]
+#[ignore = "needs root, acl and attr"]
+fn reencrypt_keeps_the_owner_or_leaves_the_file() {
+    let dir = shared_folder();
+    let reencrypt = "./nieder reencrypt -i k.key -r k.pub d";
+    let setup = "cp plain.age d/old; chown 1:2 d/old; chmod 644 d/old; setfacl -m u:1234:rw d/old";
+    make_old(&dir, &format!("{setup}; setfattr -n user.note -v kept d/old"));
+    let before = access(&dir);
+    dir.shell(&format!("{AS_NOBODY} {reencrypt}")).fails("could not keep its owner");
+    assert_eq!(dir.read("d/old"), dir.read("plain.age"));
+    dir.shell(reencrypt).ok();
+    assert!(access(&dir) == before && dir.read("d/old") != dir.read("plain.age"));
+}

@@ -1,6 +1,6 @@
 //! Each system call on the way to an output fails in turn, by strace's injection.
 
-use crate::common::{NIEDER, Run, Sandbox};
+use crate::common::{NIEDER, Run, Sandbox, wait_until};
 use crate::prepared;
 
 /// Runs `nieder` with a fault, and tells whether the run came to that call.
@@ -71,4 +71,51 @@ fn neither_program_can_dump_core() {
         run.says("RLIMIT_CORE, {rlim_cur=0, rlim_max=0}")
             .says("PR_SET_DUMPABLE, SUID_DUMP_DISABLE");
     }
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn a_killed_keygen_leaves_no_hidden_key() {
+    let dir = Sandbox::new();
+    for fault in
+        ["rename,renameat,renameat2:when=1", "linkat:when=1", "linkat:when=2", "fsync:when=3"]
+    {
+        dir.shell("rm -rf d; mkdir d").ok();
+        with_fault(&dir, &format!("{fault}:signal=KILL"), "keygen --paper 256,4 -o d/k");
+        assert!(!dir.shell("ls -A d").text().contains("nieder"), "{fault}");
+    }
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn however_reencrypt_ends_a_second_run_finishes_the_job() {
+    let dir = prepared(1000).with_old_key();
+    dir.run("encrypt -r old.pub -o old.age plain").ok();
+    let args = "reencrypt --threads 1 -i old.key -i k.key -r k.pub d";
+    for call in ["write,writev", "fsync", "linkat", "rename,renameat,renameat2"] {
+        for fault in ["error=EIO", "signal=KILL"] {
+            for nth in 1..=3 {
+                dir.shell("rm -rf d; mkdir d; cp old.age d/a; cp old.age d/b").ok();
+                let (run, came) = with_fault(&dir, &format!("{call}:{fault}:when={nth}"), args);
+                assert!(!(came && call == "fsync") || run.status != Some(0));
+                dir.run("decrypt --check -i old.key -i k.key d/a d/b").ok();
+                dir.run(args).ok().says("2 moved");
+                assert_eq!(dir.shell("ls -A d").text(), "a\nb\n", "{call} {fault} {nth}");
+                assert!(dir.run("decrypt -i k.key d/b").ok().stdout == dir.read("plain"));
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn a_file_that_changes_during_reencrypt_is_left() {
+    let dir = prepared(1000);
+    let mut strace = dir.program("strace");
+    strace.args(["-fqq", "-o", "trace", "-e", "inject=fsync:delay_enter=1s:when=1", NIEDER]);
+    let child = strace.args("reencrypt --threads 1 -i k.key -r k.pub plain.age".split(' ')).spawn();
+    wait_until(|| dir.exists("trace") && dir.text("trace").contains("fsync("));
+    dir.write("plain.age", "newer");
+    Run::from(child.unwrap().wait_with_output().unwrap()).fails("it changed");
+    assert_eq!(dir.read("plain.age"), b"newer");
 }

@@ -11,7 +11,7 @@ use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
 
-use common::{Sandbox, random_bytes, wait_until};
+use common::{NIEDER, Sandbox, random_bytes, wait_until};
 use session::Session;
 
 #[test]
@@ -74,6 +74,38 @@ fn without_a_terminal_the_prompt_points_to_a_file() {
     let dir = Sandbox::new();
     let run = dir.shell("setsid -w $NIEDER encrypt --passphrase -o out");
     run.fails("no terminal").says("--passphrase-file");
+}
+
+#[test]
+#[ignore = "needs setsid"]
+fn without_a_controlling_terminal_the_prompt_is_on_standard_input() {
+    let dir = Sandbox::new();
+    let args = ["-w", NIEDER, "keygen", "--paper", "256,4", "-o", "k", "--passphrase"];
+    let session = Session::spawn(Session::program(&dir, "setsid").args(args));
+    let made = session.answer("New passphrase", "sesame\n").answer("again", "sesame\n").run().ok();
+    assert!(!made.stderr.contains("sesame"));
+}
+
+#[test]
+fn a_locked_key_is_asked_for_once_for_many_files() {
+    let dir = Sandbox::with_key();
+    dir.write("pass", "words");
+    dir.run("encrypt --passphrase-file pass -a -o locked k.key").ok();
+    (0..20).for_each(|index| dir.write(&format!("box/{index}"), "text"));
+    dir.run("encrypt -r k.pub --each box").ok();
+    let session = Session::start(&dir, "reencrypt -i locked -r k.pub box");
+    let run = session.answer("Passphrase for", "words\n").run().ok().says("20 moved");
+    assert_eq!(run.stderr.matches("Passphrase for").count(), 1);
+}
+
+#[test]
+fn a_usage_error_keeps_a_names_escapes_off_the_terminal() {
+    for args in
+        ["pubkey a\x1b]0;title\x07", "pubkey --a\x1b]0;title\x07", "keygen --set \x1b]0;title\x07"]
+    {
+        let run = Session::start(&Sandbox::new(), args).run().usage("title");
+        assert!(!run.stderr.contains("\x1b]"));
+    }
 }
 
 #[test]

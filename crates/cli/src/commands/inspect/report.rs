@@ -1,64 +1,30 @@
-//! `nieder inspect`.
-
-use std::io::Write;
-use std::path::PathBuf;
+//! The facts about one key or file.
 
 use nieder_file::{
     Contents, FileInfo, Fingerprint, Format, Identity, KeyKind, Recipient, StanzaKind,
 };
+use nieder_study::Strength;
 use serde_json::{Value, json};
-
-use crate::keys::explain::Explain;
-use crate::keys::home;
-use crate::output::{Content, Target};
-use crate::{Context, Result};
-
-const EXAMPLES: &str = "\
-Without a key nothing in an encrypted file can be verified: `decrypt --check`
-does that.
-
-Examples:
-  nieder inspect bob.pub             the fingerprint, to compare with Bob's
-  nieder inspect --json notes.age    its recipients and size, for a script";
-
-/// Describe a key or an encrypted file, without needing a key
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub struct Args {
-    /// Print one JSON object
-    #[arg(long)]
-    json: bool,
-
-    /// A key, a list of recipients or an encrypted file [default: standard input]
-    file: Option<PathBuf>,
-}
-
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
-    let mut input = cx.open(args.file.as_deref())?;
-    let mut output = cx.create(Target::stdout(Content::Text))?;
-    input.show_progress("reading", None);
-    let name = input.name();
-    let store = home::store().ok();
-    let report = match nieder_file::inspect(input, store.as_ref()).explain(name)? {
-        Contents::Recipients(keys) => Report::keys("public key", keys.iter().map(public).collect()),
-        Contents::Identities(keys) => secrets(&keys),
-        Contents::Encrypted { info, plaintext_len, .. } => encrypted(&info, plaintext_len),
-        _ => Report::new("unknown"),
-    };
-    let text =
-        if args.json { format!("{:#}", report.into_json()) } else { report.lines.join("\n") };
-    output.write_all((text + "\n").as_bytes())?;
-    output.finish()
-}
 
 /// The same facts twice: as lines for people and as fields for scripts.
 #[derive(Default)]
-struct Report {
-    lines: Vec<String>,
+pub(super) struct Report {
+    pub(super) lines: Vec<String>,
     fields: serde_json::Map<String, Value>,
 }
 
 impl Report {
+    pub(super) fn of(contents: &Contents) -> Self {
+        match contents {
+            Contents::Recipients(keys) => {
+                Self::keys("public key", keys.iter().map(public).collect())
+            }
+            Contents::Identities(keys) => secrets(keys),
+            Contents::Encrypted { info, plaintext_len, .. } => encrypted(info, *plaintext_len),
+            _ => Self::new("unknown"),
+        }
+    }
+
     fn new(kind: &str) -> Self {
         let mut report = Self::default();
         report.add("type", kind, kind.replace(' ', "-"));
@@ -106,9 +72,14 @@ impl Report {
             _ => self.add("scheme", "standard: Classic McEliece and X-Wing", "standard"),
         }
         self.text("fingerprint", fingerprint);
+        if let KeyKind::Paper { n, t } = kind {
+            let strength = Strength::of_paper_key(n, t);
+            self.add("strength", strength.to_string(), strength.json());
+            self.lines.extend(Strength::CAVEAT.map(|line| format!("{:16}{line}", "")));
+        }
     }
 
-    fn into_json(self) -> Value {
+    pub(super) fn into_json(self) -> Value {
         Value::Object(self.fields)
     }
 }
@@ -183,8 +154,12 @@ fn recipients(report: &mut Report, stanzas: &[StanzaKind]) {
             log_n,
         );
     }
-    // The file is as weak as its weakest recipient.
+    report.flag("post-quantum", is_post_quantum(stanzas));
+}
+
+/// A file is as weak as its weakest recipient. `None` if that is of a type which we do not know.
+pub(crate) fn is_post_quantum(stanzas: &[StanzaKind]) -> Option<bool> {
     let verdicts: Vec<_> = stanzas.iter().map(StanzaKind::is_post_quantum).collect();
     let weakest = [Some(false), None].into_iter().find(|verdict| verdicts.contains(verdict));
-    report.flag("post-quantum", weakest.unwrap_or((!stanzas.is_empty()).then_some(true)));
+    weakest.unwrap_or((!stanzas.is_empty()).then_some(true))
 }

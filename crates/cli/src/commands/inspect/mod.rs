@@ -1,0 +1,57 @@
+//! `nieder inspect`.
+
+mod many;
+mod report;
+
+use std::io::{Read, Write};
+use std::path::PathBuf;
+
+use nieder_file::Contents;
+
+use crate::keys::explain::Explain;
+use crate::keys::home;
+use crate::output::{Content, Target};
+use crate::{Context, Result, terminal, walk};
+use report::Report;
+pub(crate) use report::is_post_quantum;
+
+const EXAMPLES: &str = "\
+Without a key nothing in an encrypted file can be verified: `decrypt --check`
+does that. Several files or a folder get a line each, and totals.
+
+Examples:
+  nieder inspect bob.pub             the fingerprint, to compare with Bob's
+  nieder inspect --json notes.age    its recipients and size, for a script
+  nieder inspect backups             what here is not yet post-quantum?";
+
+/// Describe keys and encrypted files, without needing a key
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Print one JSON object for each file
+    #[arg(long)]
+    json: bool,
+
+    /// Keys, lists of recipients, encrypted files or folders [default: standard input]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+}
+
+pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+    if walk::is_many(&args.paths) {
+        return many::run(&args.paths, args.json, cx);
+    }
+    let mut input = cx.open(args.paths.first().map(PathBuf::as_path))?;
+    let mut output = cx.create(Target::stdout(Content::Text))?;
+    input.show_progress("reading", None);
+    let name = input.name();
+    let report = Report::of(&contents(input, &name)?);
+    let text =
+        if args.json { terminal::json(&report.into_json(), true) } else { report.lines.join("\n") };
+    output.write_all((text + "\n").as_bytes())?;
+    output.finish()
+}
+
+fn contents(input: impl Read + Send, name: &str) -> Result<Contents> {
+    nieder_file::inspect(input, home::store().ok().as_ref()).explain(name)
+}
