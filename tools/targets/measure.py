@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures every speed and memory target beside its peer, and prints ratio against target.
 
-Needs x86-64 Linux with AVX2, 6 GB in /dev/shm, and Debian's age, bzip2, libgmp-dev and time.
+Needs x86-64 Linux with AVX2, 6 GB in /dev/shm, age 1.3.1, and Debian's bzip2, libgmp-dev and time.
 The suite `previous` builds the last release from this repository's history.
 Run it with nothing else running. The status is 1 if a target is missed; aims do not count.
 """
@@ -16,6 +16,7 @@ from pathlib import Path
 
 import page
 import suites
+from folder import folder
 from harness import ROOT, TARGET, Row, cpu_ticks, run, vector_backends
 from previous import previous
 
@@ -23,6 +24,7 @@ SUITES = {
     "paper": suites.paper,
     "kem": suites.kem,
     "files": suites.files,
+    "folder": folder,
     "companions": suites.companions,
     "previous": previous,
 }

@@ -14,6 +14,7 @@ BACKENDS = ["avx2", "avx512"]
 SUMMARY = {
     "encrypt a file": ("files", "encrypt 1 GB, discarded"),
     "decrypt a file": ("files", "decrypt 1 GB, discarded"),
+    "move a folder": ("folder", r"reencrypt .*"),
     "key generation": ("kem", r"\S+ keygen"),
     "encapsulation": ("kem", r"\S+ encap"),
     "decapsulation": ("kem", r"\S+ decap"),

@@ -1,6 +1,5 @@
 """This build beside the previous release, on one thread."""
 
-import shutil
 import statistics
 import subprocess
 from collections.abc import Iterator
@@ -10,13 +9,15 @@ from pathlib import Path
 from harness import MB, NIEDER, ROOT, TARGET, Command, Row, Word, random_file, run, speed_ups
 from suites import CODECS, PAIRS, SETS, Setup
 
-RELEASE = "70b1e0c"
+RELEASE = "18ff139"
 TREE = TARGET / f"release-{RELEASE}"
-TIMER = Path("crates/kem/examples/timer.rs")
 # Two runs of one build differ by up to this much, so "no loss" is tested against it.
 NO_LOSS = 0.95
-KEM_TARGETS = {"encap": (1.25, 1.6), "decap": (1.25, 1.6)}
-DECRYPT_TARGET = (1.3, 2.0)
+# The target and the aim of each gain that is asked for.
+KEM_GAINS = {"keygen": (1.2, 1.5)}
+SMALL_FILE_GAIN = 1.25
+# The study code gave up some special paths, and may lose this much for them.
+PAPER_LOSS = 0.9
 
 
 def build() -> None:
@@ -24,16 +25,9 @@ def build() -> None:
     if not TREE.is_dir():
         run("git", "clone", "--quiet", "--shared", "--no-checkout", ROOT, TREE)
     run("git", "-C", TREE, "checkout", "--quiet", "--detach", RELEASE)
-    (TREE / TIMER).parent.mkdir(exist_ok=True)
-    shutil.copy2(ROOT / TIMER, TREE / TIMER)
     for tree, target in ((TREE, TREE / "target"), (ROOT, TARGET)):
         cargo: list[Word] = ["cargo", "build", "--release", "--locked", "--target-dir", target]
         run(*cargo, "--manifest-path", tree / "Cargo.toml", "--bins", "--example", "timer")
-
-
-def bounds(setup: Setup, gain: tuple[float, float] | None) -> tuple[float, float | None]:
-    """The gains are asked of `avx2`."""
-    return gain if gain and setup.backend == "avx2" else (NO_LOSS, None)
 
 
 def ask(timer: subprocess.Popen[str], operation: str, name: str) -> float:
@@ -66,7 +60,7 @@ def kem(setup: Setup) -> Iterator[Row]:
                     read = statistics.median(ask(new, "read", name) for _ in turns)
                     detail += f"; a bare read takes {read:.1f}"
                 ratio = statistics.median(before / now for before, now in pairs)
-                target, aim = bounds(setup, KEM_TARGETS.get(operation))
+                target, aim = KEM_GAINS.get(operation, (NO_LOSS, None))
                 yield Row(f"{name}: {operation}", ratio, "×", target, aim, detail=detail)
 
 
@@ -74,17 +68,18 @@ def commands(setup: Setup) -> Iterator[Row]:
     old, scratch = TREE / "target" / "release" / "nieder", setup.scratch
     plain, sealed = random_file(scratch / "plain", 20 * MB), scratch / "sealed"
 
-    def compare(what: str, words: list[Word], gain: tuple[float, float] | None = None) -> Row:
+    def compare(what: str, words: list[Word], target: float) -> Row:
         before, now = (Command([program, *words, "--threads", 1]) for program in (old, NIEDER))
         [ratio] = speed_ups(before, now, rounds=setup.rounds, budget=0)
-        return Row(what, ratio, "×", *bounds(setup, gain))
+        return Row(what, ratio, "×", target)
 
     def both_ways(name: str, key: Path, *options: Word) -> Iterator[Row]:
         encrypt: list[Word] = ["encrypt", "-r", f"{key}.pub", *options, plain]
         run(old, *encrypt, "--force", "-o", sealed)
-        yield compare(f"{name}: encrypt", encrypt)
-        gain = DECRYPT_TARGET if options else None
-        yield compare(f"{name}: decrypt", ["decrypt", "-i", f"{key}.key", sealed], gain)
+        target = PAPER_LOSS if options else NO_LOSS
+        is_small = plain.stat().st_size < MB
+        yield compare(f"{name}: encrypt", encrypt, SMALL_FILE_GAIN if is_small else target)
+        yield compare(f"{name}: decrypt", ["decrypt", "-i", f"{key}.key", sealed], target)
 
     for n, t in PAIRS:
         key = scratch / f"paper{n}"

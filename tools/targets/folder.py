@@ -1,0 +1,55 @@
+"""`reencrypt` on a folder of small files on a disk, beside a shell loop of age."""
+
+import os
+import shutil
+import statistics
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from harness import NIEDER, TARGET, Command, Row, Word, peak_mib, random_file, run
+from suites import Setup, memory
+
+FILES, MANY_FILES = 1000, 100_000
+# The loop syncs nothing.
+LOOP = """set -eo pipefail
+for file in "$1"/*; do
+  age -d -i "$2" "$file" | age -R "$3" > "$file.new" && mv "$file.new" "$file"
+done"""
+
+
+def fill(box: Path, sample: Path, count: int) -> None:
+    shutil.rmtree(box, ignore_errors=True)
+    box.mkdir()
+    for index in range(count):
+        shutil.copyfile(sample, box / f"{index}.age")
+    os.sync()
+
+
+def folder(setup: Setup) -> Iterator[Row]:
+    scratch = setup.scratch
+    old, theirs, ours, sample = (scratch / name for name in ("old", "pq", "ours", "sample"))
+    run("age-keygen", "-o", old)
+    run("age-keygen", "-pq", "-o", f"{theirs}.key")
+    run("age-keygen", "-y", "-o", f"{theirs}.pub", f"{theirs}.key")
+    run(NIEDER, "keygen", "-o", ours)
+    run("age", "-e", "-i", old, "-o", sample, random_file(scratch / "plain", 1000))
+
+    # The scratch folder is a RAM disk, where a sync costs nothing.
+    with tempfile.TemporaryDirectory(dir=TARGET) as disk:
+        box = Path(disk) / "box"
+        move: list[Word] = [NIEDER, "reencrypt", "-i", old, "-i", f"{ours}.key"]
+        move += ["-r", f"{ours}.pub", box]
+
+        def seconds(words: list[Word]) -> float:
+            fill(box, sample, FILES)
+            return Command(words).seconds()
+
+        loop: list[Word] = ["bash", "-c", LOOP, "loop", box, old, f"{theirs}.pub"]
+        pairs = [(seconds(move), seconds(loop)) for _ in range(setup.rounds)]
+        own, peer = (statistics.median(times) for times in zip(*pairs, strict=True))
+        detail = f"{own:.2f} against {peer:.1f} s"
+        yield Row(f"reencrypt {FILES} files of 1 KB", peer / own, "×", 10, 25, detail=detail)
+
+        fill(box, sample, MANY_FILES)
+        yield memory(f"{MANY_FILES} files", peak_mib(scratch, ["true"], move), 128)
