@@ -10,6 +10,9 @@ pub fn binomial(n: usize, t: usize) -> BigUint {
 
 /// §II-C, φ: the word p_1 < … < p_t has rank C(p_1, 1) + … + C(p_t, t). Term j counts the words
 /// that agree with it above p_j, and have all of their first j ones below p_j.
+///
+/// Mended: the paper's terms are C(i_j − 1, j), although its positions i_j count from 0. That is
+/// right only for positions that count from 1.
 pub fn rank(word: &[usize]) -> BigUint {
     word.iter().zip(1..).map(|(&p, j)| binomial(p, j)).sum()
 }

@@ -6,9 +6,9 @@ use std::iter::successors;
 /// An element. Bit i is its coefficient of z^i, so that addition and subtraction are both XOR.
 pub type Element = u16;
 
-/// f(z) for m = 3, 4, … 16, written as an element is. Those for 12 and 13 are Classic McEliece's.
-const MODULI: [u32; 14] = [
-    0xb, 0x13, 0x25, 0x43, 0x83, 0x11b, 0x203, 0x409, 0x805, 0x1009, 0x201b, 0x4021, 0x8003,
+/// f(z) for m = 2, 3, … 16, written as an element is. Those for 12 and 13 are Classic McEliece's.
+const MODULI: [u32; 15] = [
+    0x7, 0xb, 0x13, 0x25, 0x43, 0x83, 0x11b, 0x203, 0x409, 0x805, 0x1009, 0x201b, 0x4021, 0x8003,
     0x1002b,
 ];
 
@@ -16,37 +16,46 @@ const MODULI: [u32; 14] = [
 /// of logarithms.
 #[derive(Clone, Debug)]
 pub struct Field {
-    m: usize,
+    f: u32,
     power: Vec<Element>,
     log: Vec<usize>,
 }
 
 impl Field {
-    /// The field of 2^m elements, for 3 ≤ m ≤ 16.
+    /// The field of 2^m elements, for 2 ≤ m ≤ 16.
     pub fn new(m: usize) -> Self {
-        let q = 1 << m;
-        let powers = |a| successors(Some(1), move |&x| Some(product(m, x, a)).filter(|&x| x != 1));
+        Self::with_modulus(MODULI[m - 2]).expect("they are irreducible")
+    }
+
+    /// The field modulo an f(z) of degree 2 to 16, or else the least factor of f(z).
+    pub fn with_modulus(f: u32) -> Result<Self, u32> {
+        assert!((1 << 2..1 << 17).contains(&f), "no such field");
+        if let Some(factor) = (2..2 << (f.ilog2() / 2)).find(|&d| remainder(f, d) == 0) {
+            return Err(factor);
+        }
+        let q = 1 << f.ilog2();
+        let powers = |a| successors(Some(1), move |&x| Some(product(f, x, a)).filter(|&x| x != 1));
         let generator = (2..).find(|&a| powers(a).count() == q - 1).expect("the group is cyclic");
         let power: Vec<Element> = powers(generator).collect();
         let mut log = vec![0; q];
         power.iter().enumerate().for_each(|(i, &x)| log[usize::from(x)] = i);
         // Twice round the cycle, so that a sum of two logarithms needs no reduction.
-        Self { m, power: power.repeat(2), log }
+        Ok(Self { f, power: power.repeat(2), log })
     }
 
     /// The number of bits in an element.
     pub fn m(&self) -> usize {
-        self.m
+        self.f.ilog2() as usize
     }
 
     /// The number of elements.
     pub fn q(&self) -> usize {
-        1 << self.m
+        self.log.len()
     }
 
     /// f(z).
     pub fn modulus(&self) -> u32 {
-        MODULI[self.m - 3]
+        self.f
     }
 
     /// a · b.
@@ -63,17 +72,16 @@ impl Field {
     }
 }
 
-/// a · b by the definition: long multiplication, taking away f(z) whenever the degree reaches m.
-fn product(m: usize, a: Element, b: Element) -> Element {
-    let mut sum = 0;
-    for i in (0..m).rev() {
-        sum <<= 1;
-        if sum >> m == 1 {
-            sum ^= MODULI[m - 3];
-        }
-        if b >> i & 1 == 1 {
-            sum ^= u32::from(a);
-        }
+/// a · b by the definition: long multiplication, and then the remainder modulo f(z).
+fn product(f: u32, a: Element, b: Element) -> Element {
+    let terms = (0..16).filter(|i| b >> i & 1 == 1).map(|i| u32::from(a) << i);
+    remainder(terms.fold(0, |sum, term| sum ^ term), f) as Element
+}
+
+/// a modulo d, for polynomials over GF(2): long division.
+fn remainder(mut a: u32, d: u32) -> u32 {
+    while a != 0 && a.ilog2() >= d.ilog2() {
+        a ^= d << (a.ilog2() - d.ilog2());
     }
-    sum as Element
+    a
 }

@@ -9,7 +9,8 @@
 //!
 //! The sum is σ′/σ, where σ is the product of the x − α_i with c_i = 1. In characteristic 2 every
 //! derivative is a square, so if g divides σ′ then so does g². Hence a nonzero codeword has more
-//! than 2t ones, and t errors can be corrected.
+//! than 2t ones, and t errors can be corrected. That holds for any square-free g with no root among
+//! the α_i, and so does everything in this file.
 
 use std::iter::successors;
 

@@ -7,6 +7,7 @@ pub mod classic;
 pub mod cover;
 pub mod field;
 pub mod goppa;
+pub mod information_set;
 pub mod matrix;
 pub mod mceliece;
 pub mod niederreiter;

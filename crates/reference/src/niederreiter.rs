@@ -23,10 +23,12 @@ pub fn decrypt(code: &Code, syndrome: &[bool]) -> Option<Vec<usize>> {
     code.decode(&bits::vector(code.n(), &bits::ones(syndrome)))
 }
 
-/// H and its code, for 2 ≤ t and mt < n ≤ 2^m. The papers ask only for a random code. The way from
-/// a seed to that code is nieder's, and the steps are numbered as in its `docs/goppa.md`.
+/// H and its code, for 0 < mt < n ≤ 2^m, and n < 2^m if t = 1.
+///
+/// Completed: the paper asks only for a Goppa code of length 2^m. The shorter lengths and the way
+/// from a seed to a code are nieder's, and the steps are numbered as in its `docs/goppa.md`.
 pub fn keygen(m: usize, n: usize, t: usize, seed: &[u8; 32]) -> (Matrix, Code) {
-    assert!(2 <= t && m * t < n && n <= 1 << m, "no such code");
+    assert!(0 < t && m * t < n && n + usize::from(t == 1) <= 1 << m, "no such code");
     let field = Field::new(m);
     let sizes = [m, n, t].map(|size| (size as u32).to_le_bytes()).concat();
     let hash = Shake256::default().chain(b"nieder-goppa-v1").chain(sizes).chain(seed);
@@ -38,8 +40,9 @@ pub fn keygen(m: usize, n: usize, t: usize, seed: &[u8; 32]) -> (Matrix, Code) {
         if !g.is_irreducible(&field) {
             continue;
         }
-        // 2.
+        // 2. An irreducible g has a root only if t = 1.
         let mut support: Vec<_> = (0..=Element::MAX).take(field.q()).collect();
+        support.retain(|&alpha| g.at(&field, alpha) != 0);
         shuffle(random, &mut support, n);
         support.truncate(n);
         let mut code = Code { field: field.clone(), g, support };

@@ -79,6 +79,14 @@ impl Polynomial {
         self.divide(F, divisor).1
     }
 
+    /// Whether no factor is repeated. A repeated factor would divide the derivative too, which in
+    /// characteristic 2 has just the terms that come from odd powers.
+    pub fn is_square_free(&self, F: &Field) -> bool {
+        let term = |i| if i % 2 == 1 { self.0[i] } else { 0 };
+        let derivative = Self::new(&(1..self.0.len()).map(term).collect::<Vec<_>>());
+        gcd(F, self, &derivative).degree() == Some(0)
+    }
+
     /// Ben-Or's test. Every irreducible polynomial of degree i divides x^(q^i) − x, and a reducible
     /// one has a factor of at most half its degree.
     pub fn is_irreducible(&self, F: &Field) -> bool {

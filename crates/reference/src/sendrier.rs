@@ -1,5 +1,7 @@
 //! Sendrier's *Encoding information into constant weight words* (2005): any bits become words of
 //! length n and weight t, which [`niederreiter`](crate::niederreiter) can encrypt.
+//!
+//! A note that begins "Mended" marks a slip in the paper, and "Completed" marks what it leaves open.
 
 use num_bigint::BigUint;
 
@@ -28,6 +30,8 @@ impl Codec {
     }
 
     /// Steps 1 and 2 of §II-D, until the message is exhausted.
+    ///
+    /// Completed: a byte is read from its most significant bit.
     pub fn words(self, n: usize, t: usize, message: &[u8]) -> Vec<Vec<usize>> {
         let mut B = bits::from_bytes_msb(message).into_iter();
         let mut words = Vec::new();
@@ -69,7 +73,7 @@ pub fn f_d(i: &BigUint, d: &BigUint) -> Vec<bool> {
 pub fn decodefd(d: &BigUint, B: &mut impl Iterator<Item = bool>) -> BigUint {
     let u = (d - 1u8).bits();
     if u == 0 {
-        // The paper passes over d = 1, where there is nothing to read.
+        // Mended: for d = 1 the paper would read −1 bits. There is nothing to read.
         return BigUint::ZERO;
     }
     let short = (BigUint::from(1u8) << u) - d;
@@ -82,12 +86,16 @@ fn base2(x: &BigUint, u: u64) -> Vec<bool> {
     (0..u).rev().map(|i| x.bit(i)).collect()
 }
 
-/// §II-B: the number in the next u bits. Zeros follow the end of the stream (§III-D).
+/// §II-B: the number in the next u bits.
+///
+/// Completed: §III-D lets any bits complete the last word. Here zeros follow the end of the stream.
 fn read(B: &mut impl Iterator<Item = bool>, u: u64) -> BigUint {
     (0..u).fold(BigUint::ZERO, |x, _| 2u8 * x + u8::from(B.next().unwrap_or(false)))
 }
 
 /// §III-A: δ_1 … δ_t, the number of zeros before each one of a word.
+///
+/// Mended: the paper's δ_1 = i_1 − 1 counts positions from 1, while §II-C counts them from 0.
 pub fn deltas(word: &[usize]) -> Vec<usize> {
     (0..word.len()).map(|j| if j == 0 { word[0] } else { word[j] - word[j - 1] - 1 }).collect()
 }
@@ -100,16 +108,21 @@ pub fn positions(deltas: &[usize]) -> Vec<usize> {
 /// §III-B, formula (4): d ≈ (n − (t − 1)/2) · (1 − 2^(−1/t)). Half of all words begin with d zeros
 /// or more, so "is δ_1 ≥ d?" is worth a whole bit.
 ///
-/// The paper does not fix the rounding. nieder keeps 15 bits of the second factor, and the rest is
-/// in integers, so that every machine agrees.
+/// Mended: §II-B gives Golomb's rule as (1 − p)^d ≈ 1/2, where p is the chance of a zero. It is
+/// p^d ≈ 1/2, and formula (4) agrees with that.
+///
+/// Completed: the paper does not fix the rounding. nieder keeps 15 bits of the second factor, and
+/// the rest is in integers, so that every machine agrees.
 pub fn best_d(n: usize, t: usize) -> usize {
     let slope = (32768.0 * (1.0 - (-1.0 / t as f64).exp2())).round() as u64;
     let d = ((2 * n as u64 - t as u64 + 1) * slope + (1 << 15)) >> 16;
     (d as usize).clamp(1, n - t)
 }
 
-/// §III-E: a power of two near [`best_d`], which makes [`f_d`] plain binary. nieder takes the
-/// nearest on a log scale, with 181/128 for √2.
+/// §III-E: a power of two near [`best_d`], which makes [`f_d`] plain binary.
+///
+/// Completed: the paper does not say which. The nearest on a log scale gives its figures, and
+/// nieder takes that, with 181/128 for √2.
 pub fn best_d_pow2(n: usize, t: usize) -> usize {
     let d = 1 << (181 * best_d(n, t) as u64 / 128).ilog2();
     if d > n - t { d / 2 } else { d }

@@ -59,22 +59,45 @@ pub fn KeyGen(p: &Parameters, mut random: impl FnMut(&mut [u8])) -> (Matrix, Pri
 
 /// §8.3: the keys that the seed δ gives. If a step fails, all starts again from the next seed δ′.
 pub fn SeededKeyGen(p: &Parameters, delta: [u8; 32]) -> (Matrix, PrivateKey) {
-    let (n, q, t) = (p.n, p.field.q(), p.t);
-    let E = PRG(&delta, n / 8 + 4 * q + 2 * t + 32);
-    let (s, rest) = E.split_at(n / 8);
-    let (for_alpha, rest) = rest.split_at(4 * q);
-    let (for_g, next_delta) = rest.split_at(2 * t);
+    let attempt = Attempt::new(p, delta);
+    attempt.keys.unwrap_or_else(|| SeededKeyGen(p, attempt.next_delta))
+}
 
-    let attempt = || {
-        let mut alpha = FieldOrdering(p, for_alpha)?;
-        let g = Irreducible(p, for_g)?;
-        let Gamma = Code { field: p.field.clone(), g, support: alpha[..n].to_vec() };
-        let (T, c, Gamma) = MatGen(p, &Gamma)?;
-        alpha[..n].copy_from_slice(&Gamma.support);
-        let c = PrivateKey::column_selection(p, &c);
-        Some((T, PrivateKey { delta, c, g: Gamma.g, alpha, s: bits::from_bytes_lsb(s) }))
-    };
-    attempt().unwrap_or_else(|| SeededKeyGen(p, next_delta.try_into().expect("ℓ bits are left")))
+/// One round of [`SeededKeyGen`], for which the specification has no name. After a step that fails,
+/// the values are `None`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Attempt {
+    /// From [`FieldOrdering`].
+    pub alpha: Option<Vec<Element>>,
+    /// From [`Irreducible`].
+    pub g: Option<Polynomial>,
+    /// From [`MatGen`].
+    pub keys: Option<(Matrix, PrivateKey)>,
+    /// δ′.
+    pub next_delta: [u8; 32],
+}
+
+impl Attempt {
+    /// §8.3: the steps of `SeededKeyGen` for this δ.
+    pub fn new(p: &Parameters, delta: [u8; 32]) -> Self {
+        let (n, q, t) = (p.n, p.field.q(), p.t);
+        let E = PRG(&delta, n / 8 + 4 * q + 2 * t + 32);
+        let (s, rest) = E.split_at(n / 8);
+        let (for_alpha, rest) = rest.split_at(4 * q);
+        let (for_g, next_delta) = rest.split_at(2 * t);
+
+        let alpha = FieldOrdering(p, for_alpha);
+        let g = alpha.as_ref().and_then(|_| Irreducible(p, for_g));
+        let keys = alpha.clone().zip(g.clone()).and_then(|(mut alpha, g)| {
+            let Gamma = Code { field: p.field.clone(), g, support: alpha[..n].to_vec() };
+            let (T, c, Gamma) = MatGen(p, &Gamma)?;
+            alpha[..n].copy_from_slice(&Gamma.support);
+            let c = PrivateKey::column_selection(p, &c);
+            Some((T, PrivateKey { delta, c, g: Gamma.g, alpha, s: bits::from_bytes_lsb(s) }))
+        });
+        Self { alpha, g, keys, next_delta: next_delta.try_into().expect("ℓ bits are left") }
+    }
 }
 
 /// §8.4: a random vector of weight t. Its ones are at the first t of τ numbers that are below n. If

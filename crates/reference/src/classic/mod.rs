@@ -1,7 +1,8 @@
 //! Classic McEliece: Niederreiter's scheme, made into a KEM that resists chosen ciphertexts.
 //!
-//! The section numbers are those of the proposed ISO text. It is the specification of NIST's fourth
-//! round, with the `pc` sets added.
+//! The section numbers are those of the text that the Classic McEliece team proposed to ISO on
+//! 2023-04-19. It has the algorithms of NIST's fourth round, and adds the `pc` sets. This code was
+//! not checked against the standard that ISO published later.
 //!
 //! | file | chapter |
 //! |---|---|
@@ -20,7 +21,7 @@ mod parameters;
 pub use benes::{control_bits, permutation};
 pub use bytes::{Ciphertext, Hash, PRG, PrivateKey, public_key_from_bytes, public_key_to_bytes};
 pub use kem::{
-    Decap, Encap, EncapWith, FieldOrdering, FixedWeight, Irreducible, KeyGen, SeededKeyGen,
+    Attempt, Decap, Encap, EncapWith, FieldOrdering, FixedWeight, Irreducible, KeyGen, SeededKeyGen,
 };
 pub use one_way::{Decode, Encode, MatGen};
 pub use parameters::Parameters;

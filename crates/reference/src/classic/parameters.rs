@@ -23,8 +23,9 @@ pub struct Parameters {
 }
 
 impl Parameters {
-    /// One of the 20 sets (§10): five codes, each plain, `f`, `pc` and `pcf`. The ISO text leaves
-    /// out mceliece348864.
+    /// One of the 20 sets: five codes, each plain, `f`, `pc` and `pcf`. §10 of the proposed ISO text
+    /// has the twelve sets of the three largest codes. mceliece348864 and mceliece460896 are from
+    /// the specification of NIST's fourth round, which has no `pc` sets.
     pub fn named(name: &str) -> Option<Self> {
         let (name, f) = name.strip_suffix("f").map_or((name, false), |name| (name, true));
         let (name, pc) = name.strip_suffix("pc").map_or((name, false), |name| (name, true));
