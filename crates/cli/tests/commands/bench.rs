@@ -36,6 +36,36 @@ fn the_benchmark_reproduces_the_papers_bits_and_sets_its_claims_beside_ours() {
 }
 
 #[test]
+fn runs_give_a_spread_and_each_claim_a_verdict() {
+    let sandbox = Sandbox::new();
+    let found = rows(&sandbox, "--size 0.002 --paper 2048,29 --runs 3");
+    for (row, rate) in
+        found.iter().flat_map(|row| ["encrypt", "plain", "decrypt"].map(|rate| (row, rate)))
+    {
+        let spread = ["_min", "", "_max"].map(|end| figure(row, &format!("{rate}_mbit_s{end}")));
+        assert!(spread.is_sorted() && row["runs"] == 3, "{row}");
+    }
+    let (combinatorial, linear, pow2) = (&found[0], &found[1], &found[2]);
+    for (row, claim, range) in [
+        (combinatorial, "coding_over_syndromes", 26.25..=43.75),
+        (pow2, "gain_overall", 6.0..=10.0),
+        (pow2, "gain_coding", 20.0..=f64::MAX),
+    ] {
+        let holds = range.contains(&figure(row, &format!("plain_{claim}")));
+        let name = format!("verdict_{claim}");
+        assert_eq!(row[&name], if holds { "reproduced" } else { "not reproduced" });
+        assert!(linear[&name].is_null());
+    }
+    // Both gains come from the same times, so the syndromes' share links them.
+    let whole = |row| 1.0 + 1.0 / figure(row, "plain_coding_over_syndromes");
+    let overall = figure(pow2, "plain_gain_coding") * whole(combinatorial) / whole(pow2);
+    assert!((overall / figure(pow2, "plain_gain_overall") - 1.0).abs() < 1e-9);
+
+    sandbox.run("bench --runs 0").usage("--runs");
+    sandbox.run("bench codes --runs 2").usage("times nothing");
+}
+
+#[test]
 fn options_choose_the_rows() {
     let sandbox = Sandbox::new();
     let sizes = "--paper 2960,56 --paper 16,2 --paper 2960,56";
@@ -48,6 +78,11 @@ fn options_choose_the_rows() {
     }
     let sets = rows(&sandbox, "kem --set mceliece348864f");
     assert_eq!(sets.iter().map(|row| &row["set"]).collect::<Vec<_>>(), ["mceliece348864f"]);
+    assert!(
+        ["keygen_q1_us", "keygen_us", "keygen_q3_us"]
+            .map(|name| figure(&sets[0], name))
+            .is_sorted()
+    );
 
     sandbox.run("bench --set mceliece348864f").usage("nieder bench kem --set");
     for option in ["--paper 16,2", "--codec pow2", "--input x", "--plot x.svg"] {
@@ -129,11 +164,11 @@ fn a_files_name_stays_text_in_csv_and_json() {
 #[test]
 fn tables_fit_80_columns() {
     let sandbox = Sandbox::new();
-    let claims = ["(about 35)", "(8)", "(over 20)"];
+    let claims = ["(about 35)", "(8)", "(over 20)", " reproduced", "median of 2 runs"];
     for (args, parts) in [
         ("--size 0.001", &["Table I: combinatorial", "(282.4)", "(39.5)", "back end"][..]),
-        ("--size 0.001 --paper 2048,29 --paper 10000,128", &claims),
-        ("kem --set mceliece460896pcf", &["keygen"]),
+        ("--size 0.001 --paper 2048,29 --paper 10000,128 --runs 2", &claims),
+        ("kem --set mceliece460896pcf", &["keygen", "upper quartile"]),
         ("codes --size 0.001", &["1-1000"]),
     ] {
         let run = sandbox.run(&format!("bench {args}")).ok();
@@ -153,7 +188,14 @@ fn the_plot_shows_each_rate_and_replaces_no_file_unasked() {
     let decimals = |rate| [99.95, 0.995, 0.0995].into_iter().filter(|&bound| rate < bound).count();
     let rate = |name| format!("{:.*}", decimals(figure(row, name)), figure(row, name));
     let rates = ["paper_mbit_s", "plain_mbit_s", "encrypt_mbit_s", "decrypt_mbit_s"].map(rate);
-    for label in rates.iter().map(String::as_str).chain(["17.3", "100, 3", "Table II: linear"]) {
+    let efficiency = format!("{:.4}", figure(row, "efficiency"));
+    for label in rates.iter().map(String::as_str).chain([
+        &efficiency,
+        "0.9957",
+        "17.3",
+        "100, 3",
+        "Table II: linear",
+    ]) {
         assert!(svg.lines().any(|line| line == label), "{label}");
     }
 

@@ -3,6 +3,7 @@
 pub mod codes;
 pub mod kem;
 pub mod paper;
+mod sample;
 
 use nieder_simd::Backend;
 use rand::{Rng, SeedableRng};

@@ -21,6 +21,7 @@ Examples:
   nieder bench                               the paper's three tables
   nieder bench --size 10 --plot rates.svg    the same, sooner, with a picture
   nieder bench --paper 3488,64 --codec pow2  one row of your own
+  nieder bench --paper 2048,29 --runs 5      a verdict on the paper's claims
   nieder bench --input notes.tar --csv       on your data, for a spreadsheet
   nieder bench kem --set mceliece348864f     Classic McEliece timings";
 
@@ -54,6 +55,10 @@ pub struct Args {
     #[arg(long, value_name = "MB", value_parser = megabytes)]
     size: Option<usize>,
 
+    /// Time each row N times, and give the median and the spread [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
+    runs: Option<u16>,
+
     /// Encrypt FILE, up to --size, in place of random data
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
@@ -66,7 +71,7 @@ pub struct Args {
     #[arg(long, conflicts_with = "json")]
     csv: bool,
 
-    /// Also draw our rates beside the paper's
+    /// Also draw our rates and efficiency beside the paper's
     #[arg(long, value_name = "FILE.svg", value_parser = svg_name())]
     plot: Option<PathBuf>,
 
@@ -88,6 +93,10 @@ enum Suite {
 impl Args {
     /// An option that the suite ignored would make its figures seem to be something else.
     fn check(&self) -> Result<()> {
+        if self.runs.is_some() && self.suite == Suite::Codes {
+            return Err(Error::usage("--runs repeats timings, and the codes suite times nothing")
+                .hint("leave it out"));
+        }
         let (paper, kem) = ((Suite::Paper, "paper"), (Suite::Kem, "kem"));
         let options = [
             ("--paper", !self.paper.is_empty(), paper),
@@ -103,6 +112,10 @@ impl Args {
             }
             None => Ok(()),
         }
+    }
+
+    fn runs(&self) -> usize {
+        self.runs.unwrap_or(1).into()
     }
 
     fn format(&self) -> Format {
@@ -132,7 +145,10 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let size = args.size.unwrap_or(DEFAULT_SIZE);
     let report = match args.suite {
         Suite::Paper => return run_paper(&args, size, cx),
-        Suite::Kem => kem::run(watched(chosen(&args.set, ParameterSet::ALL), ToString::to_string)),
+        Suite::Kem => kem::run(
+            watched(chosen(&args.set, ParameterSet::ALL), ToString::to_string),
+            args.runs(),
+        ),
         Suite::Codes => {
             let progress = Progress::steps("prefix-free code", codes::sizes(size).len() as u64);
             codes::run(size, &|| progress.advance(1))
@@ -154,11 +170,12 @@ fn run_paper(args: &Args, size: usize, cx: &mut Context) -> Result<()> {
     let plan = codecs.iter().flat_map(|&codec| sizes.iter().map(move |&size| (codec, size)));
     let label = |&(codec, (n, t)): &(Codec, (usize, usize))| format!("{codec} {n},{t}");
     let rows = watched(plan.collect(), label).map(|row @ (codec, size)| {
-        let measured = paper::Row::measure(codec, size, &data, threads);
+        let measured = paper::Row::measure(codec, size, &data, threads, args.runs());
         measured.map_err(|error| with_hint(error).about(label(&row)))
     });
     let rows = rows.collect::<Result<_>>()?;
-    let results = paper::Results { rows, bytes: data.len(), input: name, threads };
+    let results =
+        paper::Results { rows, bytes: data.len(), input: name, threads, runs: args.runs() };
     print(paper::report(&results), args.format())?;
     let Some(mut picture) = picture else { return Ok(()) };
     picture.write_all(paper::plot(&results)?.as_bytes())?;

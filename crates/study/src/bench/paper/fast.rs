@@ -3,11 +3,13 @@
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
-use nieder_constant_weight::{Codec, STRIPS, StripEncoder};
+use nieder_constant_weight::Codec;
+use nieder_constant_weight::internal::{STRIPS, StripEncoder};
+use nieder_file::internal::paper_public_code;
 use nieder_file::{Decryptor, Encryptor, PublicKey, SecretKey};
 
 use super::published::Bits;
-use crate::bench::touched;
+use crate::bench::{sample::Sample, touched};
 use crate::error::check;
 use crate::{Error, Result, log2_binomial};
 
@@ -17,40 +19,46 @@ const STRIP_LEN: usize = 127 * 64;
 pub(super) struct Figures {
     pub(super) bits: Bits,
     pub(super) log2_binomial: f64,
-    pub(super) encrypt_mbit_s: f64,
-    pub(super) decrypt_mbit_s: f64,
+    pub(super) encrypt_mbit_s: Sample,
+    pub(super) decrypt_mbit_s: Sample,
     /// Word encoding's part of the time that it and the syndromes take together.
     pub(super) word_share: f64,
 }
 
-/// Takes `data` through a real paper file, and back.
+/// Takes `data` through a real paper file and back, `runs` times.
 pub(super) fn measure(
     codec: &Codec,
     (secret, public): &(SecretKey, PublicKey),
     data: &[u8],
     threads: usize,
+    runs: usize,
 ) -> Result<Figures> {
-    let key = public.paper_code()?;
+    let key = paper_public_code(public)?;
     let log2_binomial = log2_binomial(codec.n() as usize, codec.t() as usize);
     let bits = bits_per_word(codec, data, log2_binomial)?;
-    let word_share = word_share(codec, &key, data)?;
+    let shares = (0..runs).map(|_| word_share(codec, &key, data));
+    let word_share = shares.collect::<Result<Sample>>()?.median();
 
     // The ends of strips and the framing add under a fiftieth.
     let expansion = 1.02 * key.params().syndrome_bits() as f64 / bits.mean;
     let mut file = touched((expansion * data.len() as f64) as usize + 4096)?;
-    file.clear();
     let encryptor = Encryptor::new(&[public.clone().into()])?.allow_insecure(true);
+    let encryptor = encryptor.codec(codec.kind()).threads(threads);
     let mbit_s = |start: Instant| data.len() as f64 * 8e-6 / start.elapsed().as_secs_f64();
-    let start = Instant::now();
-    encryptor.codec(codec.kind()).threads(threads).encrypt(data, &mut file)?;
-    let encrypt_mbit_s = mbit_s(start);
+    let (mut there, mut back) = (Vec::new(), Vec::new());
+    for _ in 0..runs {
+        file.clear();
+        let start = Instant::now();
+        encryptor.encrypt(data, &mut file)?;
+        there.push(mbit_s(start));
 
-    let (identity, mut comparison) = ([secret.clone().into()], Comparison(Some(data)));
-    let start = Instant::now();
-    Decryptor::new(&file[..])?.threads(threads).decrypt(&identity, &mut comparison)?;
-    let decrypt_mbit_s = mbit_s(start);
-    check(comparison.0 == Some(&[]), "decryption gave other data")?;
-
+        let (identity, mut comparison) = ([secret.clone().into()], Comparison(Some(data)));
+        let start = Instant::now();
+        Decryptor::new(&file[..])?.threads(threads).decrypt(&identity, &mut comparison)?;
+        back.push(mbit_s(start));
+        check(comparison.0 == Some(&[]), "decryption gave other data")?;
+    }
+    let [encrypt_mbit_s, decrypt_mbit_s] = [there, back].map(Sample::from_iter);
     Ok(Figures { bits, log2_binomial, encrypt_mbit_s, decrypt_mbit_s, word_share })
 }
 

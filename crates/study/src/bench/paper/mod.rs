@@ -1,5 +1,6 @@
 //! `nieder bench paper`: Tables I to III of Sendrier's paper, and its claims, measured again.
 
+mod claims;
 mod fast;
 mod plain;
 mod plot;

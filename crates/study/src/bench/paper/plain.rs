@@ -24,7 +24,7 @@ const SAMPLE_TIME: Duration = Duration::from_millis(250);
 const PIECE_LEN: usize = 16 << 10;
 
 pub(super) struct Figures {
-    /// The whole loop.
+    /// Steps 2 and 3 together. All three figures come from the same two times.
     pub(super) mbit_s: f64,
     /// Step 2 alone: from bits to words.
     pub(super) coding_mbit_s: f64,
@@ -44,21 +44,10 @@ pub(super) fn measure(codec: &Codec, key: &PublicKey, data: &[u8]) -> Result<Fig
     let right = syndromes == expected(codec, key, first)?;
     check(right, "the plain method gave other syndromes than the fast one")?;
 
-    let (start, mut bytes) = (Instant::now(), 0);
-    for piece in data.chunks(PIECE_LEN) {
-        syndromes.clear();
-        coder.for_each_word(piece, |word| matrix.push_syndrome(word, &mut syndromes));
-        black_box(&syndromes);
-        bytes += piece.len();
-        if start.elapsed() > SAMPLE_TIME {
-            break;
-        }
-    }
-    let whole_time = start.elapsed();
-
     // Reading the clock costs about as much as a syndrome, so the steps take a piece each in turn.
     let (mut coding_time, mut syndrome_time) = (Duration::ZERO, Duration::ZERO);
-    for piece in data[..bytes].chunks(PIECE_LEN) {
+    let mut bytes = 0;
+    for piece in data.chunks(PIECE_LEN) {
         words.clear();
         syndromes.clear();
         let start = Instant::now();
@@ -70,11 +59,15 @@ pub(super) fn measure(codec: &Codec, key: &PublicKey, data: &[u8]) -> Result<Fig
         black_box(&syndromes);
         syndrome_time += middle.elapsed();
         coding_time += middle - start;
+        bytes += piece.len();
+        if coding_time + syndrome_time > SAMPLE_TIME {
+            break;
+        }
     }
 
     let mbit_s = |time: Duration| bytes as f64 * 8e-6 / time.as_secs_f64();
     Ok(Figures {
-        mbit_s: mbit_s(whole_time),
+        mbit_s: mbit_s(coding_time + syndrome_time),
         coding_mbit_s: mbit_s(coding_time),
         coding_over_syndromes: coding_time.div_duration_f64(syndrome_time),
         bytes,

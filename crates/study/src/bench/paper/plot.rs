@@ -1,4 +1,4 @@
-//! The paper suite as a picture: a panel for each codec, and in it a group of bars for each size.
+//! The paper suite as a picture: a column for each codec, with its rates above its efficiency.
 
 use nieder_simd::Backend;
 use plotters::coord::Shift;
@@ -24,13 +24,24 @@ const BARS: [(&str, RGBColor); 4] = [
 const WIDTH: u32 = 1050;
 const HEADING: u32 = 95;
 const GROUP: u32 = 80;
+const PAIR: u32 = 44;
 /// A panel's caption, axis and margins.
 const FRAME: u32 = 95;
 
 fn rates(row: &Row) -> [Option<f64>; 4] {
     let (plain, fast) = (&row.plain, &row.fast);
     let paper = row.published().mbit_s;
-    [paper, Some(plain.mbit_s), Some(fast.encrypt_mbit_s), Some(fast.decrypt_mbit_s)]
+    [
+        paper,
+        Some(plain.mbit_s),
+        Some(fast.encrypt_mbit_s.median()),
+        Some(fast.decrypt_mbit_s.median()),
+    ]
+}
+
+/// The paper's and ours, in the colours of the first bar and the third.
+fn efficiencies(row: &Row) -> [Option<f64>; 2] {
+    [row.published().bits.map(|bits| bits.efficiency), Some(row.fast.bits.efficiency)]
 }
 
 /// The text of the SVG file.
@@ -41,15 +52,22 @@ pub fn plot(results: &Results) -> Result<String> {
     let left = 10f64.powf((all().fold(f64::MAX, f64::min) / 1.5).log10().floor());
     let right = left * (all().fold(0.0, f64::max) / left).powf(1.2).max(11.0);
 
+    let all = || results.rows.iter().flat_map(efficiencies).flatten();
+    let (least, most) = (all().fold(0.99, f64::min), all().fold(1.0, f64::max));
+    let span = (least - 0.1 * (most - least), most + 0.35 * (most - least));
+
     let mut svg = String::new();
     {
-        let height = HEADING + FRAME + GROUP * panels[0].len() as u32;
+        let [upper, lower] = [GROUP, PAIR].map(|size| FRAME + size * panels[0].len() as u32);
+        let height = HEADING + upper + lower;
         let page = SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area();
         page.fill(&WHITE)?;
         let (top, body) = page.split_vertically(HEADING);
         heading(&top, results)?;
-        for (area, rows) in body.split_evenly((1, panels.len())).iter().zip(panels) {
-            panel(area, rows, (left, right))?;
+        for (column, rows) in body.split_evenly((1, panels.len())).iter().zip(panels) {
+            let (above, below) = column.split_vertically(upper);
+            panel(&above, rows, (left, right))?;
+            efficiency_panel(&below, rows, span)?;
         }
         page.present()?;
     }
@@ -106,9 +124,7 @@ fn panel(area: &Area, rows: &[Row], (left, right): (f64, f64)) -> Result<()> {
     let plane = chart.plotting_area();
     for (i, row) in rows.iter().enumerate() {
         let middle = -(i as f64);
-        let (x, y) = chart.backend_coord(&(left, middle));
-        let (base, style) = (area.get_base_pixel(), Pos::new(HPos::Right, VPos::Center));
-        area.draw_text(&row.size(), &label(16).pos(style), (x - base.0 - 6, y - base.1))?;
+        name_row(area, row, chart.backend_coord(&(left, middle)))?;
         for (place, (rate, (_, colour))) in rates(row).into_iter().zip(BARS).enumerate() {
             let Some(rate) = rate else { continue };
             let y = middle + BAR * ((BARS.len() - 1) as f64 / 2.0 - place as f64);
@@ -119,4 +135,44 @@ fn panel(area: &Area, rows: &[Row], (left, right): (f64, f64)) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// The axis does not start at zero, so these are dots and not bars.
+fn efficiency_panel(area: &Area, rows: &[Row], (left, right): (f64, f64)) -> Result<()> {
+    let mut chart = ChartBuilder::on(area)
+        .caption("Efficiency, on any machine", ("sans-serif", 19))
+        .margin(10)
+        .x_label_area_size(45)
+        .y_label_area_size(80)
+        .build_cartesian_2d(left..right, 0.5 - rows.len() as f64..0.5)?;
+    (chart.configure_mesh())
+        .disable_y_mesh()
+        .y_labels(0)
+        .x_labels(5)
+        .x_max_light_lines(0)
+        .x_desc("mean bits per word / log2 C(n,t)")
+        .label_style(("sans-serif", 14))
+        .draw()?;
+
+    for (i, row) in rows.iter().enumerate() {
+        let middle = -(i as f64);
+        name_row(area, row, chart.backend_coord(&(left, middle)))?;
+        for (efficiency, (bar, offset)) in
+            efficiencies(row).into_iter().zip([(0, 0.18), (2, -0.18)])
+        {
+            let Some(efficiency) = efficiency else { continue };
+            let dot = Circle::new((0, 0), 5, BARS[bar].1.filled());
+            let figure = Text::new(format!("{efficiency:.4}"), (9, 0), label(14));
+            chart
+                .plotting_area()
+                .draw(&(EmptyElement::at((efficiency, middle + offset)) + dot + figure))?;
+        }
+    }
+    Ok(())
+}
+
+/// Writes the row's size to the left of a point of the page.
+fn name_row(area: &Area, row: &Row, (x, y): (i32, i32)) -> Result<()> {
+    let (base, style) = (area.get_base_pixel(), Pos::new(HPos::Right, VPos::Center));
+    Ok(area.draw_text(&row.size(), &label(16).pos(style), (x - base.0 - 6, y - base.1))?)
 }

@@ -1,14 +1,15 @@
 //! The rows of the paper suite, the ratios between them, and their JSON.
 
 use nieder_constant_weight::{Codec, Kind};
-use nieder_file::SecretKey;
+use nieder_file::{SecretKey, internal::paper_public_code};
 use nieder_simd::Backend;
 use serde_json::{Value, json};
 
+use super::claims::{Claim, Gain};
 use super::published::Published;
 use super::{fast, plain};
 use crate::Result;
-use crate::bench::cpu;
+use crate::bench::{cpu, sample::Sample};
 
 /// All that one run of the suite measured.
 pub struct Results {
@@ -20,6 +21,8 @@ pub struct Results {
     pub input: Option<String>,
     /// The threads that encrypted and decrypted it.
     pub threads: usize,
+    /// How often each row was timed.
+    pub runs: usize,
 }
 
 /// One codec at one size.
@@ -28,14 +31,9 @@ pub struct Row {
     pub(super) t: usize,
     pub(super) codec: Kind,
     pub(super) fast: fast::Figures,
+    /// The run whose rate is the median. Its figures stay together, so that they agree.
     pub(super) plain: plain::Figures,
-}
-
-/// How many times as fast as plain `combinatorial` a plain codec is, at the same size.
-#[derive(Clone, Copy)]
-pub(super) struct Gain {
-    pub(super) overall: f64,
-    pub(super) coding: f64,
+    pub(super) plain_mbit_s: Sample,
 }
 
 impl Row {
@@ -45,16 +43,31 @@ impl Row {
         (n, t): (usize, usize),
         data: &[u8],
         threads: usize,
+        runs: usize,
     ) -> Result<Self> {
         let codec = Codec::new(kind, n as u32, t as u32)?;
         let pair = SecretKey::paper_from_seed(n, t, &[0; 32])?;
-        let fast = fast::measure(&codec, &pair, data, threads)?;
-        let plain = plain::measure(&codec, &pair.1.paper_code()?, data)?;
-        Ok(Self { n, t, codec: kind, fast, plain })
+        let fast = fast::measure(&codec, &pair, data, threads, runs)?;
+        let key = paper_public_code(&pair.1)?;
+        let plain = (0..runs).map(|_| plain::measure(&codec, &key, data));
+        let mut plain = plain.collect::<Result<Vec<_>>>()?;
+        plain.sort_by(|a, b| a.mbit_s.total_cmp(&b.mbit_s));
+        let plain_mbit_s = plain.iter().map(|run| run.mbit_s).collect();
+        Ok(Self { n, t, codec: kind, fast, plain: plain.swap_remove(runs / 2), plain_mbit_s })
     }
 
     pub(super) fn size(&self) -> String {
         format!("{}, {}", self.n, self.t)
+    }
+
+    /// The rates that are timed in each run, with their names.
+    pub(super) fn rates(&self) -> [(&str, &Sample); 3] {
+        let fast = &self.fast;
+        [
+            ("encrypt", &fast.encrypt_mbit_s),
+            ("plain", &self.plain_mbit_s),
+            ("decrypt", &fast.decrypt_mbit_s),
+        ]
     }
 
     pub(super) fn published(&self) -> Published {
@@ -63,12 +76,12 @@ impl Row {
 
     /// Against the paper's rate: our machine and our method together.
     pub(super) fn speed_up(&self) -> Option<f64> {
-        Some(self.fast.encrypt_mbit_s / self.published().mbit_s?)
+        Some(self.fast.encrypt_mbit_s.median() / self.published().mbit_s?)
     }
 
     /// Against the paper's method on this machine.
     pub(super) fn speed_up_over_plain(&self) -> f64 {
-        self.fast.encrypt_mbit_s / self.plain.mbit_s
+        self.fast.encrypt_mbit_s.median() / self.plain.mbit_s
     }
 }
 
@@ -102,7 +115,7 @@ impl Results {
         let object = |row: &Row| {
             let (fast, plain, paper, gain) =
                 (&row.fast, &row.plain, row.published(), self.gain(row));
-            json!({
+            let mut object = json!({
                 "n": row.n,
                 "t": row.t,
                 "codec": row.codec.name(),
@@ -111,13 +124,10 @@ impl Results {
                 "bits_mean": fast.bits.mean,
                 "log2_binomial": fast.log2_binomial,
                 "efficiency": fast.bits.efficiency,
-                "encrypt_mbit_s": fast.encrypt_mbit_s,
-                "decrypt_mbit_s": fast.decrypt_mbit_s,
                 "speed_up": row.speed_up(),
                 "speed_up_over_plain": row.speed_up_over_plain(),
                 "word_share": fast.word_share,
                 "syndrome_share": 1.0 - fast.word_share,
-                "plain_mbit_s": plain.mbit_s,
                 "plain_bytes": plain.bytes,
                 "plain_coding_over_syndromes": plain.coding_over_syndromes,
                 "plain_gain_overall": gain.map(|gain| gain.overall),
@@ -135,7 +145,18 @@ impl Results {
                 "cpu": cpu,
                 "backend": Backend::current().name(),
                 "threads": self.threads,
-            })
+                "runs": self.runs,
+            });
+            for (name, rate) in row.rates() {
+                for (suffix, quarters) in [("", 2), ("_min", 0), ("_max", 4)] {
+                    object[format!("{name}_mbit_s{suffix}")] = rate.quartile(quarters).into();
+                }
+            }
+            for claim in Claim::ALL {
+                object[format!("verdict_{}", claim.name())] =
+                    claim.judge(&paper, plain, gain).map(|found| found.verdict()).into();
+            }
+            object
         };
         self.rows.iter().map(object).collect()
     }

@@ -2,6 +2,7 @@
 
 use nieder_constant_weight::Kind;
 
+use super::claims::{Claim, TOLERANCE};
 use super::published::title;
 use super::results::{Results, Row, rounded};
 use crate::bench::{Report, machine};
@@ -19,11 +20,18 @@ words/syndromes   how the time of those two steps divides, in percent";
 pub fn report(results: &Results) -> Report {
     let (machine, data) = (machine(results.threads), results.data());
     let mut text = vec![format!("{machine}\nEach row encrypts, decrypts and compares {data}.")];
+    if results.runs > 1 {
+        text[0] += &format!(
+            "\nA rate is the median of {} runs, and their range is below it.",
+            results.runs
+        );
+    }
     for rows in results.by_codec() {
         text.push(format!("{}\n{}", title(rows[0].codec), bits(rows)));
-        text.push(rates(rows).to_string());
+        text.push(rates(rows, results.runs).to_string());
     }
     text.extend(claims(results));
+    text.extend(verdicts(results));
     text.push(LEGEND.to_owned());
     Report { paragraphs: text, rows: results.json() }
 }
@@ -59,13 +67,13 @@ fn bits(rows: &[Row]) -> Table {
     table
 }
 
-fn rates(rows: &[Row]) -> Table {
+fn rates(rows: &[Row], runs: usize) -> Table {
     let mut table = Table::new([
         "n, t",
         "encrypt",
-        "speed-up\nover paper",
+        "speed-up\nover\npaper",
         "plain",
-        "speed-up\nover plain",
+        "speed-up\nover\nplain",
         "decrypt",
         "words/\nsyndromes",
     ]);
@@ -73,13 +81,18 @@ fn rates(rows: &[Row]) -> Table {
         let words = (100.0 * row.fast.word_share).round();
         table.row([
             row.size(),
-            beside(rounded(row.fast.encrypt_mbit_s), row.published().mbit_s.map(rounded)),
+            beside(rounded(row.fast.encrypt_mbit_s.median()), row.published().mbit_s.map(rounded)),
             times(row.speed_up()),
             rounded(row.plain.mbit_s),
             times(Some(row.speed_up_over_plain())),
-            rounded(row.fast.decrypt_mbit_s),
+            rounded(row.fast.decrypt_mbit_s.median()),
             format!("{words}/{}", 100.0 - words),
         ]);
+        if runs > 1 {
+            let [encrypt, plain, decrypt] = (row.rates())
+                .map(|(_, rate)| [0, 4].map(|quarters| rounded(rate.quartile(quarters))).join("-"));
+            table.row(["", &encrypt, "", &plain, "", &decrypt]);
+        }
     }
     table
 }
@@ -108,4 +121,30 @@ fn claims(results: &Results) -> Option<String> {
         ]);
     }
     Some(format!("The paper's claims, from the plain method\n{table}"))
+}
+
+/// There are none unless `combinatorial` ran at 2048,29.
+fn verdicts(results: &Results) -> Option<String> {
+    let (mut table, mut has_any, mut why) =
+        (Table::new(["at 2048, 29", "here", "verdict"]), false, String::new());
+    for row in &results.rows {
+        let judge = |claim: Claim| claim.judge(&row.published(), &row.plain, results.gain(row));
+        for finding in Claim::ALL.into_iter().filter_map(judge) {
+            table.row([finding.statement(), times(Some(finding.ours)), finding.verdict().into()]);
+            has_any = true;
+        }
+        if judge(Claim::GainCoding).is_some() {
+            why = format!(
+                " It falls as pow2's coding grows beside the\n\
+                 syndromes: that took 1.6 times as long in the paper, and {} times here.",
+                rounded(row.plain.coding_over_syndromes)
+            );
+        }
+    }
+    let percent = 100.0 * TOLERANCE;
+    let rule = format!(
+        "The first two claims are reproduced within {percent}% of the paper's figure, and the\n\
+         third anywhere above its figure."
+    );
+    has_any.then(|| format!("{table}\n\n{rule}{why}"))
 }
