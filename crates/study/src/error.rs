@@ -9,6 +9,9 @@ pub enum Error {
     Memory,
     #[error("the input is too short to fill one word")]
     ShortInput,
+    /// The user's code or size is none that a lesson can have.
+    #[error("{0}")]
+    Refused(String),
     /// A result failed its check.
     #[error("{0}")]
     Wrong(String),

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 pub mod bench;
+pub mod crack;
 mod error;
 pub mod lesson;
 mod strength;

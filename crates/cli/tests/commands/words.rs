@@ -1,5 +1,8 @@
 //! `nieder words`, seeded paper keys, and paper files on each back end.
 
+mod crack;
+mod sizes;
+
 use std::fs::File;
 use std::io::Write;
 use std::process::Stdio;
@@ -25,7 +28,7 @@ fn positions(line: &str) -> Vec<usize> {
 #[test]
 fn words_match_the_pinned_vectors() {
     let sandbox = Sandbox::new();
-    for line in include_str!("../../kat/constant-weight.jsonl").lines() {
+    for line in include_str!("../../../../kat/constant-weight.jsonl").lines() {
         let row: serde_json::Value = serde_json::from_str(line).unwrap();
         let codec = row["codec"].as_str().unwrap();
         let options = format!("--paper {},{} --codec {codec}", row["n"], row["t"]);
@@ -84,7 +87,7 @@ fn a_bad_list_names_its_line_and_leaves_no_file() {
         sandbox.run(&format!("words decode --paper 256,3 {options} -o out list")).fails(message);
         assert_eq!(sandbox.files(), ["list"]);
     }
-    sandbox.run("words encode --paper 8,2").usage("from 16 to 65536");
+    sandbox.run("words encode --paper 8,8").usage("below N");
 }
 
 #[test]
@@ -288,7 +291,7 @@ fn syndromes_take_one_paper_key_and_no_other() {
     let short_name = sandbox.run("import k.pub").ok();
     sandbox.run(&format!("words encrypt -r {}", short_name.text())).fails("needs a paper key");
 
-    sandbox.write("two.key", include_str!("../../kat/paper/v2.key").repeat(2));
+    sandbox.write("two.key", include_str!("../../../../kat/paper/v2.key").repeat(2));
     sandbox.run("words decrypt -i two.key").fails("it holds 2 keys");
     sandbox.run("keygen --paper 16,2 -o p").ok();
     sandbox.run("words encrypt -r p").fails("did you mean p.pub");

@@ -1,10 +1,14 @@
-//! The lessons of `nieder explain`. All their arithmetic is `nieder-reference`'s: `trace` runs that
-//! and keeps each value, and `text` and `json` show them.
+//! The lessons of `nieder explain`. All their arithmetic is `nieder-reference`'s. A `trace` runs that
+//! and keeps each value, and a `text` and a `json` show them.
 
-mod json;
+pub mod classic;
 mod notation;
 mod page;
-mod text;
-mod trace;
+pub mod paper;
 
-pub use self::{json::json, text::text, trace::Scheme, trace::Trace};
+use nieder_reference::matrix::Matrix;
+
+/// Whether JSON holds this matrix. That of mceliece348864, with 2.7 million bits, it always does.
+fn is_printed(matrix: &Matrix, full: bool) -> bool {
+    full || matrix.height() * matrix.width() <= 1 << 22
+}

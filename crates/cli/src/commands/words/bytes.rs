@@ -37,7 +37,7 @@ pub fn decode(
     mut output: impl Write,
 ) -> Result<()> {
     let (mut decoder, mut word, mut bytes) = (Decoder::new(codec, len), Vec::new(), Vec::new());
-    lines::for_each(input, &mut output, |entry, output| {
+    lines::for_each(input, codec.t(), &mut output, |entry, output| {
         entry.word(codec.n(), codec.t(), &mut word)?;
         decoder.push(&word).map_err(|fault| entry.error(&fault).hint(fix(&fault)))?;
         decoder.take(&mut bytes);

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use nieder_file::{Error as Fault, Recipient};
+use nieder_file::{Error as Fault, KeyKind, Recipient, internal};
 use nieder_goppa::{PublicKey, SecretKey};
 
 use crate::keys::explain::Explain;
@@ -17,7 +17,7 @@ pub(super) fn public(path: &Path, cx: &mut Context) -> Result<PublicKey> {
     let input = open_key(path, "pub", "the public key", cx)?;
     let name = input.name();
     let keys = Recipient::read_all(&input, None).explain(&name)?;
-    code(only(&keys, &name)?.public_key().map(|key| key.paper_code()), &name)
+    code(only(&keys, &name)?.public_key().map(internal::paper_public_code), &name)
 }
 
 pub(super) fn secret(
@@ -25,10 +25,31 @@ pub(super) fn secret(
     passphrase_file: Option<&Path>,
     cx: &mut Context,
 ) -> Result<SecretKey> {
+    from_secret(path, passphrase_file, cx, internal::paper_secret_code)
+}
+
+/// N, T and the seed.
+pub(crate) fn paper_seed(
+    path: &Path,
+    passphrase_file: Option<&Path>,
+    cx: &mut Context,
+) -> Result<(usize, usize, [u8; 32])> {
+    from_secret(path, passphrase_file, cx, |key| match key.kind() {
+        KeyKind::Paper { n, t } => Ok((n, t, *internal::paper_seed(key)?)),
+        _ => Err(Fault::NotPaper),
+    })
+}
+
+fn from_secret<C>(
+    path: &Path,
+    passphrase_file: Option<&Path>,
+    cx: &mut Context,
+    part: impl FnOnce(&nieder_file::SecretKey) -> Result<C, Fault>,
+) -> Result<C> {
     let file = KeyFile::read(path, cx)?;
     let name = file.name.clone();
     let keys = file.unlock(passphrase::from_file(passphrase_file, cx)?.as_ref())?;
-    code(only(&keys, &name)?.secret_key().map(|key| key.paper_code()), &name)
+    code(only(&keys, &name)?.secret_key().map(part), &name)
 }
 
 /// A syndrome does not name its key, and under a small code a wrong key often gives a wrong word.

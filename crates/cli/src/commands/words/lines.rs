@@ -4,14 +4,17 @@ use std::cell::RefCell;
 use std::fmt::Display;
 use std::io::{self, BufReader, ErrorKind, Read, Write};
 
-use nieder_constant_weight::{Error as Fault, check_word};
+use nieder_constant_weight::{Error as Fault, internal::check_word};
 use nieder_stream::{Line, Text, excerpt};
 
 use super::comments::failed_cell;
 use crate::{Error, Result};
 
-/// The longest word, syndrome or rank takes under 1 KiB.
+/// A line may have this many bytes, and [`ROOM_FOR_A_ONE`] more for each one of a word.
 const MAX_LINE_LEN: usize = 64 * 1024;
+
+/// A position has up to ten digits, and adds no more than that to a rank.
+const ROOM_FOR_A_ONE: usize = 16;
 
 /// Input that is at hand is answered in batches of up to this size.
 const READ_LEN: usize = 1 << 20;
@@ -43,12 +46,13 @@ impl<W: Write> Answers for W {
     }
 }
 
-/// Calls `take` on each line that holds more than separators and a comment.
+/// Calls `take` on each line that holds more than separators and a comment. Words have `t` ones.
 ///
 /// Answers are delivered whenever the input runs dry, since whoever writes it may be waiting for
 /// them: a person at a terminal, or a program at both ends of a pipe.
 pub(super) fn for_each<A: Answers>(
     input: impl Read,
+    t: u32,
     answers: A,
     mut take: impl FnMut(&Entry, &mut A) -> Result<()>,
 ) -> Result<()> {
@@ -56,7 +60,7 @@ pub(super) fn for_each<A: Answers>(
     let input = BufReader::with_capacity(READ_LEN, input);
     let mut text = Text::new(Questions { input, answers: &answers });
     let mut read = || {
-        while let Some(line) = text.next_line(MAX_LINE_LEN)? {
+        while let Some(line) = text.next_line(MAX_LINE_LEN + ROOM_FOR_A_ONE * t as usize)? {
             entry.set(line);
             if entry.items().next().is_some() {
                 take(&entry, &mut answers.borrow_mut())?;

@@ -2,18 +2,23 @@
 
 mod bytes;
 mod comments;
+mod crack;
 mod keys;
 mod lines;
 mod ranks;
+mod size;
 mod syndromes;
 
 use std::io::{BufWriter, Read, Write};
 use std::path::PathBuf;
 
-use nieder_constant_weight::{Codec, Kind};
+use nieder_constant_weight::Kind;
 
 pub use self::bytes::{decode, encode};
+pub(super) use self::keys::paper_seed;
 pub use self::ranks::{Order, rank, unrank};
+use self::size::Size;
+pub(super) use self::size::pair;
 pub use self::syndromes::{decrypt, encrypt};
 use crate::output::{Content, OutputArgs};
 use crate::{About, Context, Result, arguments};
@@ -27,10 +32,11 @@ Examples:
   nieder keygen --paper 4096,9 -o k
   nieder words encrypt -r k.pub words.txt > syndromes.txt
   nieder words decrypt -i k.key syndromes.txt
+  nieder words crack -r small.pub syndromes.txt
 
 A word is a line: the positions of its ones, from 0, ascending.";
 
-/// Turn constant-weight words into bytes, ranks or syndromes, and back
+/// Turn constant-weight words into bytes, ranks or syndromes
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -77,6 +83,16 @@ enum Step {
         #[command(flatten)]
         files: Files,
     },
+    /// Print the word of each syndrome without the secret key, if the code is small
+    #[command(after_help = EXAMPLES)]
+    Crack {
+        /// A public key from `nieder keygen --paper`, such as one of 256,8
+        #[arg(short, long, value_name = "KEY.pub")]
+        recipient: PathBuf,
+
+        #[command(flatten)]
+        files: Files,
+    },
     /// Print the rank of each word, in decimal
     #[command(after_help = EXAMPLES)]
     Rank(Ranking),
@@ -112,13 +128,6 @@ struct Ranking {
 }
 
 #[derive(clap::Args)]
-struct Size {
-    /// The length and weight of a word, such as 2048,29
-    #[arg(long, value_name = "N,T", value_parser = arguments::paper)]
-    paper: (usize, usize),
-}
-
-#[derive(clap::Args)]
 struct Files {
     #[command(flatten)]
     out: OutputArgs,
@@ -132,52 +141,50 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     match args.step {
         Step::Encode(Coding { size, codec, files }) => {
             let codec = size.codec(codec)?;
-            files.convert("encoding", Text, cx, |from, to| encode(&codec, from, to))
+            files.convert(Some("encoding"), Text, cx, |from, to| encode(&codec, from, to))
         }
         Step::Decode { coding: Coding { size, codec, files }, bytes } => {
             let codec = size.codec(codec)?;
-            files.convert("decoding", Unknown, cx, |from, to| decode(&codec, bytes, from, to))
+            files.convert(Some("decoding"), Unknown, cx, |from, to| decode(&codec, bytes, from, to))
         }
         Step::Encrypt { recipient, files } => {
             let key = keys::public(&recipient, cx)?;
-            files.convert("encrypting", Text, cx, |from, to| encrypt(&key, from, to))
+            files.convert(Some("encrypting"), Text, cx, |from, to| encrypt(&key, from, to))
         }
         Step::Decrypt { identity, passphrase_file, files } => {
             let key = keys::secret(&identity, passphrase_file.as_deref(), cx)?;
-            files.convert("decrypting", Text, cx, |from, to| decrypt(&key, from, to))
+            files.convert(Some("decrypting"), Text, cx, |from, to| decrypt(&key, from, to))
+        }
+        Step::Crack { recipient, files } => {
+            let key = keys::public(&recipient, cx)?;
+            crack::announce(key.params())?;
+            files.convert(None, Text, cx, |from, to| crack::crack(&key, from, to))
         }
         Step::Rank(Ranking { size, order, files }) => {
-            files.convert("ranking", Text, cx, |from, to| rank(size.pair(), order, from, to))
+            let size = size.ranked()?;
+            files.convert(Some("ranking"), Text, cx, |from, to| rank(size, order, from, to))
         }
         Step::Unrank(Ranking { size, order, files }) => {
-            files.convert("unranking", Text, cx, |from, to| unrank(size.pair(), order, from, to))
+            let size = size.ranked()?;
+            files.convert(Some("unranking"), Text, cx, |from, to| unrank(size, order, from, to))
         }
-    }
-}
-
-impl Size {
-    fn pair(&self) -> (u32, u32) {
-        (self.paper.0 as u32, self.paper.1 as u32)
-    }
-
-    fn codec(&self, kind: Kind) -> Result<Codec> {
-        let (n, t) = self.pair();
-        Ok(Codec::new(kind, n, t)?)
     }
 }
 
 impl Files {
-    /// Runs `work` from the input to the buffered output.
+    /// Runs `work` from the input to the buffered output. With no `label`, it shows its own progress.
     fn convert(
         &self,
-        label: &str,
+        label: Option<&str>,
         content: Content,
         cx: &mut Context,
         work: impl FnOnce(&mut dyn Read, &mut BufWriter<&mut dyn Write>) -> Result<()>,
     ) -> Result<()> {
         let mut input = cx.open(self.input.as_deref())?;
         let mut output = cx.create(self.out.target(content))?;
-        input.show_progress(label, Some(&output));
+        if let Some(label) = label {
+            input.show_progress(label, Some(&output));
+        }
         let mut buffered = BufWriter::with_capacity(64 << 10, &mut output as &mut dyn Write);
         work(&mut input, &mut buffered).about(input.name())?;
         buffered.flush()?;

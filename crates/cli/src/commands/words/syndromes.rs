@@ -11,7 +11,8 @@ use super::lines::{self, Answers, Entry, on_line, write_word};
 use crate::Result;
 
 const FORM: &str = "a syndrome is a line of hex digits, as `nieder words encrypt` prints it";
-const OTHER_KEY: &str = "check that the line is whole, and that the key is the one it was made for";
+pub(super) const OTHER_KEY: &str =
+    "check that the line is whole, and that the key is the one it was made for";
 
 /// Syndromes decoded together: enough to spread the decoder's set-up.
 const BATCH: usize = 4096;
@@ -19,7 +20,7 @@ const BATCH: usize = 4096;
 /// Writes the syndrome of each word, in hex.
 pub fn encrypt(key: &PublicKey, input: impl Read, output: impl Write) -> Result<()> {
     let (n, t, mut word) = (key.params().n() as u32, key.params().t() as u32, Vec::new());
-    lines::for_each(input, output, |entry, output| {
+    lines::for_each(input, t, output, |entry, output| {
         entry.word(n, t, &mut word)?;
         let positions: Vec<u16> = word.iter().map(|&position| position as u16).collect();
         Ok(writeln!(output, "{}", hex::encode(key.syndrome(&positions)?))?)
@@ -29,7 +30,7 @@ pub fn encrypt(key: &PublicKey, input: impl Read, output: impl Write) -> Result<
 /// Writes the word of each syndrome.
 pub fn decrypt(key: &SecretKey, input: impl Read, output: impl Write) -> Result<()> {
     let batch = Batch { key, output, syndromes: BitWriter::new(), lines: Vec::new() };
-    lines::for_each(input, batch, |entry, batch| {
+    lines::for_each(input, key.params().t() as u32, batch, |entry, batch| {
         batch.push(entry)?;
         if batch.lines.len() == BATCH { batch.deliver() } else { Ok(()) }
     })
@@ -47,12 +48,8 @@ struct Batch<'a, W> {
 impl<W> Batch<'_, W> {
     fn push(&mut self, entry: &Entry) -> Result<()> {
         let bits = self.key.params().syndrome_bits();
-        let (bytes, spare) = (parse(entry, bits.div_ceil(8))?, bits.next_multiple_of(8) - bits);
+        let (bytes, spare) = (parse(entry, bits)?, bits.next_multiple_of(8) - bits);
         let (last, whole) = bytes.split_last().expect("a syndrome has bits");
-        if last.trailing_zeros() < spare as u32 {
-            let cause = format!("a bit is set after the {bits} of a syndrome under this key");
-            return Err(entry.error(cause).hint(OTHER_KEY));
-        }
         whole.iter().for_each(|&byte| self.syndromes.write(byte.into(), 8));
         self.syndromes.write((last >> spare).into(), 8 - spare as u32);
         self.lines.push(entry.line);
@@ -84,8 +81,9 @@ impl<W: Write> Answers for Batch<'_, W> {
     }
 }
 
-/// The `len` bytes of a line.
-fn parse(entry: &Entry, len: usize) -> Result<Vec<u8>> {
+/// The bytes of a line that should be a syndrome of this many `bits`.
+pub(super) fn parse(entry: &Entry, bits: usize) -> Result<Vec<u8>> {
+    let len = bits.div_ceil(8);
     let item = entry.only_item("syndrome").map_err(|error| error.hint(FORM))?;
     let digits = item.strip_prefix(b"0x").or(item.strip_prefix(b"0X")).unwrap_or(item);
     if !digits.iter().all(u8::is_ascii_hexdigit) {
@@ -96,5 +94,10 @@ fn parse(entry: &Entry, len: usize) -> Result<Vec<u8>> {
         let cause = format!("the syndrome has {found} hex digits and must have {expected}");
         return Err(entry.error(cause).hint(OTHER_KEY));
     }
-    Ok(hex::decode(digits)?)
+    let bytes = hex::decode(digits)?;
+    if bytes[len - 1].trailing_zeros() < (8 * len - bits) as u32 {
+        let cause = format!("a bit is set after the {bits} of a syndrome under this key");
+        return Err(entry.error(cause).hint(OTHER_KEY));
+    }
+    Ok(bytes)
 }

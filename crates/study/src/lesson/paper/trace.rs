@@ -4,14 +4,27 @@ use std::cell::RefCell;
 use std::iter::{repeat, repeat_with};
 
 use nieder_file::Codec;
-use nieder_goppa::Params;
-use nieder_reference::{bits, mceliece, niederreiter, sendrier};
-use nieder_reference::{goppa::Code, matrix::Matrix, polynomial::Polynomial};
+use nieder_reference::{bits, niederreiter, polynomial::Polynomial, sendrier};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::Result;
+use super::key::Key;
 use crate::error::check;
+use crate::{Result, Strength};
+
+/// At 16,2 its first letter takes both kinds of step, and puts a one in each half of H.
+const BUILT_IN: &[u8] = b"Try to read this without the key.";
+
+/// Where the bits of a lesson come from.
+#[derive(PartialEq, Eq)]
+pub enum Message {
+    /// The start of the user's input.
+    Input(Vec<u8>),
+    /// A sentence of our own.
+    BuiltIn,
+    /// The bits that spell the given positions.
+    Positions,
+}
 
 /// Whose form of the system a lesson shows.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,23 +37,23 @@ pub enum Scheme {
 
 /// The values of one lesson.
 pub struct Trace {
-    pub(super) size: Params,
+    pub(super) key: Key,
     pub(super) scheme: Scheme,
     pub(super) codec: Codec,
-    pub(super) seed: [u8; 32],
-    pub(super) code: Code,
-    /// H = (I | T).
-    pub(super) public: Matrix,
+    pub(super) source: Message,
     /// The bytes of input that the message's bits come from.
     pub(super) input: Vec<u8>,
     /// The bits that are encrypted. Zeros follow a short input.
     pub(super) message: Vec<bool>,
     /// Niederreiter's word, or McEliece's error.
     pub(super) word: Vec<usize>,
+    pub(super) word_is_given: bool,
     /// How `BtoCW` read the word. The combinatorial codec takes no steps.
     pub(super) steps: Vec<Step>,
     pub(super) syndrome: Vec<bool>,
-    /// What the decoder starts from: the syndrome and zeros, or McEliece's ciphertext.
+    /// McEliece's. Niederreiter's scheme has none.
+    pub(super) codeword: Vec<bool>,
+    /// What the decoder starts from: the syndrome among zeros, or McEliece's ciphertext.
     pub(super) received: Vec<bool>,
     pub(super) syndrome_polynomial: Polynomial,
     pub(super) locator: Polynomial,
@@ -65,33 +78,44 @@ impl Step {
 }
 
 impl Trace {
-    /// Makes the key of `seed`, and takes the start of `input` there and back.
+    /// Takes the start of a message there and back. `positions`, which are a word of the code, are
+    /// Niederreiter's message or McEliece's error.
     pub fn new(
-        size: Params,
+        key: Key,
         scheme: Scheme,
         codec: Codec,
-        seed: [u8; 32],
-        input: &[u8],
+        source: Message,
+        positions: Option<Vec<usize>>,
     ) -> Result<Self> {
-        let (n, t) = (size.n(), size.t());
+        let (code, n, t) = (&key.code, key.code.n(), key.code.t());
         let plain_codec =
             sendrier::Codec::named(codec.name()).expect("the reference has every codec");
-        let (public, code) = niederreiter::keygen(size.m(), n, t, &seed);
-        let stream = bits::from_bytes_msb(input).into_iter().chain(repeat(false));
+        let mut input = match (&source, &positions) {
+            (Message::Input(bytes), _) => bytes.clone(),
+            (Message::Positions, Some(word)) => bits::to_bytes_msb(&plain_codec.bits(n, word)),
+            _ => BUILT_IN.to_vec(),
+        };
+        let stream = bits::from_bytes_msb(&input).into_iter().chain(repeat(false));
 
+        let word_is_given = positions.is_some();
         let (message, word, steps) = match scheme {
             Scheme::Niederreiter => read_word(plain_codec, n, t, stream),
             Scheme::Mceliece => {
                 // The error comes from the seed too, so that a lesson can be repeated.
-                let mut rng = ChaCha8Rng::from_seed(seed);
-                let error = plain_codec.word(n, t, &mut repeat_with(|| rng.next_u32() % 2 == 1));
-                (stream.take(size.message_bits()).collect(), error, Vec::new())
+                let mut rng = ChaCha8Rng::from_seed(key.seed.unwrap_or_default());
+                let mut random = repeat_with(|| rng.next_u32() % 2 == 1);
+                let error = positions.unwrap_or_else(|| plain_codec.word(n, t, &mut random));
+                (stream.take(n - key.pivots.len()).collect(), error, Vec::new())
             }
         };
-        let syndrome = niederreiter::encrypt(&public, &word);
-        let received = match scheme {
-            Scheme::Niederreiter => bits::vector(n, &bits::ones(&syndrome)),
-            Scheme::Mceliece => mceliece::encrypt(&public, &message, &word),
+        input.truncate(message.len().div_ceil(8));
+        let syndrome = niederreiter::encrypt(&key.public, &word);
+        let (received, codeword) = match scheme {
+            Scheme::Niederreiter => (key.vector_of(&syndrome), Vec::new()),
+            Scheme::Mceliece => {
+                let codeword = key.codeword(&message);
+                (bits::add(&codeword, &bits::vector(n, &word)), codeword)
+            }
         };
 
         let syndrome_polynomial = code.syndrome_polynomial(&received);
@@ -99,33 +123,32 @@ impl Trace {
         let found = code.roots(&locator);
         let decrypted = match scheme {
             Scheme::Niederreiter => plain_codec.bits(n, &found),
-            Scheme::Mceliece => {
-                bits::add(&received, &bits::vector(n, &found)).split_off(size.syndrome_bits())
-            }
+            Scheme::Mceliece => key.message_in(&bits::add(&received, &bits::vector(n, &found))),
         };
-        check(
-            decrypted == message,
-            "the reference did not decrypt its own message, which is a bug",
-        )?;
-        let input = input[..input.len().min(message.len().div_ceil(8))].to_vec();
+        let right = found == word && decrypted == message;
+        check(right, "the reference did not decrypt its own message, which is a bug")?;
         Ok(Self {
-            size,
+            key,
             scheme,
             codec,
-            seed,
-            code,
-            public,
+            source,
             input,
             message,
             word,
+            word_is_given,
             steps,
             syndrome,
+            codeword,
             received,
             syndrome_polynomial,
             locator,
             found,
             decrypted,
         })
+    }
+
+    pub(super) fn strength(&self) -> Strength {
+        Strength::new(self.key.code.n(), self.key.pivots.len(), self.key.code.t())
     }
 }
 

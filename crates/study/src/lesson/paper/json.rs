@@ -1,28 +1,32 @@
 //! `explain --json`. `docs/explain.md` lists the fields.
 
-use nieder_reference::{cover, mceliece};
+use nieder_reference::{cover, matrix::Matrix};
 use serde_json::{Value, json};
 
-use super::notation::{digits, in_hex};
+use super::key::Key;
 use super::trace::{Scheme, Trace};
+use crate::lesson::is_printed;
+use crate::lesson::notation::{digits, in_hex};
 
-/// The most bits of a matrix that is printed. That of mceliece348864 has 2.7 million.
-const LARGEST_MATRIX: usize = 1 << 22;
-
-/// The values of a lesson, as one object.
-pub fn json(trace: &Trace) -> Value {
-    let Trace { size, code, public, word, .. } = trace;
-    let rows = || (0..public.height()).map(|i| in_hex(&public.row(i))).collect::<Vec<_>>();
+/// The values of a lesson, as one object. Only if it is `full` does it hold large matrices.
+pub fn json(trace: &Trace, full: bool) -> Value {
+    let Trace { key: Key { code, public, pivots, seed }, word, .. } = trace;
+    let rows =
+        |matrix: &Matrix| (0..matrix.height()).map(|i| in_hex(&matrix.row(i))).collect::<Value>();
+    let has_matrices = is_printed(public, full);
     let mut object = json!({
-        "n": size.n(),
-        "t": size.t(),
-        "m": size.m(),
+        "n": code.n(),
+        "t": code.t(),
+        "m": code.field.m(),
         "codec": trace.codec.name(),
-        "seed": hex::encode(trace.seed),
+        "seed": seed.map(hex::encode),
+        "strength": trace.strength().json(),
         "modulus": code.field.modulus(),
         "g": code.g.coefficients(),
         "support": code.support,
-        "h": (public.height() * public.width() <= LARGEST_MATRIX).then(rows),
+        "parity_check": has_matrices.then(|| rows(&code.parity_check_matrix())),
+        "h": has_matrices.then(|| rows(public)),
+        "pivots": pivots,
         "input": hex::encode(&trace.input),
         "bits": digits(&trace.message),
         "positions": word,
@@ -46,7 +50,7 @@ pub fn json(trace: &Trace) -> Value {
         }
         Scheme::Mceliece => {
             object["scheme"] = "mceliece".into();
-            object["codeword"] = in_hex(&mceliece::codeword(public, &trace.message)).into();
+            object["codeword"] = in_hex(&trace.codeword).into();
             object["ciphertext"] = in_hex(&trace.received).into();
         }
     }
