@@ -155,6 +155,29 @@ fn a_share_of_low_order_is_an_error() {
 }
 
 #[test]
+fn a_hybrid_stanza_with_a_share_of_low_order_is_refused_with_no_key() {
+    let with_share = |point: &str| {
+        let x_wing = [vec![0; 1088], hex::decode(format!("{point:0<64}")).unwrap()].concat();
+        let x_wing = BASE64_STANDARD_NO_PAD.encode(x_wing);
+        header(&stanza(&format!("nieder-v1 mceliece348864 {} {x_wing}", zeros(96))))
+    };
+    with_share("09").unwrap();
+    let order_8 = [
+        "e0eb7a7c3b41b8ae1656e3faf19fc46ada098deb9c32b1fd866205165f49b800",
+        "5f9c95bca3508c24b1d0b1559c83ef5b04445cc4581c8e86d8224eddd09f1157",
+    ];
+    let near_p = ["ec", "ed", "ee"].map(|low| format!("{low}{}7f", "ff".repeat(30)));
+    for point in
+        ["00", "01"].iter().chain(&order_8).map(|point| format!("{point:0<64}")).chain(near_p)
+    {
+        // X25519 ignores the top bit.
+        let top = u8::from_str_radix(&point[62..], 16).unwrap() | 0x80;
+        assert_says(with_share(&point), "malformed");
+        assert_says(with_share(&format!("{}{top:x}", &point[..62])), "malformed");
+    }
+}
+
+#[test]
 fn the_mac_covers_the_stanzas_of_others() {
     let key = identities(X25519);
     let file = encrypt(&encryptor(&key), b"");

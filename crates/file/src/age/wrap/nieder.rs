@@ -17,6 +17,7 @@ use sha3::{Digest, Sha3_256};
 use x_wing::{Decapsulate, DecapsulationKey, Decapsulator, Encapsulate, KeyExport, KeyInit};
 use zeroize::Zeroizing;
 
+use super::x25519::{check_half_of, has_low_order_half};
 use super::{Body, Wrapped, first_key};
 use crate::age::recipient::POST_QUANTUM;
 use crate::age::{Key, stanza};
@@ -61,11 +62,10 @@ impl Wrapped for Hybrid {
     fn parse(arguments: &[&str], body: Body) -> Option<Self> {
         let [set, mceliece, x_wing] = arguments else { return None };
         let mceliece = Base64Unpadded::decode_vec(mceliece).ok()?;
-        Some(Self {
-            mceliece: Ciphertext::from_bytes(set_named(set)?, &mceliece).ok()?,
-            x_wing: stanza::decode::<{ x_wing::CIPHERTEXT_SIZE }>(x_wing)?.into(),
-            body,
-        })
+        let mceliece = Ciphertext::from_bytes(set_named(set)?, &mceliece).ok()?;
+        let x_wing = stanza::decode::<{ x_wing::CIPHERTEXT_SIZE }>(x_wing)?;
+        // X-Wing leaves it open whether to take such a share, and its crate will change its choice.
+        (!has_low_order_half(&x_wing)).then(|| Self { mceliece, x_wing: x_wing.into(), body })
     }
 }
 
@@ -100,7 +100,7 @@ impl Public {
     /// Reads the McEliece key, then the X-Wing key. `key` has [`Public::len`] bytes.
     pub(crate) fn from_bytes(set: ParameterSet, mut key: Vec<u8>) -> Result<Self> {
         let x_wing = &key.split_off(set.public_key_len())[..];
-        super::x25519::check_half_of(x_wing)?;
+        check_half_of(x_wing)?;
         Ok(Self {
             mceliece: nieder_kem::PublicKey::from_bytes(set, key).map_err(invalid)?,
             x_wing: x_wing

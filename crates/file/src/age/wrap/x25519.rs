@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use curve25519_dalek::MontgomeryPoint;
 use x25519_dalek::{PublicKey, SharedSecret, StaticSecret};
 
 use super::{Body, Wrapped, first_key};
@@ -88,12 +89,16 @@ fn wrap_key(shared: SharedSecret, share: &PublicKey, recipient: &PublicKey) -> O
 /// Refuses an X-Wing public key whose X25519 half, its last 32 bytes, has low order. X-Wing's crates
 /// take such a key, and the hybrid would then lack that part.
 pub(super) fn check_half_of(x_wing_key: &[u8]) -> Result<()> {
-    // Clamping makes any scalar a multiple of the cofactor, and of neither large prime order.
-    let sound = |point: &[u8; 32]| {
-        StaticSecret::from([1; 32]).diffie_hellman(&PublicKey::from(*point)).was_contributory()
-    };
-    if x_wing_key.last_chunk().is_some_and(sound) {
-        return Ok(());
+    match has_low_order_half(x_wing_key) {
+        true => Err(Error::damaged_key("its X25519 part is a point of low order")),
+        false => Ok(()),
     }
-    Err(Error::damaged_key("its X25519 part is a point of low order"))
+}
+
+/// Whether an X-Wing key or ciphertext ends in a point whose order divides 8, the curve's cofactor
+/// and a multiple of its twist's. Just those give every scalar the shared secret zero.
+pub(super) fn has_low_order_half(x_wing: &[u8]) -> bool {
+    let times_8 =
+        |point| MontgomeryPoint(point).mul_bits_be([true, false, false, false].into_iter());
+    x_wing.last_chunk().is_none_or(|&point| times_8(point).0 == [0; 32])
 }
