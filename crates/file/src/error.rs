@@ -86,11 +86,18 @@ pub enum Error {
 
     /// A binary file has been converted as if it were text.
     #[error(
-        "this binary file was mangled by a conversion to text, as PowerShell's `>` and `|` make"
+        "this binary file was mangled by a program that took it for text, as an editor, a shell \
+         variable and PowerShell's `>` and `|` do"
     )]
     Mangled,
+    /// A binary file has been put into the encoding of this name.
+    #[error("this is an encrypted file in {0}, which is not age's armor")]
+    Encoded(&'static str),
+    /// The input is a document of sops, whose age blocks hold only its data key.
+    #[error("this is a sops document: its age blocks hold only the key to its values")]
+    Sops,
     /// The ASCII armor breaks its rules.
-    #[error("the armor is damaged: {0}")]
+    #[error("{0}")]
     Armor(String),
     /// The header breaks its format.
     #[error("the header is damaged: {0}")]
@@ -99,19 +106,24 @@ pub enum Error {
     #[error("the header fails authentication: the file is damaged or was altered")]
     HeaderMac,
     /// A chunk does not verify. Those before it have been written.
-    #[error("chunk {chunk} does not verify: the file is damaged or was altered")]
+    #[error(
+        "chunk {chunk} does not verify: the file is damaged or was altered, or was handled as text"
+    )]
     DamagedChunk {
         /// Its number, from 0.
         chunk: u64,
     },
-    /// The short chunk at the end does not verify, which a cut inside a chunk also causes.
-    #[error("the last chunk does not verify: the file is cut off, or its end is damaged")]
+    /// The short chunk at the end does not verify, for no cause that can be told.
+    #[error(
+        "the last chunk does not verify: the file is cut off, or has bytes added, or was handled \
+         as text, or its end is damaged"
+    )]
     DamagedEnd,
     /// The input ends too early.
     #[error("the file is cut off")]
     CutOff,
     /// The input goes on after its last chunk.
-    #[error("the file has extra data after its last chunk")]
+    #[error("the file has extra data after its end")]
     TrailingData,
 
     /// A key breaks its format or fails its checksum.

@@ -50,12 +50,14 @@ pub fn inspect_with(
             IdentityFile::Protected(_) => Err(Error::PassphraseNeeded),
         },
         Start::Binary(_) | Start::Armor(_) => {
-            // A protected key's armor is read as loosely here as when the key is used.
-            let unarmored = input.whole().and_then(|text| IdentityFile::unarmor(text).ok());
-            let key = unarmored.as_deref().and_then(|file| Decryptor::new(file).ok());
-            match key.filter(|key| key.info().needs_passphrase()) {
-                Some(key) => describe(key, true),
-                None => describe(Decryptor::new(input)?, matches!(start, Start::Armor(_))),
+            // A key file is read as loosely here as when the key is used.
+            let armored = matches!(start, Start::Armor(_));
+            match input.whole().and_then(|text| read_identities(text, other).ok()) {
+                Some(IdentityFile::Plain(keys)) => Ok(Contents::Identities(keys)),
+                Some(IdentityFile::Protected(key)) => {
+                    describe(Decryptor::new(&key.file[..])?, armored)
+                }
+                None => describe(Decryptor::new(input)?, armored),
             }
         }
         // A long mail may yet hold a key.

@@ -17,6 +17,7 @@ use crate::{Error, Identity, Recipient, Result, Stanza, StanzaKind, limits, rand
 const VERSION_LINE: &[u8] = b"age-encryption.org/v1\n";
 /// The MAC covers the header up to and including this mark.
 const MAC_MARK: &[u8] = b"---";
+const MAX_VERSION_LEN: u64 = 256;
 const TOO_LONG: Error =
     Error::Limit { what: "the size of the header in bytes", limit: limits::HEADER_LEN };
 
@@ -118,7 +119,10 @@ fn to_bytes(to: &[Recipient], file_key: &FileKey, nonce: &[u8; NONCE_LEN]) -> Re
 }
 
 fn parse(input: &mut impl BufRead) -> Result<(Vec<Stanza>, [u8; 32])> {
-    check_version(&stanza::read_line(input)?)?;
+    // A conversion may have left the file no line feed at all.
+    let mut first = Vec::new();
+    input.take(MAX_VERSION_LEN).read_until(b'\n', &mut first).map_err(Error::reading)?;
+    check_version(&first)?;
     let mut stanzas = Vec::new();
     loop {
         let line = stanza::read_line(input)?;
@@ -162,15 +166,20 @@ pub(crate) fn check_recipient_count(count: usize) -> Result<()> {
 
 fn check_version(line: &[u8]) -> Result<()> {
     match line.strip_prefix(FILE.magic) {
-        Some(b"v1") => Ok(()),
-        Some(b"v1\r") => Err(Error::Mangled),
+        Some(b"v1\n") => Ok(()),
+        _ if VERSION_LINE.starts_with(line) => Err(Error::CutOff),
+        Some([b'v', b'1', rest @ ..]) if is_changed_line_feed(rest) => Err(Error::Mangled),
         Some([b'v', number @ ..])
             if matches!(number, [b'2'..=b'9', ..] | [b'1', b'0'..=b'9', ..]) =>
         {
-            Err(Error::NewerVersion { what: "age file", version: excerpt(number) })
+            Err(Error::NewerVersion { what: "age file", version: excerpt(number.trim_ascii_end()) })
         }
         _ => Err(Error::damaged_header("its first line is not age-encryption.org/v1")),
     }
+}
+
+fn is_changed_line_feed(rest: &[u8]) -> bool {
+    [&b"\r"[..], b" -> ", b"-> ", b"\\n", b"\\r", b"=0A"].iter().any(|form| rest.starts_with(form))
 }
 
 fn mac(file_key: &FileKey, header: &[u8]) -> Hmac<Sha256> {

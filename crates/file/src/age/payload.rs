@@ -13,7 +13,7 @@ use nieder_stream::{available_threads, pipeline};
 use ring::aead::{Aad, CHACHA20_POLY1305, LessSafeKey, Nonce, Tag, UnboundKey};
 
 use super::chunker::{Chunker, Chunks};
-use super::{FileKey, Key, hkdf};
+use super::{FileKey, Key, diagnosis, hkdf};
 use crate::buffer::KEM_STACK_LEN;
 use crate::{Error, Result};
 
@@ -238,26 +238,32 @@ impl Opening {
             if plain.ends_input {
                 return Err(Error::TrailingData);
             }
-            let (chunk, tag) = sealed.split_last_chunk::<TAG_LEN>().ok_or(Error::DamagedEnd)?;
-            let mut opens = |last| {
+            let mut opens = |sealed: &[u8], last| {
+                let Some((chunk, tag)) = sealed.split_last_chunk::<TAG_LEN>() else { return false };
                 let (nonce, tag) = (nonce(number, last), Tag::from(*tag));
                 let place = plain.bytes.put(plain.len, chunk);
-                cipher.open_in_place_separate_tag(nonce, Aad::empty(), tag, place, 0..).is_ok()
+                (number == 0 || !chunk.is_empty())
+                    && cipher
+                        .open_in_place_separate_tag(nonce, Aad::empty(), tag, place, 0..)
+                        .is_ok()
             };
             // A full chunk may or may not be the last. Trying both spares a slow pipe the wait for
             // the next byte.
-            let full = chunk.len() == CHUNK_LEN;
-            if !(full && opens(false)) {
-                if (chunk.is_empty() && number > 0) || !opens(true) {
-                    return Err(if full {
+            let full = sealed.len() == SEALED_LEN;
+            if !(full && opens(sealed, false)) {
+                if !opens(sealed, true) {
+                    let unknown = if full {
                         Error::DamagedChunk { chunk: number }
                     } else {
                         Error::DamagedEnd
-                    });
+                    };
+                    return Err(
+                        diagnosis::cause(number, sealed, |end| opens(end, true)).unwrap_or(unknown)
+                    );
                 }
                 plain.ends_input = true;
             }
-            plain.len += chunk.len();
+            plain.len += sealed.len() - TAG_LEN;
             self.opened_len += sealed.len();
         }
         Ok(())

@@ -65,7 +65,7 @@ impl<R: Read> Reader<R> {
                     return Ok(());
                 }
                 if let Some((number, _)) = next_filled_line(&mut self.text)? {
-                    return Err(pem::damaged(number, "has text after the END line"));
+                    return Err(pem::amid_text(number, "has text after the END line"));
                 }
             }
             Rules::InText(finder, digest) => {
@@ -129,7 +129,7 @@ fn begin_strictly(text: &mut Text<impl Read>, envelope: Envelope) -> Result<Rule
     let (number, line) = next_filled_line(text)?.ok_or(Error::Empty)?;
     let begin = envelope.begin_line();
     if line.trim_ascii() != begin.as_bytes() {
-        return Err(pem::damaged(number, &format!("should be {begin}")));
+        return Err(pem::amid_text(number, &format!("should be {begin}")));
     }
     // age forbids a space after a line of Base64, but not after the BEGIN line. One there shows
     // that an editor or terminal has padded every line.
@@ -163,7 +163,9 @@ fn next_begin(text: &mut Text<impl Read>, finder: &mut Finder) -> Result<Option<
             return Ok(Some((envelope, line)));
         }
         match text.next_piece(limits::LINE_LEN).map_err(Error::reading)? {
-            Some((piece, ends_line)) if !piece.bytes.contains(&0) => finder.push(piece, ends_line),
+            Some((piece, ends_line)) if !piece.bytes.contains(&0) => {
+                finder.push(piece, ends_line)?
+            }
             _ => return finder.finish().map(|()| None),
         }
     }
@@ -181,7 +183,7 @@ fn next_bytes(
         }
         let piece = text.next_piece(limits::LINE_LEN).map_err(Error::reading)?;
         let (piece, ends_line) = piece.ok_or(Error::CutOff)?;
-        finder.push(piece, ends_line);
+        finder.push(piece, ends_line)?;
     }
     Ok(false)
 }

@@ -8,8 +8,10 @@
 use memchr::memmem;
 use nieder_stream::Line;
 
+use super::margin::Margin;
 use super::pem::{self, Chars, Envelope, LINE_CHARS};
 use super::sieve::{Sieve, is_base64};
+use super::sops::Sops;
 use crate::{Error, Result};
 
 /// Prose has punctuation within this many characters, so an END line after none closes a block.
@@ -48,6 +50,7 @@ pub(crate) struct Finder {
     /// No mark ends within this many of `chars`.
     searched: usize,
     margin: Margin,
+    sops: Sops,
     starts_line: bool,
     line: u64,
     begin_line: u64,
@@ -62,6 +65,7 @@ impl Finder {
             chars: Chars::default(),
             searched: 0,
             margin: Margin::default(),
+            sops: Sops::default(),
             starts_line: true,
             line: 0,
             begin_line: 0,
@@ -78,20 +82,21 @@ impl Finder {
     }
 
     /// Takes the next line, or part of one. Call [`step`](Self::step) until it gives nothing.
-    pub(crate) fn push(&mut self, piece: Line<'_>, ends_line: bool) {
+    pub(crate) fn push(&mut self, piece: Line<'_>, ends_line: bool) -> Result<()> {
+        self.sops.refuse(piece.bytes)?;
         let start = self.chars.text.len();
         self.sieve.push(piece.bytes, ends_line, &mut self.chars.text);
         let fresh = &self.chars.text[start..];
         self.line = piece.number;
         let starts_line = std::mem::replace(&mut self.starts_line, ends_line);
         if fresh.is_empty() {
-            return;
+            return Ok(());
         }
         if self.open.is_none()
             && let Some(at) = memmem::find(fresh, b"BEGIN")
         {
             self.begin_line = piece.number;
-            self.margin = Margin { chars: fresh[..at].to_vec(), repeated: false };
+            self.margin = Margin::new(&fresh[..at]);
         } else if starts_line {
             let margin = self.margin.len_in(fresh);
             self.chars.text.drain(start..start + margin);
@@ -99,12 +104,13 @@ impl Finder {
         if self.open.is_some() && self.chars.text.len() > start {
             self.chars.mark(start, piece.number);
         }
+        Ok(())
     }
 
     /// Takes the first of `lines` that are just as we write them inside a block, and tells how many.
     /// The result is that of [`push`](Self::push), only sooner.
     pub(crate) fn push_clean(&mut self, number: u64, lines: &[[u8; LINE_CHARS + 1]]) -> usize {
-        let is_plain = self.starts_line && self.sieve.is_idle() && self.margin.chars.is_empty();
+        let is_plain = self.starts_line && self.sieve.is_idle() && self.margin.is_empty();
         let Some(open) = self.open.filter(|_| is_plain) else { return 0 };
         let start = self.chars.text.len();
         for line in lines {
@@ -188,28 +194,5 @@ impl Finder {
     fn find(&self, mark: &memmem::Finder<'_>) -> Option<usize> {
         let from = self.searched.saturating_sub(mark.needle().len() - 1);
         mark.find(&self.chars.text[from..]).map(|at| from + at)
-    }
-}
-
-/// What stands before BEGIN on its line. If the next line starts so too, it is a margin that has
-/// letters in it: `Bob> `, or the time and name in a chat's log.
-#[derive(Default)]
-struct Margin {
-    chars: Vec<u8>,
-    repeated: bool,
-}
-
-impl Margin {
-    /// How many characters of `line` are the margin. Digits may differ, as the time does.
-    fn len_in(&mut self, line: &[u8]) -> usize {
-        let alike = |(a, b): (&u8, &u8)| a == b || (a.is_ascii_digit() && b.is_ascii_digit());
-        if line.len() >= self.chars.len() && self.chars.iter().zip(line).all(alike) {
-            self.repeated = true;
-            return self.chars.len();
-        }
-        if !self.repeated {
-            self.chars.clear();
-        }
-        0
     }
 }

@@ -203,7 +203,7 @@ impl Decoder {
         let mut line = next_line(text)?.ok_or(Error::CutOff)?;
         let blank = line.bytes.trim_ascii().is_empty();
         if blank != *self.double_spaced.get_or_insert(blank) {
-            return Err(damaged(line.number, "shows a stray or missing blank line"));
+            return Err(laid_out(line.number, "shows a stray or missing blank line"));
         }
         if blank {
             line = next_line(text)?.ok_or(Error::CutOff)?;
@@ -235,22 +235,33 @@ impl Decoder {
         } else if chars.len() > LINE_CHARS {
             "is longer than 64 characters"
         } else if let Some(short) = self.short_line {
-            return Err(damaged(short, "is shorter than 64 characters but is not the last"));
+            return Err(laid_out(short, "is shorter than 64 characters but is not the last"));
         } else {
             self.short_line = (chars.len() < LINE_CHARS).then_some(number);
             return Ok(());
         };
-        Err(damaged(number, fault))
+        Err(laid_out(number, fault))
     }
 }
 
 pub(super) fn next_line(text: &mut Text<impl Read>) -> Result<Option<Line<'_>>> {
     text.next_line(limits::LINE_LEN).map_err(|error| match error {
         TextError::Io(error) => Error::reading(error),
-        TextError::TooLong { line, .. } => damaged(line, "is longer than 64 characters"),
+        TextError::TooLong { line, .. } => laid_out(line, "is longer than 64 characters"),
     })
 }
 
+pub(crate) const DAMAGED: &str = "the armor is damaged: ";
+
 pub(crate) fn damaged(line: u64, fault: &str) -> Error {
-    Error::Armor(format!("line {line} {fault}"))
+    Error::Armor(format!("{DAMAGED}line {line} {fault}"))
+}
+
+/// After this error and the next, the bytes may be whole.
+fn laid_out(line: u64, fault: &str) -> Error {
+    Error::Armor(format!("the armor is damaged, or was only laid out anew: line {line} {fault}"))
+}
+
+pub(crate) fn amid_text(line: u64, fault: &str) -> Error {
+    Error::Armor(format!("the armor is not alone, or its lines were changed: line {line} {fault}"))
 }

@@ -39,6 +39,10 @@ enum Markup {
     },
     Escape,
     Colour,
+    /// An escape that names a character set, as `tput sgr0` writes.
+    Charset,
+    /// An escape with a text of its own, such as a link, up to BEL or the next escape.
+    Command,
     Bracket,
     Tag,
     Entity,
@@ -107,7 +111,9 @@ impl Sieve {
                 }
             }
             (Markup::Escape, b'[') | (Markup::Colour, b'0'..=b'?') => self.markup = Markup::Colour,
-            (Markup::Colour, b'@'..=b'~') => {}
+            (Markup::Escape | Markup::Charset, b' '..=b'/') => self.markup = Markup::Charset,
+            (Markup::Escape, b']') | (Markup::Command, b' '..) => self.markup = Markup::Command,
+            (Markup::Colour | Markup::Escape | Markup::Charset, b'0'..=b'~') => {}
             (Markup::Bracket, b'a'..=b'z' | b'A'..=b'Z' | b'/') | (Markup::Tag, _) => {
                 self.markup = Markup::Tag;
             }

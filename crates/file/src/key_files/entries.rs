@@ -6,7 +6,7 @@ use nieder_stream::{Line, Text};
 
 use super::lines::{Bounded, Entry, check_key_count};
 use crate::encoding::finder::{Finder, Step};
-use crate::encoding::pem::Envelope;
+use crate::encoding::pem::{self, Envelope};
 use crate::scheme::sniff;
 use crate::{Error, Result, limits};
 
@@ -34,7 +34,10 @@ impl Entries {
         let mut entries = Self::default();
         let scanned = entries.scan(Text::new(Bounded::new(input, limit)), envelope);
         match (scanned, instead) {
-            (Err(Error::Armor(why)), _) => Err(Error::DamagedKey(why)),
+            (Err(Error::Armor(why)), _) => {
+                Err(Error::damaged_key(why.trim_start_matches(pem::DAMAGED)))
+            }
+            (Err(Error::Sops), _) => Err(Error::Sops),
             (_, Some(instead)) if !entries.has_block() => Err(instead),
             (scanned, _) => scanned.map(|()| entries),
         }
@@ -105,7 +108,7 @@ impl Entries {
 
     /// Tells whether a block is open after this piece.
     fn feed(&mut self, finder: &mut Finder, piece: Line<'_>, ends_line: bool) -> Result<bool> {
-        finder.push(piece, ends_line);
+        finder.push(piece, ends_line)?;
         loop {
             let step = match self.items.last_mut() {
                 Some(Item::Block { bytes, .. }) => finder.step(bytes),

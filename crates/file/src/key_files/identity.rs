@@ -44,17 +44,6 @@ impl IdentityFile {
     pub fn read(input: impl Read) -> Result<Self> {
         read_identities(input, &mut ())
     }
-
-    /// This armor is a key file, so it is read as loosely as a public key is.
-    pub(crate) fn unarmor(input: impl Read) -> Result<Vec<u8>> {
-        let entries = Entries::read(input, age::FILE, limits::SECRET_FILE_LEN, None)?;
-        for item in &entries.items {
-            if let Item::Line(entry) = item {
-                return Err(Error::damaged_key(format!("line {} is not part of it", entry.line)));
-            }
-        }
-        entries.into_only_block()
-    }
 }
 
 /// [`IdentityFile::read`], with further kinds of key.
@@ -74,10 +63,21 @@ pub fn read_identities(input: impl Read, other: &mut dyn OtherKeys) -> Result<Id
         _ if len > limits::SECRET_FILE_LEN => return Err(wrong_kind),
         (Start::Binary(_), file) => file.to_vec(),
         (_, text) if has_key_line(text) => return read_plain(text, other).map(IdentityFile::Plain),
-        (_, text) => IdentityFile::unarmor(text)?,
+        (_, text) => unarmor(text)?,
     };
     let is_locked = Decryptor::new(&file[..])?.info().needs_passphrase();
     is_locked.then_some(IdentityFile::Protected(ProtectedKeys { file })).ok_or(wrong_kind)
+}
+
+/// This armor is a key file, so it is read as loosely as a public key is.
+fn unarmor(input: impl Read) -> Result<Vec<u8>> {
+    let entries = Entries::read(input, age::FILE, limits::SECRET_FILE_LEN, None)?;
+    for item in &entries.items {
+        if let Item::Line(entry) = item {
+            return Err(Error::damaged_key(format!("line {} is not part of it", entry.line)));
+        }
+    }
+    entries.into_only_block()
 }
 
 fn read_plain(input: impl Read, other: &mut dyn OtherKeys) -> Result<Vec<Identity>> {
@@ -113,7 +113,7 @@ pub fn resembles_secret_key(input: impl Read, may_be_locked: bool) -> bool {
 
 /// Secret keys that a passphrase still locks.
 pub struct ProtectedKeys {
-    file: Vec<u8>,
+    pub(crate) file: Vec<u8>,
 }
 
 impl ProtectedKeys {

@@ -6,9 +6,9 @@ use nieder_stream::Line;
 
 use super::argument::is_key_text;
 use super::entries::{Entries, Item, no_block};
-use super::lines::check_key_count;
 use super::other::OtherKeys;
 use super::store::{KeyStore, SHORT_NAME_PREFIX};
+use crate::age::header::check_recipient_count;
 use crate::age::wrap::{mlkem, x25519};
 use crate::encoding::{bech32, ssh};
 use crate::scheme::sniff::{self, PUBLIC_KEY, Start};
@@ -111,7 +111,7 @@ impl<'a> RecipientList<'a> {
     }
 
     fn push(&mut self, mut each: Result<Recipient, Missing>) -> Result<()> {
-        check_key_count(self.all.len() + 1)?;
+        check_recipient_count(self.all.len() + 1)?;
         if let Some(key) = each.as_ref().ok().and_then(Recipient::public_key) {
             match self.loaded(key.fingerprint()) {
                 Some(shared) => each = Ok(shared.into()),

@@ -7,6 +7,7 @@ mod lines;
 mod list;
 mod other;
 mod plain;
+mod public;
 mod recipient;
 mod store;
 mod text;

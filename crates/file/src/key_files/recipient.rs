@@ -1,31 +1,11 @@
-//! Public key files, and lists of recipients.
+//! Recipients from a text or a file, for a caller that has only one.
 
 use std::io::Read;
 
-use super::entries::Entries;
 use super::list::{Missing, RecipientList};
 use super::other::OtherKeys;
 use super::store::KeyStore;
-use crate::scheme::sniff::{self, PUBLIC_KEY, Start};
-use crate::{Error, FileKind, PublicKey, Recipient, Result, limits};
-
-impl PublicKey {
-    /// Reads a public key file and checks its fingerprint. The key may stand in any text, such as
-    /// a mail, and be quoted or wrapped anew.
-    pub fn read(input: impl Read) -> Result<Self> {
-        let (start, input) = sniff::peek(input)?;
-        let instead = match start {
-            Start::PublicKey => None,
-            Start::RecipientLine => {
-                Some(Error::UnsupportedKey("a recipient line in place of a .pub file".into()))
-            }
-            Start::Armor(_) | Start::Unknown => Some(start.instead_of(FileKind::PublicKey)),
-            _ => return Err(start.instead_of(FileKind::PublicKey)),
-        };
-        let entries = Entries::read(input, PUBLIC_KEY, limits::PUBLIC_FILE_LEN, instead)?;
-        Self::from_bytes(entries.into_only_block()?)
-    }
-}
+use crate::{Error, Recipient, Result};
 
 impl Recipient {
     /// Parses age's `age1…` or `age1pq1…`, or an `age1nieder1…` name of a key in `store`.
@@ -38,7 +18,8 @@ impl Recipient {
     /// Reads a public key file, or a list of at least one recipient: lines that
     /// [`parse`](Self::parse) takes and whole public keys, among blank lines and `#` comments.
     ///
-    /// One public key may also stand in any text, as [`PublicKey::read`] takes it. A text with more
+    /// One public key may also stand in any text, as [`PublicKey::read`](crate::PublicKey::read)
+    /// takes it. A text with more
     /// recipients than that is refused, since it does not say which of them are meant.
     pub fn read_all(input: impl Read, store: Option<&KeyStore>) -> Result<Vec<Self>> {
         read_recipients(input, store, &mut ())

@@ -2,12 +2,14 @@
 
 use std::io::Read;
 
+use base64ct::{Base64, Encoding};
 use nieder_stream::{Line, Text};
 use zeroize::Zeroizing;
 
 use crate::age::wrap::{mlkem, nieder, x25519};
 use crate::encoding::bech32::{self, has_prefix};
 use crate::encoding::pem::{self, Envelope};
+use crate::encoding::sops::Sops;
 use crate::encoding::source::{PEEK_LEN, Peeked, Source};
 use crate::encoding::{armor, ssh};
 use crate::{Error, FileKind, Result, age, paper};
@@ -166,7 +168,8 @@ pub(super) fn open<R: Read>(input: R) -> Result<(Envelope, Source<R>)> {
     };
     // The file is refused in any case. This search only finds the right message.
     Err(match armor::Reader::in_text(input.take(SEARCH_LEN), &FILES) {
-        Ok((_, line)) => pem::damaged(line, "begins a block amid other text"),
+        Ok((_, line)) => pem::amid_text(line, "begins a block amid other text"),
+        Err(error @ Error::Sops) => error,
         Err(_) => refusal,
     })
 }
@@ -176,7 +179,9 @@ pub(super) fn open_in_text<R: Read>(input: R) -> Result<(Envelope, Source<R>)> {
     let input = Peeked::new(input, &FILES)?;
     let refusal = match start_of(&input) {
         Ok(Start::Binary(file)) => return Ok((file, Source::Binary(input))),
-        Ok(Start::Armor(_)) => Error::Armor("no encrypted file follows its BEGIN line".into()),
+        Ok(Start::Armor(_)) => {
+            Error::Armor(format!("{}no encrypted file follows its BEGIN line", pem::DAMAGED))
+        }
         Err(Error::Limit { .. }) => Start::Unknown.instead_of(FileKind::Encrypted),
         start => refusal_without_block(start)?,
     };
@@ -201,6 +206,15 @@ fn refusal_without_block(start: Result<Start>) -> Result<Error> {
     }
 }
 
+/// The name of the encoding, if `text` starts a binary file in one that has no BEGIN line.
+fn encoding_of(text: &[u8]) -> Option<&'static str> {
+    FILES.iter().find_map(|file| {
+        let start = &file.magic[..12];
+        let forms = [("Base64", Base64::encode_string(start)), ("hex", hex::encode(start))];
+        forms.into_iter().find(|(_, form)| has_prefix(text, form)).map(|(name, _)| name)
+    })
+}
+
 fn start_of(input: &Peeked<impl Read>) -> Result<Start> {
     let (bytes, whole) = (input.seen(), input.whole().is_some());
     if let Some(file) = binary_file(bytes) {
@@ -213,7 +227,7 @@ fn start_of(input: &Peeked<impl Read>) -> Result<Start> {
     }
 
     let mut text = Text::new(bytes);
-    let (mut empty, mut commented) = (true, None);
+    let (mut empty, mut commented, mut sops) = (true, None, Sops::default());
     // The first characters without their spaces, as a key that was typed in groups needs.
     let mut typed = Zeroizing::new(Vec::with_capacity(KEY_WORD_LEN));
     // A title or greeting is passed over here, so that the parser can name its line.
@@ -229,6 +243,7 @@ fn start_of(input: &Peeked<impl Read>) -> Result<Start> {
             }
             _ => return Ok(Start::Unknown),
         };
+        sops.refuse(line.bytes)?;
         let Some(content) = content(line) else {
             commented = commented.or_else(|| commented_out(line.bytes));
             continue;
@@ -243,7 +258,10 @@ fn start_of(input: &Peeked<impl Read>) -> Result<Start> {
         let in_passing = !empty && is_in_passing(content);
         match Start::of_line(content) {
             Start::RecipientLine | Start::IdentityLine if in_passing => empty = false,
-            Start::Binary(_) if line.number == 1 => return Err(Error::Mangled),
+            Start::Binary(_) if empty => return Err(Error::Mangled),
+            Start::Unknown if empty && let Some(name) = encoding_of(content) => {
+                return Err(Error::Encoded(name));
+            }
             // An archive is not the key that it holds.
             Start::Unknown if line.bytes.contains(&0) => return Ok(Start::Unknown),
             Start::Unknown | Start::Binary(_) => empty = false,

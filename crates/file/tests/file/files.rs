@@ -115,11 +115,7 @@ fn exactly_the_chunks_before_a_fault_are_released() {
             check(&[before, &after[..1], after].concat(), at + 1, "does not verify");
         }
         let longer = [&chunks[..], &[b"x"]].concat();
-        if plaintext.len() % CHUNK == 0 {
-            check(&longer, 10, "extra data");
-        } else {
-            check(&longer, 9, "its end is damaged");
-        }
+        check(&longer, plaintext.len() / CHUNK, "extra data");
     }
 }
 

@@ -57,6 +57,28 @@ fn arrivals(block: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("quoted with no-break spaces", prefixed("> ", block).replace(' ', "\u{a0}")),
         ("quoted and wrapped", folded(&prefixed("> > ", block), 25, "\n> ")),
         ("in a log", each_line(block, |i, line| format!("[09:{:02}] bob: {line}", i % 60))),
+        (
+            "in a log past ten",
+            each_line(block, |i, line| format!("[{}:59] bob: {line}", 8 + i / 2)),
+        ),
+        (
+            "in a log past noon",
+            each_line(block, |i, line| {
+                format!("{} bob> {line}", ["11:59 AM", "1:00 PM"][i / 3 % 2])
+            }),
+        ),
+        (
+            "in a log past midnight",
+            each_line(block, |i, line| {
+                format!("({}) bob: {line}", ["Wed 9/30 23:59", "Thurs 10/1 0:00"][i / 3 % 2])
+            }),
+        ),
+        ("with line numbers", each_line(block, |i, line| format!("{:6}\t{line}", i + 7))),
+        (
+            "with the reset of tput",
+            each_line(block, |_, line| format!("\x1b[32m{line}\x1b(B\x1b[m\x0f")),
+        ),
+        ("after a link", each_line(block, |_, line| format!("\x1b]8;;a\x1b\\{line}\x1b]8;;\x07"))),
         ("after a name", format!("bob: {} thanks!", block.trim_end())),
         ("fenced", format!("```text\n{block}```\n")),
         ("in one line", letter(&block.replace('\n', " "))),

@@ -2,6 +2,7 @@
 
 mod adapters;
 mod arrangements;
+mod causes;
 mod edges;
 mod files;
 mod format;
