@@ -3,6 +3,7 @@
 
 pub(crate) mod ask;
 mod chunker;
+mod cipher;
 mod diagnosis;
 pub(crate) mod header;
 pub(crate) mod identity;

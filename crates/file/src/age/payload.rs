@@ -3,16 +3,15 @@
 //! A batch is the unit of the parallel pipeline here, and of the `Reader` and `Writer` alike.
 //!
 //! A chunk's nonce is its number in 11 big-endian bytes, then 1 if it is the last and 0 if not.
-//! The AEAD is `ring`'s, which is twice as fast as the RustCrypto one that wraps file keys.
 
 use std::io::{self, ErrorKind, IoSlice, Read, Write};
 use std::ops::Range;
 
 use nieder_secret::ct::wiping_stack;
 use nieder_stream::{available_threads, pipeline};
-use ring::aead::{Aad, CHACHA20_POLY1305, LessSafeKey, Nonce, Tag, UnboundKey};
 
 use super::chunker::{Chunker, Chunks};
+use super::cipher::{Cipher, Nonce, Tag, with_cipher};
 use super::{FileKey, Key, diagnosis, hkdf};
 use crate::buffer::KEM_STACK_LEN;
 use crate::{Error, Result};
@@ -116,20 +115,12 @@ impl Payload {
     }
 
     pub(crate) fn seal_batch(&self, batch: &mut Sealing) {
-        self.with_cipher(|cipher| batch.seal(cipher));
+        with_cipher(&self.0, |cipher| batch.seal(cipher));
     }
 
     /// After an error, the batch's plaintext is that of the chunks before the fault.
     pub(crate) fn open_batch(&self, batch: &mut Opening) -> Result<()> {
-        self.with_cipher(|cipher| batch.open(cipher))
-    }
-
-    fn with_cipher<T>(&self, work: impl FnOnce(&LessSafeKey) -> T) -> T {
-        wiping_stack::<4096, _>(|| {
-            let key =
-                UnboundKey::new(&CHACHA20_POLY1305, &self.0[..]).expect("the key has 32 bytes");
-            work(&LessSafeKey::new(key))
-        })
+        with_cipher(&self.0, |cipher| batch.open(cipher))
     }
 }
 
@@ -149,7 +140,7 @@ fn nonce(chunk: u64, last: bool) -> Nonce {
     let mut bytes = [0; 12];
     bytes[3..11].copy_from_slice(&chunk.to_be_bytes());
     bytes[11] = last.into();
-    Nonce::assume_unique_for_key(bytes)
+    bytes
 }
 
 /// A batch that is sealed in place, and written with its tags between its chunks.
@@ -170,19 +161,18 @@ impl Sealing {
         (0..len.max(1)).step_by(CHUNK_LEN).map(move |start| start..len.min(start + CHUNK_LEN))
     }
 
-    fn seal(&mut self, cipher: &LessSafeKey) {
+    fn seal(&mut self, cipher: &mut dyn Cipher) {
         self.tags.clear();
         for (number, place) in (self.chunks.first..).zip(self.places()) {
             let nonce = nonce(number, self.chunks.ends_input && place.end == self.chunks.len);
             let chunk = self.chunks.bytes.get_mut(place);
-            let tag = cipher.seal_in_place_separate_tag(nonce, Aad::empty(), chunk);
-            self.tags.push(tag.expect("a chunk is far below ChaCha20's limit"));
+            self.tags.push(cipher.seal(nonce, chunk));
         }
     }
 
     pub(crate) fn write(&self, output: &mut dyn Write) -> io::Result<()> {
         let mut parts: Vec<IoSlice> = (self.places().zip(&self.tags))
-            .flat_map(|(place, tag)| [self.chunks.bytes.get(place), tag.as_ref()])
+            .flat_map(|(place, tag)| [self.chunks.bytes.get(place), &tag[..]])
             .filter(|part| !part.is_empty())
             .map(IoSlice::new)
             .collect();
@@ -229,7 +219,7 @@ impl Opening {
         self.plain.chunks.ends_input
     }
 
-    fn open(&mut self, cipher: &LessSafeKey) -> Result<()> {
+    fn open(&mut self, cipher: &mut dyn Cipher) -> Result<()> {
         let plain = &mut self.plain.chunks;
         (plain.first, plain.len, plain.ends_input) = (self.chunks.first, 0, false);
         self.opened_len = 0;
@@ -240,12 +230,8 @@ impl Opening {
             }
             let mut opens = |sealed: &[u8], last| {
                 let Some((chunk, tag)) = sealed.split_last_chunk::<TAG_LEN>() else { return false };
-                let (nonce, tag) = (nonce(number, last), Tag::from(*tag));
-                let place = plain.bytes.put(plain.len, chunk);
                 (number == 0 || !chunk.is_empty())
-                    && cipher
-                        .open_in_place_separate_tag(nonce, Aad::empty(), tag, place, 0..)
-                        .is_ok()
+                    && cipher.open(nonce(number, last), plain.bytes.put(plain.len, chunk), tag)
             };
             // A full chunk may or may not be the last. Trying both spares a slow pipe the wait for
             // the next byte.
