@@ -4,7 +4,8 @@ use std::sync::LazyLock;
 
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
 use bech32::{Bech32, ByteIterExt, Fe32IterExt, Hrp};
-use nieder_file::{Identity, IdentityFile, KeyKind, ParameterSet, SecretKey, run_age_plugin};
+use nieder_file::internal::run_age_plugin;
+use nieder_file::{Identity, IdentityFile, KeyKind, ParameterSet, SecretKey};
 
 use crate::{rng, written};
 

@@ -3,6 +3,7 @@
 
 use std::io;
 
+use nieder_file::internal::{is_key_text, kind_of, resembles_secret_key};
 use nieder_file::{
     Contents, Decryptor, Encryptor, Fingerprint, Identity, IdentityFile, KeyKind, ParameterSet,
     Passphrase, PublicKey, Recipient, SecretKey, inspect,
@@ -47,6 +48,11 @@ fn seeds() -> Vec<Vec<u8>> {
     files.extend([b"paper-300-3".into(), public.fingerprint().to_string().into()]);
     files.push(utf16(&files[3], u16::to_le_bytes));
     files.extend([kat("standard/protected.key"), b"\xef\xbb\xbfpassphrase\r\n".into()]);
+
+    let typed = KEY_LINES[0].as_bytes().chunks(5).collect::<Vec<_>>().join(&b" \n"[..]);
+    files.extend([typed, KEY_LINES.join(",").into(), files[5].trim_ascii().repeat(2)]);
+    files.push(b"no-pty,command=\"a \\\" b\" ssh-rsa AAAAB3 c".into());
+    files.push(b"-----BEGIN PRIVATE KEY-----\nAAAA\n-----END PRIVATE KEY-----\n".into());
 
     let mut seeds: Vec<_> = files.iter().map(|file| seed(&[FILE, 0xff], file)).collect();
     seeds.push(seed(&[PUBLIC, 0], seed(b"nieder-pub-v1 paper-256-2\n", [0; 480])));
@@ -98,11 +104,13 @@ fn check(data: &[u8]) -> Option<()> {
         check_recipients(&recipients, (mode == LINE).then_some(&file));
     }
 
+    kind_of(&file);
+    resembles_secret_key(open(), true);
     if let Some(passphrase) = accepted(Passphrase::read(open())) {
         assert_eq!(Passphrase::read(&file[..]).unwrap(), passphrase);
     }
     if let Ok(text) = str::from_utf8(&file) {
-        Recipient::is_key_text(text);
+        is_key_text(text);
         accepted(Recipient::parse(text, None));
         accepted(text.parse::<Identity>());
         if let Some(kind) = accepted(text.parse::<KeyKind>()) {

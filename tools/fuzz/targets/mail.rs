@@ -29,7 +29,8 @@ fn seeds() -> Vec<Vec<u8>> {
     let mail = format!("From: a\n\nHello,\n{}\n-- \nA\n", *BLOCK);
     let texts =
         [quoted(""), quoted("> "), quoted(">> > "), BLOCK.replace('\n', " "), BLOCK.repeat(2)];
-    let texts = texts.map(String::into_bytes).into_iter();
+    let texts = texts.into_iter().chain([quoted("[9:59 AM] b> "), quoted("\x1b(B9 ")]);
+    let texts = texts.map(String::into_bytes);
     let texts = texts.chain([utf16(mail.as_bytes(), u16::to_le_bytes), mail.into()]);
     texts.map(|text| seed(&[TEXT, 0xff], text)).chain([seed(&[AROUND, 3], "Hello,")]).collect()
 }

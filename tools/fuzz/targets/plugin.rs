@@ -3,7 +3,8 @@
 
 use std::sync::LazyLock;
 
-use nieder_file::{KeyStore, run_age_plugin};
+use nieder_file::KeyStore;
+use nieder_file::internal::run_age_plugin;
 use nieder_fuzz::age::{FILE_KEY, KEY_LINES, base64, identities, session, stanza, wrap_command};
 use nieder_fuzz::{accepted, find, pick, seed, trickle, written};
 

@@ -4,7 +4,7 @@ use std::error::Error;
 use std::process::ExitCode;
 
 use nieder::terminal::{finish, note, print};
-use nieder_file::run_age_plugin;
+use nieder_file::internal::run_age_plugin;
 use nieder_os::Waiting;
 
 const USAGE: &str = "\

@@ -4,10 +4,10 @@ use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use nieder_file::{
-    Decryptor, Error as Fault, FileKind, Format, Identity, Reader, internal, limits,
+    Decryptor, Error as Fault, FileInfo, FileKind, Format, Identity, Reader, internal, limits,
 };
 
-use crate::keys::explain::explain;
+use crate::keys::explain::{explain, explain_in};
 use crate::keys::identities::{IdentityArgs, encrypted};
 use crate::keys::keyring::Keyring;
 use crate::output::{Content, OutputArgs};
@@ -80,6 +80,7 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
         input.start_bar("checking", None);
         return args.verify(decryptor, &identities, &name);
     };
+    let info = decryptor.info().clone();
     let written = if args.offset.is_none() && args.length.is_none() {
         input.start_bar("decrypting", Some(&output));
         decryptor.decrypt(&identities, &mut output)
@@ -89,7 +90,7 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
             copied.map_err(|error| error.downcast().unwrap_or_else(Fault::Read))
         })
     };
-    written.map_err(|fault| args.explain(fault, &name))?;
+    written.map_err(|fault| args.explain(fault, Some(&info), &name))?;
     output.finish()
 }
 
@@ -139,8 +140,9 @@ impl Args {
         match output {
             Some(mut output) => {
                 output.make_private();
+                let info = decryptor.info().clone();
                 let written = decryptor.decrypt(&identities, &mut output);
-                written.map_err(|fault| self.explain(fault, &name))?;
+                written.map_err(|fault| self.explain(fault, Some(&info), &name))?;
                 file.publish(output.close()?)?;
             }
             None => self.verify(decryptor, &identities, &name)?,
@@ -151,7 +153,7 @@ impl Args {
     /// Reads the header.
     fn start<R: Read>(&self, input: R, name: &str) -> Result<Decryptor<R>> {
         let open = if self.from_text { Decryptor::from_text } else { Decryptor::new };
-        let decryptor = open(input).map_err(|fault| self.explain(fault, name))?;
+        let decryptor = open(input).map_err(|fault| self.explain(fault, None, name))?;
         (decryptor.max_work_factor(self.max_work_factor).about(name))
             .hint("if you trust the file and have the memory, raise --max-work-factor")
     }
@@ -162,11 +164,12 @@ impl Args {
         keys: &[Identity],
         name: &str,
     ) -> Result<()> {
-        let verdict = match file.info().format {
+        let info = file.info().clone();
+        let verdict = match info.format {
             Format::Paper { .. } => "the checksums match; a paper file is not authenticated",
             _ => "whole and authenticated",
         };
-        file.decrypt(keys, io::sink()).map_err(|fault| self.explain(fault, name))?;
+        file.decrypt(keys, io::sink()).map_err(|fault| self.explain(fault, Some(&info), name))?;
         note(format!("{}: OK, {verdict}", shown(name)));
         Ok(())
     }
@@ -192,9 +195,12 @@ impl Args {
     }
 
     /// The usual fix for damaged armor is the flag that may have been given already.
-    fn explain(&self, fault: Fault, name: &str) -> Error {
+    fn explain(&self, fault: Fault, info: Option<&FileInfo>, name: &str) -> Error {
         let tried_flag = self.from_text && matches!(fault, Fault::Armor(_));
-        let error = explain(fault).about(name);
+        let error = match info {
+            Some(info) => explain_in(fault, info).about(name),
+            None => explain(fault).about(name),
+        };
         if tried_flag {
             return error.better_hint("copy the text again, from its BEGIN line to its END line");
         }

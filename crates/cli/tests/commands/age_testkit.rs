@@ -22,7 +22,9 @@ fn messages(expect: &str) -> &'static [&'static str] {
             "work factor is over the limit",
         ],
         "payload failure" => &["does not verify", "cut off", "extra data"],
-        "armor failure" => &["the armor is damaged", "cut off", "not in a format"],
+        "armor failure" => {
+            &["the armor is damaged", "the armor is not alone", "cut off", "not in a format"]
+        }
         _ => panic!("unknown outcome {expect}"),
     }
 }

@@ -103,6 +103,27 @@ fn a_flipped_bit_in_a_chunk_releases_only_the_chunks_before() {
 }
 
 #[test]
+fn a_failed_chunk_gives_its_place_and_the_way_past_it() {
+    let sample = Sample::standard("");
+    let start = sample.payload() + SEALED;
+    let place = format!("byte offset {CHUNK} in the plaintext, and {start} in the file");
+    let past = format!("--offset {}", 2 * CHUNK);
+    sample.refused(&sample.flipped(start + 9), &place, 1).says(&past);
+    let rest = sample.dir.run(&format!("decrypt -i k.key {past} bad")).ok();
+    assert!(rest.stdout == sample.plain[2 * CHUNK..]);
+}
+
+#[test]
+fn a_sops_document_is_left_to_sops() {
+    let Sample { dir, file, .. } = Sample::standard("-a");
+    dir.write("doc", [b"a: ENC[AES256_GCM,data:AA]\nsops:\n  - enc: |\n", &file[..]].concat());
+    for flag in ["", "--from-text"] {
+        let run = dir.run(&format!("decrypt -i k.key -o out {flag} doc")).fails("sops decrypt");
+        assert!(!run.stderr.contains("--from-text") && !dir.exists("out"));
+    }
+}
+
+#[test]
 fn a_cut_file_is_named() {
     let sample = Sample::standard("");
     let payload = sample.payload();
@@ -134,7 +155,7 @@ fn chunks_cannot_be_moved_repeated_or_appended() {
         let parts: Vec<&[u8]> = order.iter().map(|&index| chunks[index]).collect();
         sample.refused(&[header, &parts.concat()].concat(), "damaged", good);
     }
-    sample.refused(&[&sample.file[..], b"\n"].concat(), "damaged", 3);
+    sample.refused(&[&sample.file[..], b"\n"].concat(), "extra data after its end", 3);
 
     let full = sample.dir.pipe("encrypt -r k.pub", &sample.plain[..CHUNK]).ok().stdout;
     sample.refused(&[&full[..], chunks[1]].concat(), "after", 1);

@@ -10,7 +10,7 @@
 use std::io::{Read, Write};
 
 use crc32fast::Hasher;
-use nieder_constant_weight::Round;
+use nieder_constant_weight::internal::Round;
 use nieder_goppa::{Params, PublicKey};
 use nieder_stream::{Batch, fill};
 

@@ -6,7 +6,8 @@
 
 use std::io::Read;
 
-use nieder_constant_weight::{Kind as CodecKind, STRIPS};
+use nieder_constant_weight::Kind as CodecKind;
+use nieder_constant_weight::internal::STRIPS;
 use nieder_stream::fill;
 
 use super::size::{self, LATEST_VERSION};

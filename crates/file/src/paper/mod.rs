@@ -10,7 +10,8 @@ pub(crate) mod size;
 
 use std::io::{Read, Write};
 
-use nieder_constant_weight::{self as constant_weight, StripDecoder, StripEncoder};
+use nieder_constant_weight as constant_weight;
+use nieder_constant_weight::internal::{StripDecoder, StripEncoder};
 use nieder_goppa::{PublicKey, SecretKey};
 use nieder_stream::{Batch, available_threads, fill, pipeline};
 

@@ -6,7 +6,7 @@
 use std::hint::black_box;
 
 use nieder_constant_time::{Source, backend, leak};
-use nieder_file::{bech32_decode, bech32_encode};
+use nieder_file::internal::{bech32_decode, bech32_encode};
 use nieder_kem::{Ciphertext, CompactKey, ParameterSet, PublicKey};
 use nieder_secret::ct;
 use rand_chacha::ChaCha8Rng;

@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use nieder_constant_time::backend;
 use nieder_file::{Decryptor, Encryptor, Identity, IdentityFile, KeyKind, Passphrase, Recipient};
-use nieder_file::{SecretKey, bech32_encode};
+use nieder_file::{SecretKey, internal::bech32_encode};
 use nieder_kem::{CompactKey, ParameterSet};
 use rand_chacha::ChaCha8Rng;
 use rand_core::{Rng, SeedableRng};
