@@ -65,7 +65,11 @@ impl Claims {
 
     /// Refuses a resolved path as the output `name` if another output will appear there.
     pub(crate) fn promise(&mut self, path: &Path, name: &str) -> Result<()> {
-        if self.promised.iter().any(|other| other == path) {
+        let folded = |path: &Path| path.to_string_lossy().to_lowercase();
+        let ignores_case = cfg!(any(windows, target_os = "macos"));
+        let is_same =
+            |other: &PathBuf| other == path || (ignores_case && folded(other) == folded(path));
+        if self.promised.iter().any(is_same) {
             return Err(same_file(name, "another output"));
         }
         self.promised.push(path.to_owned());

@@ -95,5 +95,10 @@ fn without_keys(text: &str) -> String {
 pub fn quoted(path: &std::path::Path) -> String {
     let text = shown(&path.to_string_lossy());
     let bare = |c: char| c.is_alphanumeric() || "/._-+,:@".contains(c);
-    if text.chars().all(bare) { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
+    match text.chars().all(|c| bare(c) || (cfg!(windows) && c == '\\')) {
+        true => text,
+        // cmd.exe knows no single quotes.
+        false if cfg!(windows) => format!("\"{text}\""),
+        false => format!("'{}'", text.replace('\'', r"'\''")),
+    }
 }

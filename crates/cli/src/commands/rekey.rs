@@ -7,7 +7,7 @@ use nieder_file::{Decryptor, Encryptor, FileKind, Format, Identity, internal};
 
 use super::inspect::is_post_quantum;
 use crate::input::Head;
-use crate::keys::explain::{Explain, explain};
+use crate::keys::explain::{Explain, explain, explain_in};
 use crate::keys::identities::{IdentityArgs, encrypted};
 use crate::keys::passphrase;
 use crate::keys::recipients::RecipientArgs;
@@ -85,11 +85,13 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
 
     let encryptor = Encryptor::new(&recipients).map_err(explain)?.armor(armor);
     input.start_bar("rekeying", Some(&output));
+    let info = decryptor.info().clone();
     let was_classical = matches!(
-        &decryptor.info().format,
+        &info.format,
         Format::Age { stanzas, .. } if is_post_quantum(stanzas) != Some(true)
     );
-    decryptor.rekey(&identities, &encryptor, &mut output).explain(&name)?;
+    let rekeyed = decryptor.rekey(&identities, &encryptor, &mut output);
+    rekeyed.map_err(|fault| explain_in(fault, &info).about(&name))?;
     output.finish()?;
     note(CAUTION);
     if was_classical {
