@@ -181,18 +181,20 @@ impl Line {
         self.switches.contains(&flag) || self.values.iter().any(|(other, _)| *other == flag)
     }
 
+    fn has_identity(&self) -> bool {
+        self.has(Flag::Identity) || self.has(Flag::Plugin)
+    }
+
     /// age's rules for which flags go together.
     fn check(&self) -> Result<()> {
         let refuse = |cause: &str, hint: &str| Err(Error::usage(cause).hint(hint));
         let to_keys = self.has(Flag::Recipient) || self.has(Flag::RecipientsFile);
-        if self.has(Flag::Plugin) {
-            let error = Error::new("-j names an age plugin, and other plugins are not supported");
-            Err(error.hint("use age for that; it takes nieder's keys through age-plugin-nieder"))
-        } else if !self.has(Flag::Decrypt) {
-            match self.has(Flag::Identity) && !self.has(Flag::Encrypt) {
-                true => {
-                    refuse("-i needs -d or -e", "add -d to decrypt, or -e to encrypt to that key")
-                }
+        if !self.has(Flag::Decrypt) {
+            match self.has_identity() && !self.has(Flag::Encrypt) {
+                true => refuse(
+                    "-i and -j need -d or -e",
+                    "add -d to decrypt, or -e to encrypt to that key",
+                ),
                 false => Ok(()),
             }
         } else if self.has(Flag::Encrypt) {
@@ -214,7 +216,7 @@ impl Line {
         for (flag, option) in [(Flag::Armor, "--armor"), (Flag::Passphrase, "--passphrase")] {
             words.extend(self.has(flag).then(|| option.into()));
         }
-        words.extend((decrypt && self.has(Flag::Identity)).then(|| "--keys-only".into()));
+        words.extend((decrypt && self.has_identity()).then(|| "--keys-only".into()));
         let with = |option: &str, value: &OsStr| [option.as_ref(), value].join(OsStr::new("="));
         let mut output = None;
         for (flag, value) in &self.values {
@@ -223,6 +225,8 @@ impl Line {
                 Flag::RecipientsFile => words.push(with("--recipients-file", value)),
                 Flag::Identity if decrypt => words.push(with("--identity", value)),
                 Flag::Identity => words.push(with("--to-identity", value)),
+                Flag::Plugin if decrypt => words.push(with("--plugin", value)),
+                Flag::Plugin => words.push(with("--to-plugin", value)),
                 // The last one counts, and an empty name is standard output.
                 _ => output = Some(value).filter(|name| !name.is_empty()),
             }

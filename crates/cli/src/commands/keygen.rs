@@ -3,9 +3,10 @@
 use std::path::{self, Path, PathBuf};
 
 use nieder_file::{KeyKind, ParameterSet, PublicKey, SecretKey};
+use nieder_study::Strength;
 
 use crate::keys::explain::explain;
-use crate::keys::{self, default, passphrase};
+use crate::keys::{self, default, passphrase, spoken};
 use crate::output::Output;
 use crate::terminal::{note, quoted};
 use crate::{Context, Error, Result, arguments};
@@ -29,7 +30,7 @@ pub struct Args {
     #[arg(short, long, value_name = "NAME")]
     output: Option<PathBuf>,
 
-    /// The Classic McEliece parameter set [default: mceliece6688128f]
+    /// The Classic McEliece parameter set. Keep the default unless you must match another system: smaller sets have smaller keys, but less margin against attacks [default: mceliece6688128f]
     #[arg(long, value_name = "SET", value_parser = arguments::set(), ignore_case = true, hide_possible_values = true)]
     set: Option<ParameterSet>,
 
@@ -101,10 +102,13 @@ fn report(key: &PublicKey, secret: &Path, public: &Path, is_default: bool) {
     note(format!("Public key:   {public}"));
     note(format!("Kind:         {}", key.kind()));
     note(format!("Fingerprint:  {}", key.fingerprint()));
+    note(format!("In words:     {}", spoken::words(key.fingerprint())));
     let mut recipient = if is_default { "--self".to_owned() } else { format!("-r {public}") };
     let mut output = "FILE.age";
-    if matches!(key.kind(), KeyKind::Paper { .. }) {
+    if let KeyKind::Paper { n, t } = key.kind() {
         note("This key is for studying the paper. It does not protect real files.");
+        note(format!("Strength:     {}", Strength::of_paper_key(n, t)));
+        Strength::CAVEAT.iter().for_each(|line| note(format!("{:14}{line}", "")));
         (recipient, output) = (format!("--insecure {recipient}"), "FILE.nie");
     }
     note(format!("Next:         nieder encrypt {recipient} -o {output} FILE"));

@@ -11,6 +11,8 @@ pub mod inspect;
 pub mod kat;
 pub mod kem;
 pub mod keygen;
+pub mod keys;
+pub mod passphrase;
 pub mod pubkey;
 pub mod reencrypt;
 pub mod rekey;
@@ -29,6 +31,8 @@ pub enum Command {
     Inspect(inspect::Args),
     Pubkey(pubkey::Args),
     Import(import::Args),
+    Keys(keys::Args),
+    Passphrase(passphrase::Args),
     Kem(kem::Args),
     Kat(kat::Args),
     Bench(bench::Args),
@@ -49,6 +53,8 @@ impl Command {
             Self::Inspect(args) => inspect::run(args, cx),
             Self::Pubkey(args) => pubkey::run(args, cx),
             Self::Import(args) => import::run(args, cx),
+            Self::Keys(args) => keys::run(args, cx),
+            Self::Passphrase(args) => passphrase::run(args, cx),
             Self::Kem(args) => kem::run(args, cx),
             Self::Kat(args) => kat::run(args, cx),
             Self::Bench(args) => bench::run(args, cx),

@@ -16,7 +16,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// A secret key file of nieder or age [default: the default key]
+    /// A secret key file of nieder, age or SSH [default: the default key]
     #[arg(short, long, value_name = "KEY")]
     identity: Option<PathBuf>,
 

@@ -12,12 +12,13 @@ use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::Duration;
 
-use nieder_file::{Identity, KeyKind, Passphrase, PublicKey, SecretKey};
+use nieder_file::{Fingerprint, Identity, KeyKind, Passphrase, PublicKey, SecretKey};
 use sha2::{Digest, Sha256};
 
 use super::explain::Explain;
-use super::files::{KeyFile, write_public, write_secret};
+use super::files::{write_public, write_secret};
 use super::home::folder;
+use super::key_file::KeyFile;
 use crate::context::Context;
 use crate::error::{About, Error, Result};
 use crate::output::{Content, Output, Target};
@@ -59,7 +60,7 @@ pub(crate) fn save(
     public_file.publish()?;
     if lock.is_some() {
         // Without the record, the key is unlocked once more.
-        let _ = save_record(&secret_path, public);
+        let _ = save_record(&secret_path, public.fingerprint());
     }
     Ok(())
 }
@@ -70,27 +71,71 @@ fn stage_public(public: &PublicKey, path: &Path) -> Result<Output> {
 }
 
 /// The text of `default.checked`: a digest of the locked file, and the fingerprint.
-fn record(secret_path: &Path, public: &PublicKey) -> Result<String> {
+fn record(secret_path: &Path, fingerprint: Fingerprint) -> Result<String> {
     let locked = fs::read(secret_path).about(secret_path.display())?;
-    Ok(format!("{} {}\n", hex::encode(Sha256::digest(locked)), public.fingerprint()))
+    Ok(format!("{} {fingerprint}\n", hex::encode(Sha256::digest(locked))))
 }
 
-fn save_record(secret_path: &Path, public: &PublicKey) -> Result<()> {
+fn save_record(secret_path: &Path, fingerprint: Fingerprint) -> Result<()> {
     let path = secret_path.with_extension("checked");
     let mut output =
         Context::new(None).create(Target::new(Some(&path), Content::Text).force(true))?;
-    output.write_all(record(secret_path, public)?.as_bytes())?;
+    output.write_all(record(secret_path, fingerprint)?.as_bytes())?;
     output.finish()
 }
 
-fn is_recorded(secret_path: &Path, public: &PublicKey) -> bool {
+fn is_recorded(secret_path: &Path, fingerprint: Fingerprint) -> bool {
     let recorded = fs::read_to_string(secret_path.with_extension("checked"));
-    recorded.is_ok_and(|text| record(secret_path, public).is_ok_and(|expected| text == expected))
+    recorded
+        .is_ok_and(|text| record(secret_path, fingerprint).is_ok_and(|expected| text == expected))
 }
 
 /// Whether the default key is locked, and is known to be the secret half of `public`.
 pub(super) fn is_recorded_as(public: &PublicKey) -> bool {
-    paths().is_ok_and(|(secret_path, _)| is_recorded(&secret_path, public))
+    paths().is_ok_and(|(secret_path, _)| is_recorded(&secret_path, public.fingerprint()))
+}
+
+/// Keeps the record true after the file at `path`, which holds `keys`, has got another lock.
+pub(crate) fn record_new_lock(path: &Path, keys: &[Identity]) {
+    let Ok(((secret_path, _), secret)) =
+        paths().and_then(|paths| Ok((paths, first_of_ours(keys)?)))
+    else {
+        return;
+    };
+    if path.canonicalize().is_ok_and(|path| secret_path.canonicalize().ok() == Some(path)) {
+        // Without the record, the key is unlocked once more.
+        let _ = save_record(&secret_path, secret.fingerprint());
+    }
+}
+
+/// What the default key is, if there is one. Nothing is asked or written.
+pub(crate) fn describe(cx: &mut Context) -> Result<Option<(KeyKind, Fingerprint)>> {
+    let (secret_path, public_path) = paths()?;
+    if !secret_path.try_exists().about(secret_path.display())? {
+        return if public_path.exists() {
+            Err(orphan(&secret_path, &public_path))
+        } else {
+            Ok(None)
+        };
+    }
+    let file = KeyFile::read(&secret_path, cx)?;
+    if !file.is_locked() {
+        let secret = first_of_ours(file.at_hand())?;
+        return Ok(Some((secret.kind(), secret.fingerprint())));
+    }
+    let public = stored_public(&public_path, cx)?.filter(is_recorded_as).ok_or_else(|| {
+        Error::new("it is locked, and its public key is unchecked until the next `encrypt --self`")
+    })?;
+    Ok(Some((public.kind(), public.fingerprint())))
+}
+
+fn stored_public(path: &Path, cx: &mut Context) -> Result<Option<PublicKey>> {
+    Ok(cx.open_if_there(path, "the public key")?.and_then(|input| PublicKey::read(input).ok()))
+}
+
+fn first_of_ours(keys: &[Identity]) -> Result<&SecretKey> {
+    let secret = keys.iter().find_map(Identity::secret_key);
+    secret.ok_or_else(|| Error::new("the default key is not a nieder key"))
 }
 
 /// The public half, checked against the secret half: a file that its owner cannot open is lost.
@@ -111,11 +156,12 @@ pub(super) fn public_key(
     }
     wait_while_empty(&secret_path);
     let file = KeyFile::read(&secret_path, cx)?;
-    let stored = cx.open_if_there(&public_path, "the public key")?;
-    let mut stored = stored.and_then(|input| PublicKey::read(input).ok());
+    let mut stored = stored_public(&public_path, cx)?;
     let locked = file.is_locked();
     if locked {
-        if let Some(public) = stored.take_if(|public| is_recorded(&secret_path, public)) {
+        if let Some(public) =
+            stored.take_if(|public| is_recorded(&secret_path, public.fingerprint()))
+        {
             return Ok(public);
         }
         note("The default key must be unlocked once, to check its public key.");
@@ -123,9 +169,7 @@ pub(super) fn public_key(
     let identities = unlock(file).map_err(|error| {
         error.better_hint("unlock it on a terminal, or name its public key with -r")
     })?;
-    let secret = identities.iter().find_map(|identity| identity.secret_key()).ok_or_else(|| {
-        Error::new("the default key is not a nieder key").about(secret_path.display())
-    })?;
+    let secret = first_of_ours(&identities).about(secret_path.display())?;
 
     // The files written below only save time, so a folder that is read-only does no harm.
     let public = match stored.filter(|public| public.fingerprint() == secret.fingerprint()) {
@@ -139,7 +183,7 @@ pub(super) fn public_key(
         }
     };
     if locked {
-        let _ = save_record(&secret_path, &public);
+        let _ = save_record(&secret_path, public.fingerprint());
     }
     Ok(public)
 }

@@ -46,6 +46,7 @@ pub(crate) fn explain_in(fault: Fault, info: &FileInfo) -> Error {
 
 fn fix(fault: &Fault) -> Option<&'static str> {
     Some(match fault {
+        Fault::Foreign(error) => return error.downcast_ref::<nieder_foreign::Refusal>()?.hint,
         Fault::Empty => "check the name, and that the command or copy that made it succeeded",
         Fault::CutOff => "the copy or download probably stopped early; get the file again",
         Fault::DamagedEnd => "get the file again, and copy it as binary",

@@ -13,9 +13,13 @@ use crate::terminal::note;
 /// `-i` and `--passphrase-file`, for the commands that open an encrypted file.
 #[derive(clap::Args)]
 pub(crate) struct IdentityArgs {
-    /// A secret key file of nieder or age; may be repeated [default: the default key]
+    /// A secret key file of nieder, age, SSH or a plugin; may be repeated [default: the default key]
     #[arg(short, long = "identity", value_name = "KEY")]
     identities: Vec<PathBuf>,
+
+    /// Use the plugin age-plugin-NAME, which finds its keys by itself; may be repeated
+    #[arg(short = 'j', long = "plugin", value_name = "NAME")]
+    plugins: Vec<String>,
 
     /// Read the passphrase of the input or of a key from F, in place of asking
     #[arg(long, value_name = "F")]
@@ -30,32 +34,7 @@ impl IdentityArgs {
     /// Reads every file, and asks for nothing yet.
     pub(crate) fn keyring(&self, cx: &mut Context) -> Result<Keyring> {
         let given = passphrase::from_file(self.passphrase_file.as_deref(), cx)?;
-        Keyring::read(&self.identities, given, self.keys_only, cx)
-    }
-}
-
-// The former names, until `decrypt` and `rekey` have moved off them.
-impl IdentityArgs {
-    pub(crate) fn read(&self, _: &nieder_file::FileInfo, cx: &mut Context) -> Result<Keyring> {
-        self.keyring(cx)
-    }
-}
-
-impl Keyring {
-    pub(crate) fn unlock(
-        &mut self,
-        file: &nieder_file::Decryptor<impl Read>,
-        name: &str,
-    ) -> Result<Vec<nieder_file::Identity>> {
-        self.open(file, name)
-    }
-
-    pub(crate) fn default_passphrase(&mut self) -> Option<&mut Self> {
-        Some(self)
-    }
-
-    pub(crate) fn explain(self, error: nieder_file::Error, name: &str) -> crate::Error {
-        super::explain::explain(error).about(name)
+        Keyring::read(&self.identities, &self.plugins, given, self.keys_only, cx)
     }
 }
 

@@ -1,20 +1,22 @@
 //! The secret keys and the passphrase of one run, which may open many files on many threads.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::Read;
 use std::path::PathBuf;
+use std::slice;
 use std::sync::OnceLock;
 
 use nieder_file::{
     Decryptor, Encryptor, Error as Fault, FileInfo, Format, Identity, Passphrase, PublicKey,
-    Recipient, StanzaKind,
+    Recipient, StanzaKind, internal,
 };
 
 use super::explain::explain;
-use super::files::KeyFile;
+use super::key_file::{Effort, KeyFile};
 use super::{default, passphrase};
 use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::error::{About, Error, Result};
 use crate::system;
 
 /// Each key file is read once, and each passphrase is asked for at most once.
@@ -36,14 +38,19 @@ impl Keyring {
     /// Reads the key files, or the default key if none is named. It asks for nothing yet.
     pub(super) fn read(
         paths: &[PathBuf],
+        plugins: &[String],
         given: Option<Passphrase>,
         keys_only: bool,
         cx: &mut Context,
     ) -> Result<Self> {
-        let (files, asked, by_default) = (Vec::new(), OnceLock::new(), paths.is_empty());
+        let (files, asked) = Default::default();
+        let by_default = paths.is_empty() && plugins.is_empty();
         let mut keyring = Self { files, left_out: None, given, asked, by_default, keys_only };
         for path in paths {
             keyring.add(KeyFile::read_or_pass(path, cx)?);
+        }
+        for name in plugins {
+            keyring.files.push(KeyFile::of_plugin(name)?);
         }
         if by_default {
             keyring.add(default::existing_key().and_then(|path| KeyFile::read(&path, cx)));
@@ -92,7 +99,8 @@ impl Keyring {
         if file.info().needs_passphrase() {
             return Ok(vec![self.passphrase(name)?.into()]);
         }
-        self.search(file)?.ok_or_else(|| self.wrong_key(file.info()).about(name))
+        let key = self.search(file).and_then(|key| key.ok_or_else(|| self.wrong_key(file.info())));
+        Ok(vec![key.about(name)?])
     }
 
     /// Whether one of the keys opens what `recipients` get.
@@ -125,43 +133,86 @@ impl Keyring {
         }
     }
 
-    /// The keys that fit. If none does, an error says why some key could not be tried.
-    fn search(&self, file: &Decryptor<impl Read>) -> Result<Option<Vec<Identity>>> {
-        let mut untried = self.left_out.clone();
+    /// The key that fits. If none does, an error says why some key could not be tried.
+    fn search(&self, file: &Decryptor<impl Read>) -> Result<Option<Identity>> {
+        let mut untried = None;
         let (locked, at_hand): (Vec<_>, Vec<_>) = self.files.iter().partition(|f| f.is_locked());
-        for key_file in at_hand.into_iter().chain(locked) {
-            match key_file.unlock(self.given.as_ref()) {
-                Ok(keys) if file.is_for(&keys) => return Ok(Some(keys)),
-                Ok(_) => {}
-                Err(error) => _ = untried.get_or_insert(error),
+        for group in [&at_hand[..]].into_iter().chain(locked.chunks(1)) {
+            let mut keys = Vec::new();
+            for key_file in group {
+                match key_file.unlock(self.given.as_ref()) {
+                    Ok(more) => keys.extend(more),
+                    Err(error) => _ = untried.get_or_insert(error),
+                }
+            }
+            // Cached, because another thread may unlock a key meanwhile.
+            keys.sort_by_cached_key(Effort::of);
+            for key in keys {
+                match internal::is_for(file, slice::from_ref(&key)) {
+                    Ok(true) => return Ok(Some(key)),
+                    Ok(false) => {}
+                    Err(fault @ Fault::Foreign(_)) => _ = untried.get_or_insert(explain(fault)),
+                    Err(fault) => return Err(explain(fault)),
+                }
             }
         }
-        untried.map_or(Ok(None), Err)
+        untried.or_else(|| self.left_out.clone()).map_or(Ok(None), Err)
     }
 
     fn wrong_key(&self, info: &FileInfo) -> Error {
+        let stanzas = match &info.format {
+            Format::Age { stanzas, .. } => &stanzas[..],
+            _ => &[],
+        };
         let names: Vec<&str> = self.files.iter().map(|file| &file.name[..]).collect();
         let tried = names.join(", ");
         let passed_over = self.files.iter().find_map(|file| {
             let what = file.at_hand().iter().find_map(Identity::unusable)?;
             Some(format!("{} also holds {what}", file.name))
         });
-        Error::new(Fault::WrongKey).hint(match (newer_recipient(info), passed_over) {
+        let other_kinds = self.only_other_kinds(stanzas);
+        let hint = match (newer_recipient(stanzas), passed_over) {
             (Some(kind), _) => format!("it has a newer kind of recipient, {kind}: upgrade nieder"),
             (_, Some(line)) => format!("tried {tried}; {line}, which nieder cannot use"),
             _ if self.by_default => {
                 format!("tried the default key, {tried}; name another with -i")
             }
+            _ if other_kinds.is_some() && stanzas.iter().all(needs_plugin) => {
+                format!(
+                    "tried {tried}; only a plugin can open it: give its identity with -i, or -j"
+                )
+            }
+            _ if other_kinds.is_some() => format!("tried {tried}; name another key with -i"),
             _ => format!("tried {tried}; `nieder inspect` shows the kind of key that it needs"),
-        })
+        };
+        let cause = other_kinds.map_or(Fault::WrongKey.to_string(), |kinds| {
+            format!("wrong key: the file is encrypted to {kinds}, and no key given is of that kind")
+        });
+        Error::new(cause).hint(hint)
+    }
+
+    /// The kinds of the `stanzas`, if no key is of any of them. A plugin may serve any kind.
+    fn only_other_kinds(&self, stanzas: &[StanzaKind]) -> Option<String> {
+        let may_serve = |key: &Identity, stanza: &StanzaKind| match stanza {
+            _ if Effort::of(key) == Effort::Plugin => true,
+            StanzaKind::Nieder(set) => key.type_name() == set.name(),
+            _ => key.type_name() == stanza.to_string(),
+        };
+        let mut keys = self.files.iter().flat_map(KeyFile::at_hand);
+        let none_serves = !keys.any(|key| stanzas.iter().any(|stanza| may_serve(key, stanza)));
+        let kinds = Vec::from_iter(BTreeSet::from_iter(stanzas.iter().map(StanzaKind::to_string)));
+        (none_serves && !kinds.is_empty()).then(|| kinds.join(" or "))
     }
 }
 
 /// A stanza that is named as ours are, but is of a version or set that this release lacks.
-fn newer_recipient(info: &FileInfo) -> Option<&str> {
-    let Format::Age { stanzas, .. } = &info.format else { return None };
+fn newer_recipient(stanzas: &[StanzaKind]) -> Option<&str> {
     stanzas.iter().find_map(|stanza| match stanza {
         StanzaKind::Other(name) if name.starts_with("nieder-") => Some(&name[..]),
         _ => None,
     })
+}
+
+fn needs_plugin(stanza: &StanzaKind) -> bool {
+    matches!(stanza, StanzaKind::Other(name) if !["ssh-ed25519", "ssh-rsa"].contains(&&name[..]))
 }

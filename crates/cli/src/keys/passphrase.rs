@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::sync::Mutex;
 
-use nieder_file::Passphrase;
+use nieder_file::{Error as Fault, Passphrase, internal};
 use rand::TryRng;
 use rand::rngs::SysRng;
 use zeroize::Zeroizing;
@@ -12,9 +12,11 @@ use zeroize::Zeroizing;
 use super::explain::Explain;
 use crate::context::Context;
 use crate::error::{About, Error, Result};
-use crate::progress;
 use crate::prompt::Prompt;
-use crate::terminal::shown;
+use crate::terminal::{note, shown};
+
+/// Tries at a key's prompt.
+const TRIES: usize = 3;
 
 const USE_A_FILE: &str = "put the passphrase in a file, and name that with --passphrase-file";
 
@@ -41,7 +43,33 @@ pub(crate) fn new_from_file(path: Option<&Path>, cx: &mut Context) -> Result<Opt
 pub(crate) fn ask_existing(name: &str) -> Result<Passphrase> {
     let question = format!("Passphrase for {}: ", shown(name));
     let answer = in_turn(|| ask(&mut open()?, &question)).about(name)?;
-    Passphrase::typed(&answer).explain(name)
+    internal::typed_passphrase(&answer).explain(name)
+}
+
+/// Opens the locked key `name` with the `given` passphrase, or else with a typed one.
+pub(super) fn unlock<K>(
+    name: &str,
+    given: Option<&Passphrase>,
+    open: impl Fn(&Passphrase) -> Result<K, Fault>,
+) -> Result<K> {
+    if let Some(given) = given {
+        return open(given).explain(name);
+    }
+    for _ in 1..TRIES {
+        match open(&ask_existing(name)?) {
+            Err(Fault::WrongPassphrase) => note("Wrong passphrase. Try again."),
+            other => return other.explain(name),
+        }
+    }
+    open(&ask_existing(name)?).explain(name)
+}
+
+/// [`ask_new`] for a command in which the option `flag` names the file of a new passphrase.
+pub(crate) fn ask_new_or(name: &str, flag: &str) -> Result<Passphrase> {
+    ask_new(name).map_err(|error| match error.hint.as_deref() {
+        Some(USE_A_FILE) => error.better_hint(USE_A_FILE.replace("--passphrase-file", flag)),
+        _ => error,
+    })
 }
 
 /// Asks twice for the passphrase of the new file `name`, since a slip would lock it for good. An
@@ -78,11 +106,11 @@ fn generate() -> Result<Zeroizing<String>> {
     Ok(words)
 }
 
-/// Runs one thread's question at a time, with the progress bar off the screen.
+/// Runs one thread's question at a time.
 pub(super) fn in_turn<T>(ask: impl FnOnce() -> T) -> T {
     static TURN: Mutex<()> = Mutex::new(());
     let _turn = TURN.lock();
-    progress::suspend(ask)
+    ask()
 }
 
 fn open() -> Result<Prompt> {

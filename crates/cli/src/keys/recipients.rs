@@ -2,24 +2,31 @@
 
 use std::path::{Path, PathBuf};
 
-use nieder_file::{Error as Fault, KeyStore, Recipient, limits};
+use nieder_file::internal::{Missing, RecipientList};
+use nieder_file::{Error as Fault, Recipient, limits};
 
 use super::explain::{Explain, explain};
-use super::files::{key_text, open_key};
+use super::files::{is_folder, key_text, open_key};
 use super::keyring::Keyring;
-use super::{default, home};
+use super::others::{Others, plugin_identity};
+use super::{default, folder, home};
 use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::terminal::{note, shown};
 
 #[derive(clap::Args)]
 pub(crate) struct RecipientArgs {
-    /// A public key file, or an age1… recipient; may be repeated
+    /// A public key file, an age1… recipient or an SSH key; may be repeated
     #[arg(short, long = "recipient", value_name = "KEY.pub|age1…")]
     recipients: Vec<PathBuf>,
 
-    /// A file of recipients, one a line, with # comments; may be repeated
-    #[arg(short = 'R', long = "recipients-file", value_name = "LIST")]
+    /// A file of recipients, one a line, or a folder of .pub files; may be repeated
+    #[arg(short = 'R', long = "recipients-file", value_name = "LIST|FOLDER")]
     lists: Vec<PathBuf>,
+
+    /// What age's `-e -j NAME` becomes
+    #[arg(long, hide = true, value_name = "NAME")]
+    to_plugin: Vec<String>,
 
     /// Your default key, which is made on first use
     #[arg(long = "self")]
@@ -29,7 +36,8 @@ pub(crate) struct RecipientArgs {
 impl RecipientArgs {
     /// Checks that there are keys or else a passphrase, which the option `flag` asks for.
     pub(crate) fn check(&self, passphrase: bool, flag: &str) -> Result<()> {
-        let keys = self.to_self || !self.recipients.is_empty() || !self.lists.is_empty();
+        let keys =
+            self.to_self || self.recipients.len() + self.lists.len() + self.to_plugin.len() > 0;
         match (keys, passphrase) {
             (false, false) => Err(Error::usage("no recipient was given")
                 .hint(format!("add --self for your own key, -r KEY.pub for another, or {flag}"))),
@@ -41,19 +49,36 @@ impl RecipientArgs {
 
     /// The recipients of `-r` and `-R`.
     pub(crate) fn read(&self, cx: &mut Context) -> Result<Vec<Recipient>> {
-        check_count(self.recipients.len() + self.lists.len())?;
-        let store = home::store().ok();
-        let mut all = Vec::new();
-        for argument in &self.recipients {
-            let more = match key_text(argument) {
-                Some(text) => vec![Recipient::parse(text, store.as_ref()).explain("-r")?],
-                None => read_file(argument, "the public key", store.as_ref(), cx)?,
-            };
-            add(&mut all, more)?;
-        }
+        let mut lists = Vec::new();
         for list in &self.lists {
-            add(&mut all, read_file(list, "the recipient list", store.as_ref(), cx)?)?;
+            lists.extend(if is_folder(list) { folder::members(list)? } else { vec![list.clone()] });
+            check_count(lists.len())?;
         }
+        check_count(self.recipients.len() + lists.len())?;
+
+        let store = home::store().ok();
+        let mut all = RecipientList::new(store.as_ref());
+        let mut sources = Vec::new();
+        for argument in &self.recipients {
+            sources.push(match key_text(argument) {
+                Some(text) => all
+                    .add_text(text, &mut Others::new("-r"))
+                    .explain("-r")
+                    .map(|()| "-r".into())?,
+                None if is_folder(argument) => {
+                    let error = Error::new("this is a folder").about(argument.display());
+                    return Err(error.hint("-R takes every .pub file in a folder"));
+                }
+                None => add_file(&mut all, argument, "the public key", Others::of_file, cx)?,
+            });
+        }
+        for list in &lists {
+            sources.push(add_file(&mut all, list, "the recipient list", Others::of_list, cx)?);
+        }
+        for name in &self.to_plugin {
+            plugin_identity(name).and_then(|key| all.add(key.recipient()?)).explain("-j")?;
+        }
+        let all = all.finish().map_err(|missing| not_found(&missing, &sources))?;
         if let Some(store) = store {
             // Opened only so that the output cannot be the stored copy of a key in use.
             for key in all.iter().filter_map(Recipient::public_key) {
@@ -84,19 +109,44 @@ impl RecipientArgs {
     }
 }
 
-/// A key that is there already shares that copy, since each takes a megabyte.
-fn add(all: &mut Vec<Recipient>, more: Vec<Recipient>) -> Result<()> {
-    check_count(all.len() + more.len())?;
-    for new in more {
-        let same =
-            |old: &&Recipient| new.public_key().is_some() && old.public_key() == new.public_key();
-        let known = all.iter().find(same).cloned();
-        all.push(known.unwrap_or(new));
+/// Returns the file's name.
+fn add_file(
+    all: &mut RecipientList<'_>,
+    path: &Path,
+    role: &str,
+    hook: fn(&str, Option<&Path>) -> Others,
+    cx: &mut Context,
+) -> Result<String> {
+    let input = open_key(path, "pub", role, cx)?;
+    let mut others = hook(&input.name(), Some(path));
+    all.add_file(&input, &mut others).explain(input.name())?;
+    for path in others.neighbours.used {
+        // Opened only so that the output cannot be this key.
+        cx.open_if_there(&path, "a public key")?;
     }
-    Ok(())
+    Ok(input.name())
 }
 
-fn check_count(count: usize) -> Result<()> {
+/// Names every short name that stands for no key at hand, so that one more run is enough.
+fn not_found(missing: &[Missing], sources: &[String]) -> Error {
+    let place = |key: &Missing| match key.line {
+        Some(line) => format!("{}: line {line}", sources[key.source]),
+        None => sources[key.source].clone(),
+    };
+    let what = |key: &Missing| {
+        format!("{} ({})", Fault::NotImported(key.fingerprint), key.fingerprint.short_name())
+    };
+    let hint =
+        "get each public key file, and run `nieder import KEY.pub` or put it beside the list";
+    if let [key] = missing {
+        return Error::new(what(key)).about(place(key)).hint(hint);
+    }
+    missing.iter().for_each(|key| note(format!("{}: {}", shown(&place(key)), what(key))));
+    Error::new(format!("{} short names stand for keys that are missing", missing.len())).hint(hint)
+}
+
+/// Refuses too many keys before any is loaded, since each takes a megabyte.
+pub(crate) fn check_count(count: usize) -> Result<()> {
     if count > limits::RECIPIENTS {
         let what = "the number of recipients";
         return Err(explain(Fault::Limit { what, limit: limits::RECIPIENTS }));
@@ -104,12 +154,10 @@ fn check_count(count: usize) -> Result<()> {
     Ok(())
 }
 
-fn read_file(
-    path: &Path,
-    role: &str,
-    store: Option<&KeyStore>,
-    cx: &mut Context,
-) -> Result<Vec<Recipient>> {
-    let input = open_key(path, "pub", role, cx)?;
-    Recipient::read_all(&input, store).explain(input.name())
+/// The type of the first key in `text`, if that is a list of keys which need no `.pub` file.
+pub(crate) fn whole_in_its_line(text: &[u8]) -> Option<String> {
+    let mut all = RecipientList::new(None);
+    all.add_file(text, &mut Others::new("")).ok()?;
+    let all = all.finish().ok().filter(|all| all.iter().all(|key| key.public_key().is_none()))?;
+    all.first().map(Recipient::type_name)
 }

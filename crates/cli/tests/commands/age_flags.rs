@@ -37,7 +37,7 @@ const DECRYPT: [&str; 6] = [
 ];
 
 /// Each is refused, and ours says this.
-const REFUSED: [(&str, &str); 15] = [
+const REFUSED: [(&str, &str); 16] = [
     ("-e plain", "no recipient"),
     ("-i key plain", "add -d"),
     ("-e -d -i key x", "-e cannot go with -d"),
@@ -52,7 +52,8 @@ const REFUSED: [(&str, &str); 15] = [
     ("-d -i", "needs a value"),
     ("-d=maybe -i key x", "true or false"),
     ("-d -i - < x", "standard input cannot be both"),
-    ("-d -j missing x", "other plugins are not supported"),
+    ("-d -j missing x", "age-plugin-missing was not found"),
+    ("-j missing plain", "add -d"),
 ];
 
 /// Runs a line of `sh` that starts with `program`, with our plugin on the PATH.
@@ -148,21 +149,21 @@ fn a_mistyped_command_is_never_a_file() {
 }
 
 #[test]
-fn what_only_age_has_is_named() {
+fn a_foreign_key_that_is_of_no_use_is_named() {
     let dir = Sandbox::with_key();
     dir.run("-r k.pub -o x").ok();
     let ssh = format!("ssh-ed25519 {}", "A".repeat(68));
-    Run::of(dir.command("-r").arg(&ssh)).fails("SSH key is not supported");
+    Run::of(dir.command("-r").arg(&ssh)).fails("SSH key is malformed");
     dir.write("list", &ssh);
-    dir.run("-R list").fails("SSH key is not supported");
+    dir.run("-R list").fails("SSH key is malformed");
     dir.write(
         "ssh",
         "-----BEGIN OPENSSH PRIVATE KEY-----\nAAAA\n-----END OPENSSH PRIVATE KEY-----\n",
     );
     dir.write("plugin", format!("AGE-PLUGIN-DEMO-1{}\n", "Q".repeat(40)));
-    for (key, words) in [("ssh", "SSH"), ("plugin", "plugin")] {
-        dir.run(&format!("-d -i {key} x")).fails("not supported").says(words);
-        dir.run(&format!("-e -i {key}")).fails("not supported").says(words);
+    for (key, words) in [("ssh", "SSH key is malformed"), ("plugin", "AGE-PLUGIN-DEMO")] {
+        dir.run(&format!("-d -i {key} x")).fails(words);
+        dir.run(&format!("-e -i {key}")).fails(words);
     }
     // A recipient is never left out in silence.
     dir.write("both", dir.text("k.key") + &dir.text("plugin"));

@@ -4,6 +4,7 @@ use std::env;
 use std::path::Path;
 
 use crate::common::{Run, Sandbox, random_bytes};
+use crate::keys::ssh::{FORMS, with_ssh_keys};
 
 const PLUGIN: &str = env!("CARGO_BIN_EXE_age-plugin-nieder");
 const LENGTHS: [usize; 5] = [0, 1, 65536, 65537, 600_000];
@@ -54,6 +55,60 @@ fn keys_of_age_work_here() {
             assert!(age(&dir, "-d -i x.key", &ours.stdout).ok().stdout == plaintext);
             let theirs = age(&dir, &format!("{armor} -r {recipient}"), &plaintext).ok();
             assert!(dir.pipe("decrypt -i x.key", &theirs.stdout).ok().stdout == plaintext);
+        }
+    }
+}
+
+/// Our tagged stanzas are later than those of age 1.3.1, so only the token opens both.
+#[cfg(unix)]
+#[test]
+#[ignore = "needs age 1.3 on the PATH, and the examples built"]
+fn plugins_and_tagged_recipients_work_in_both_directions() {
+    use crate::common::NIEDER;
+    use crate::keys::plugins::{FOLDER, IDENTITY, RECIPIENT};
+
+    let dir = Sandbox::with_key();
+    let examples = Path::new(PLUGIN).with_file_name("examples");
+    let run =
+        |line: &str| dir.shell(&format!("PATH='{}:{FOLDER}':$PATH; {line}", examples.display()));
+    let tagged = run("age-plugin-token").ok();
+    let [tag, tagpq] = tagged.text().lines().collect::<Vec<_>>()[..] else { unreachable!() };
+    dir.write("toy.key", IDENTITY);
+    let cases = [
+        (format!("-r {RECIPIENT}"), "-i toy.key", None),
+        ("-e -j toy".into(), "-j toy", None),
+        (format!("-r {tag}"), "-j token", Some(false)),
+        (format!("-r {tagpq}"), "-j token", Some(true)),
+    ];
+    for (to, with, post_quantum) in cases {
+        for (writer, reader) in [(NIEDER, "age"), ("age", NIEDER)] {
+            let line = format!("echo text | {writer} {to} -o x && {reader} -d {with} x");
+            assert_eq!(run(&line).ok().text(), "text\n");
+            assert_eq!(
+                dir.run("inspect --json x").ok().json()["post_quantum"].as_bool(),
+                post_quantum
+            );
+        }
+    }
+    dir.run(&format!("-r {tagpq} -r k.pub")).ok();
+    dir.run(&format!("-r {tag} -r k.pub")).fails("cannot be mixed");
+    dir.run(&format!("import {tagpq}")).fails("needs no import");
+}
+
+#[test]
+#[ignore = "needs age on the PATH"]
+fn ssh_keys_work_in_both_directions() {
+    let dir = with_ssh_keys();
+    for (name, forms) in FORMS {
+        let ours = dir.pipe(&format!("-R {name}.pub"), b"ours").ok().stdout;
+        let theirs = age(&dir, &format!("-R {name}.pub"), b"theirs").ok().stdout;
+        for form in forms {
+            let opened = dir.pipe(&format!("-d -i {form} --passphrase-file pass"), &theirs);
+            assert_eq!(opened.ok().text(), "theirs");
+            // age takes a passphrase only from a terminal.
+            if !form.ends_with("locked") {
+                assert_eq!(age(&dir, &format!("-d -i {form}"), &ours).ok().text(), "ours");
+            }
         }
     }
 }

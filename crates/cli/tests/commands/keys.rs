@@ -1,5 +1,14 @@
 //! `keygen`, `pubkey`, `import`, `inspect` on keys, and the default key.
 
+mod locks;
+pub(crate) mod plugins;
+#[cfg(unix)]
+#[path = "../terminal/session.rs"]
+#[allow(dead_code, reason = "the tests of the terminal use the rest")]
+pub(crate) mod session;
+pub(crate) mod ssh;
+mod team;
+
 use std::fs;
 
 use crate::common::{Run, Sandbox, text_variants};
@@ -16,6 +25,8 @@ fn keygen_tells_the_fingerprint_and_the_next_command() {
         assert_eq!(report["type"], what);
         assert_eq!(report["kind"], "mceliece348864f");
         assert!(made.stderr.contains(report["fingerprint"].as_str().unwrap()));
+        let words = report["in_words"].as_str().unwrap();
+        assert!(words.split(' ').count() == 12 && made.stderr.contains(words));
     }
     let secret = dir.text("a.b.key");
     let secret = secret.lines().last().unwrap();
@@ -105,7 +116,7 @@ fn self_never_encrypts_to_a_key_that_its_owner_lacks() {
 #[test]
 fn pubkey_gives_the_same_file_again() {
     let dir = Sandbox::with_key();
-    dir.run("keygen --paper 2048,29 -o p").ok();
+    dir.run("keygen --paper 2048,29 -o p").ok().says("Strength:");
     for key in ["k", "p"] {
         let public = dir.read(&format!("{key}.pub"));
         dir.write(&format!("{key}.pub"), &public[..500]);

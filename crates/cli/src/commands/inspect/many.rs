@@ -53,7 +53,7 @@ pub(super) fn run(paths: &[PathBuf], json: bool, cx: &mut Context) -> Result<()>
 
 /// A folder holds all sorts of text, so there a file that only resembles a key is passed over.
 fn read(file: &Visit<'_>) -> Result<Option<Contents>> {
-    let contents = || super::contents(file.contents(), &file.input.name());
+    let contents = || super::contents(file.contents(), &file.input.name(), Some(file.path));
     match file.kind() {
         kind if file.named || kind == FileKind::Encrypted => contents().map(Some),
         FileKind::PublicKey | FileKind::SecretKey => Ok(contents().ok()),

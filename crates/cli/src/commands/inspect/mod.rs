@@ -4,12 +4,13 @@ mod many;
 mod report;
 
 use std::io::{Read, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use nieder_file::Contents;
+use nieder_file::{Contents, internal};
 
 use crate::keys::explain::Explain;
 use crate::keys::home;
+use crate::keys::others::Others;
 use crate::output::{Content, Target};
 use crate::{Context, Result, terminal, walk};
 use report::Report;
@@ -41,17 +42,19 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     if walk::is_many(&args.paths) {
         return many::run(&args.paths, args.json, cx);
     }
-    let mut input = cx.open(args.paths.first().map(PathBuf::as_path))?;
+    let path = args.paths.first().map(PathBuf::as_path);
+    let mut input = cx.open(path)?;
     let mut output = cx.create(Target::stdout(Content::Text))?;
     input.show_progress("reading", None);
     let name = input.name();
-    let report = Report::of(&contents(input, &name)?);
+    let report = Report::of(&contents(input, &name, path)?);
     let text =
         if args.json { terminal::json(&report.into_json(), true) } else { report.lines.join("\n") };
     output.write_all((text + "\n").as_bytes())?;
     output.finish()
 }
 
-fn contents(input: impl Read + Send, name: &str) -> Result<Contents> {
-    nieder_file::inspect(input, home::store().ok().as_ref()).explain(name)
+fn contents(input: impl Read + Send, name: &str, path: Option<&Path>) -> Result<Contents> {
+    let (store, mut others) = (home::store().ok(), Others::of_list(name, path));
+    internal::inspect_with(input, store.as_ref(), &mut others).explain(name)
 }

@@ -6,6 +6,8 @@ use nieder_file::{
 use nieder_study::Strength;
 use serde_json::{Value, json};
 
+use crate::keys::spoken;
+
 /// The same facts twice: as lines for people and as fields for scripts.
 #[derive(Default)]
 pub(super) struct Report {
@@ -72,6 +74,7 @@ impl Report {
             _ => self.add("scheme", "standard: Classic McEliece and X-Wing", "standard"),
         }
         self.text("fingerprint", fingerprint);
+        self.text("in words", spoken::words(fingerprint));
         if let KeyKind::Paper { n, t } = kind {
             let strength = Strength::of_paper_key(n, t);
             self.add("strength", strength.to_string(), strength.json());

@@ -1,0 +1,142 @@
+//! SSH keys as recipients and as identities.
+
+use std::fs;
+use std::path::Path;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use crate::common::{Run, Sandbox, text_variants};
+
+/// Each form of a secret key, after the name of its public key.
+pub(crate) const FORMS: [(&str, &[&str]); 2] = [
+    ("ed25519", &["ed25519", "ed25519-pkcs8", "ed25519-locked"]),
+    ("rsa", &["rsa", "rsa-pkcs1", "rsa-pkcs8", "rsa-pkcs1-locked"]),
+];
+
+/// A sandbox with the files of `ssh/`, their passphrase in `pass`, and `k.key`.
+pub(crate) fn with_ssh_keys() -> Sandbox {
+    let dir = Sandbox::with_key();
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/commands/keys/ssh");
+    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        dir.write(entry.file_name().to_str().unwrap(), fs::read(entry.path()).unwrap());
+    }
+    dir.write("pass", "sesame\n");
+    dir
+}
+
+#[test]
+fn each_form_of_a_key_opens_its_files_and_gives_its_public_key() {
+    let dir = with_ssh_keys();
+    for (name, forms) in FORMS {
+        let public = dir.text(&format!("{name}.pub"));
+        let file =
+            Run::with_input(dir.command("encrypt -r").arg(public.trim()), b"text").ok().stdout;
+        let report = dir.pipe("inspect --json", &file).ok().json();
+        assert!(
+            report["recipients"][0] == format!("ssh-{name}") && report["post_quantum"] == false
+        );
+        for form in forms {
+            let key = format!("-i {form} --passphrase-file pass");
+            assert_eq!(dir.pipe(&format!("decrypt {key}"), &file).ok().text(), "text");
+            assert_eq!(dir.run(&format!("pubkey {key}")).ok().text(), public.replace(" test", ""));
+        }
+    }
+}
+
+#[test]
+fn other_commands_take_them_too() {
+    let dir = with_ssh_keys();
+    // The public key of a locked file is in the clear.
+    dir.pipe("-e -i ed25519-locked -o old", b"text").ok();
+    dir.run("rekey -i ed25519 -r k.pub -o new old").ok();
+    assert_eq!(dir.run("decrypt -i k.key new").ok().text(), "text");
+    dir.run("encrypt -r ed25519.pub -r k.pub").fails("cannot be mixed");
+    for (file, what) in [("ed25519.pub", "public-key"), ("ed25519-locked", "secret-key")] {
+        let report = dir.run(&format!("inspect --json {file}")).ok().json();
+        assert!(report["type"] == what && report["kind"] == "ssh-ed25519", "{report}");
+    }
+    dir.run("import ed25519.pub").fails("needs no import");
+    dir.run("passphrase -i ed25519 --new-passphrase-file pass").fails("ssh-keygen -p");
+}
+
+#[test]
+fn a_locked_key_is_opened_only_for_a_file_that_needs_it() {
+    let dir = with_ssh_keys();
+    dir.write("wrong", "open barley");
+    dir.run("encrypt -r ed25519.pub -o x").ok();
+    dir.run("encrypt -r rsa.pub -o y").ok();
+    let decrypt = |rest: &str| dir.run(&format!("decrypt --passphrase-file wrong {rest}"));
+    decrypt("-i ed25519-locked x").fails("ed25519-locked: wrong passphrase");
+    decrypt("-i rsa-pkcs1-locked y").fails("rsa-pkcs1-locked: wrong passphrase");
+    decrypt("-i ed25519-locked -i ed25519 x").ok();
+    decrypt("-i ed25519-locked y").fails("encrypted to ssh-rsa, and no key given is of that kind");
+
+    let mut for_another = dir.read("x");
+    let tag = &mut for_another["age-encryption.org/v1\n-> ssh-ed25519 ".len()];
+    *tag = if *tag == b'A' { b'B' } else { b'A' };
+    dir.write("z", for_another);
+    decrypt("-i ed25519-locked z").fails("z: wrong key");
+}
+
+#[test]
+fn a_list_may_be_an_authorized_keys_file() {
+    let dir = with_ssh_keys();
+    let [ed25519, rsa, ecdsa, small] =
+        ["ed25519", "rsa", "ecdsa", "rsa-1024"].map(|name| dir.text(&format!("{name}.pub")));
+    let options = r#"command="echo \"a # b\"",no-pty"#;
+    dir.write(
+        "list",
+        format!("# Keys\n{ecdsa}{options} {ed25519}{small}{}", rsa.replace(' ', "\t")),
+    );
+    let run = dir.run("encrypt -R list").ok().says("list: line 2 is left out").says("line 4");
+    let report = dir.pipe("inspect --json", &run.stdout).ok().json();
+    assert_eq!(report["recipients"], serde_json::json!(["ssh-ed25519", "ssh-rsa"]));
+
+    // A key that was asked for by name is never left out, nor is a whole list.
+    dir.run("encrypt -r ed25519.pub -r ecdsa.pub").fails("ecdsa-sha2-nistp256 is not supported");
+    dir.run("encrypt -r rsa-1024.pub").fails("under 2048 bits");
+    dir.run("encrypt -r ed25519.pub -R ecdsa.pub").fails("ecdsa.pub");
+    dir.write("list", format!("{rsa}{}", &ed25519[..60]));
+    dir.run("encrypt -R list").fails("list: line 2: the SSH key is malformed");
+}
+
+#[test]
+fn keys_as_people_have_them() {
+    let dir = with_ssh_keys();
+    dir.pipe("encrypt -r ed25519.pub -o x", b"text").ok();
+    for (form, key) in text_variants(&dir.text("ed25519")) {
+        assert_eq!(dir.pipe("decrypt -i - x", &key).stdout, b"text", "{form}");
+    }
+    for (form, key) in text_variants(&dir.text("ed25519.pub")) {
+        assert_eq!(dir.pipe("inspect --json", &key).ok().json()["kind"], "ssh-ed25519", "{form}");
+    }
+}
+
+#[test]
+fn a_bad_key_is_refused() {
+    let dir = with_ssh_keys();
+    let public = |fields: &[&[u8]]| {
+        let field = |field: &&[u8]| [&(field.len() as u32).to_be_bytes()[..], field].concat();
+        let bytes = BASE64_STANDARD.encode(fields.iter().flat_map(field).collect::<Vec<_>>());
+        dir.write("list", format!("{} {bytes}", str::from_utf8(fields[0]).unwrap()));
+        dir.run("encrypt -R list")
+    };
+    public(&[b"ssh-rsa", &[0], &[0x7f; 257]]).fails("malformed");
+    let neutral = [&[1][..], &[0; 31]].concat();
+    public(&[b"ssh-ed25519", &neutral]).fails("low order");
+
+    dir.run("encrypt -r ed25519.pub -o x").ok();
+    dir.run("decrypt -i ecdsa x").fails("ecdsa-sha2-nistp256 is not supported");
+    let text = dir.text("ed25519-locked");
+    let lines: Vec<&str> = text.lines().collect();
+    let [begin, body @ .., end] = &lines[..] else { unreachable!() };
+    let mut bytes = BASE64_STANDARD.decode(body.concat()).unwrap();
+    let secret = |bytes: &[u8]| {
+        dir.write("bad", format!("{begin}\n{}\n{end}\n", BASE64_STANDARD.encode(bytes)));
+        dir.run("decrypt --passphrase-file pass -i bad x")
+    };
+    secret(&bytes[..bytes.len() - 9]).fails("malformed");
+    // After the magic, the names of the cipher and the KDF, and the salt.
+    bytes[15 + 14 + 10 + 4 + 20] = 0xff;
+    secret(&bytes).fails("bcrypt rounds");
+}
