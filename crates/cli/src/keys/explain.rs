@@ -61,7 +61,7 @@ fn fix(fault: &Fault) -> Option<&'static str> {
         }
         Fault::TextAfterKey => "put a # before a name or a note",
         Fault::DamagedHeader(_) | Fault::HeaderMac | Fault::DamagedChunk { .. } => {
-            "get the file again, or restore it from a backup"
+            "get the file again, as binary and not as text, or restore it from a backup"
         }
         Fault::Armor(_) => {
             "if it came by mail or chat, use `nieder decrypt --from-text`; or copy it again, unchanged"

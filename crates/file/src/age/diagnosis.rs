@@ -27,17 +27,16 @@ pub(super) fn cause(
     (number == 0 && was_text(chunk)).then_some(Error::Mangled)
 }
 
-/// Whether the bytes are varied, as those of a zeroed sector are not, and yet have a property that
-/// random bytes have less than once in 2^32 times.
+/// Whether the bytes have a property that random ones have less than once in 2^32 times, and which
+/// a stretch of zeros or other filler does not explain.
 fn was_text(chunk: &[u8]) -> bool {
-    let mut seen = [false; 256];
-    chunk.iter().for_each(|&byte| seen[usize::from(byte)] = true);
-    let variety = seen.iter().filter(|&&seen| seen).count();
-    // Either end of the chunk may cut a character.
-    let text = &chunk[chunk.iter().take(3).take_while(|&&byte| byte >> 6 == 2).count()..];
-    let is_utf8 = str::from_utf8(text).err().is_none_or(|error| error.error_len().is_none());
+    let (len, mut counts) = (chunk.len(), [0; 256]);
+    chunk.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    // Over 40% of random bytes are no part of valid UTF-8. Here, the ends may cut a character.
+    let invalid: usize = chunk.utf8_chunks().map(|part| part.invalid().len()).sum();
+    let is_utf8 = len >= 64 && invalid <= len / 32 + 2;
     // A shell drops zero bytes, and a change of line endings leaves only one kind.
-    let lacks_one = b"\0\r\n".iter().any(|&byte| !seen[usize::from(byte)]);
-    (chunk.len() >= 48 && variety >= 12 && is_utf8)
-        || (chunk.len() >= 8192 && variety >= 250 && lacks_one)
+    let lacks_one = b"\0\r\n".iter().any(|&byte| counts[usize::from(byte)] == 0);
+    let most = counts.into_iter().max().unwrap_or(0);
+    (is_utf8 && most < len * 2 / 3) || (lacks_one && len >= 8192 && most < len / 50)
 }

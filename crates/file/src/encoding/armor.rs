@@ -138,9 +138,9 @@ fn begin_strictly(text: &mut Text<impl Read>, envelope: Envelope) -> Result<Rule
 
 fn next_filled_line(text: &mut Text<impl Read>) -> Result<Option<(u64, Vec<u8>)>> {
     for _ in 0..=MAX_BLANK_LINES {
-        match pem::next_line(text)? {
-            Some(line) if line.trimmed().is_empty() => {}
-            line => return Ok(line.map(|line| (line.number, line.bytes.to_vec()))),
+        match text.next_piece(limits::LINE_LEN).map_err(Error::reading)? {
+            Some((line, _)) if line.trimmed().is_empty() => {}
+            line => return Ok(line.map(|(line, _)| (line.number, line.bytes.to_vec()))),
         }
     }
     Err(Error::Limit { what: "the number of blank lines around the armor", limit: MAX_BLANK_LINES })

@@ -244,7 +244,7 @@ impl Decoder {
     }
 }
 
-pub(super) fn next_line(text: &mut Text<impl Read>) -> Result<Option<Line<'_>>> {
+fn next_line(text: &mut Text<impl Read>) -> Result<Option<Line<'_>>> {
     text.next_line(limits::LINE_LEN).map_err(|error| match error {
         TextError::Io(error) => Error::reading(error),
         TextError::TooLong { line, .. } => laid_out(line, "is longer than 64 characters"),

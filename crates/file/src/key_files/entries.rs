@@ -8,7 +8,7 @@ use super::lines::{Bounded, Entry, check_key_count};
 use crate::encoding::finder::{Finder, Step};
 use crate::encoding::pem::{self, Envelope};
 use crate::scheme::sniff;
-use crate::{Error, Result, limits};
+use crate::{Error, FileKind, Result, limits};
 
 pub(super) enum Item {
     Block { line: u64, bytes: Vec<u8> },
@@ -20,6 +20,8 @@ pub(super) struct Entries {
     pub(super) items: Vec<Item>,
     /// The first line that is no key, no comment and not blank.
     pub(super) prose: Option<u64>,
+    /// The last comment, if it ends in a BEGIN line. The rest of that block is then no comment.
+    commented_begin: Option<u64>,
 }
 
 impl Entries {
@@ -33,7 +35,12 @@ impl Entries {
     ) -> Result<Self> {
         let mut entries = Self::default();
         let scanned = entries.scan(Text::new(Bounded::new(input, limit)), envelope);
+        let kind =
+            if envelope == sniff::PUBLIC_KEY { FileKind::PublicKey } else { FileKind::SecretKey };
         match (scanned, instead) {
+            (Err(Error::Armor(_)), _) if let Some(line) = entries.commented_begin => {
+                Err(Error::CommentedOut(kind).at_line(line))
+            }
             (Err(Error::Armor(why)), _) => {
                 Err(Error::damaged_key(why.trim_start_matches(pem::DAMAGED)))
             }
@@ -80,6 +87,8 @@ impl Entries {
                     if !ends_line {
                         return Err(Error::long_line(piece.number));
                     }
+                    self.commented_begin =
+                        piece.trimmed().ends_with(&begin).then_some(piece.number);
                     self.add_line(piece.number, content)?;
                     continue;
                 }
@@ -116,6 +125,7 @@ impl Entries {
             };
             match step? {
                 Some(Step::Begin { line, .. }) => {
+                    self.commented_begin = None;
                     self.add(Item::Block { line, bytes: Vec::new() })?
                 }
                 Some(Step::End) => {}

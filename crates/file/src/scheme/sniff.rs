@@ -128,7 +128,9 @@ fn commented_out(comment: &[u8]) -> Option<FileKind> {
         Some(FileKind::SecretKey)
     } else {
         let is_public = Start::of_line(rest) == Start::PublicKey
-            || long.any(|word| has_prefix(word, "age1") || word.starts_with(b"AAAA"));
+            || long.any(|word| {
+                memchr::memmem::find(word, b"age1").is_some() || word.starts_with(b"AAAA")
+            });
         (is_public && !has_prefix(rest, "public key:")).then_some(FileKind::PublicKey)
     }
 }

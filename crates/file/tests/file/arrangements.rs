@@ -84,6 +84,8 @@ fn a_key_behind_a_hash_is_named_and_not_used() {
     assert_says(Recipient::read_all(list.as_bytes(), None), "a public key, but behind a #");
     assert!(resembles_secret_key(secret.as_bytes(), false));
     assert_eq!(public(&format!("{secret}\n{POST_QUANTUM}")), public(POST_QUANTUM));
+    let joined = format!("# Bob{}", pair(1).1);
+    assert_says(Recipient::read_all(joined.as_bytes(), None), "line 1: the file holds a public");
     let keyless = format!("# created: today\n# public key: {}\n", public(X25519)[0]);
     assert!(matches!(IdentityFile::read(keyless.as_bytes()), Err(Error::Empty)));
 }

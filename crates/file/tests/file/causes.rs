@@ -18,8 +18,10 @@ fn bytes_after_the_end_are_named() {
         }
     }
     let armored = encrypt(&encryptor(&key).armor(true), b"");
-    let message = decrypt(&key, &armored.repeat(2)[..]).1.unwrap_err().to_string();
-    assert!(message.contains("after the END line") && !message.contains("damaged"));
+    for extra in [&armored[..], &[0; 70_000]] {
+        let message = decrypt(&key, &[&armored, extra].concat()[..]).1.unwrap_err().to_string();
+        assert!(message.contains("after the END line") && !message.contains("damaged"));
+    }
 }
 
 #[test]
@@ -46,7 +48,7 @@ fn handling_as_text_is_named() {
         assert_says(Decryptor::new(hex::encode(&file).as_bytes()), "in hex");
 
         let mut zeroed = file.clone();
-        zeroed[file.len() - len - 16 * len.div_ceil(CHUNK)..].fill(0);
+        zeroed[file.len() - len - 16 * len.div_ceil(CHUNK) + 30..].fill(0);
         assert_says(decrypt(&key, &zeroed[..]).1, "does not verify");
     }
 }
