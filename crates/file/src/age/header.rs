@@ -80,7 +80,7 @@ impl Header {
 
     /// The bytes of a header that gives the same payload to other recipients.
     pub(crate) fn rewrap(&self, file_key: &FileKey, recipients: &[Recipient]) -> Result<Vec<u8>> {
-        to_bytes(recipients, file_key, &self.nonce)
+        wiping_stack::<KEM_STACK_LEN, _>(|| to_bytes(recipients, file_key, &self.nonce))
     }
 }
 
@@ -89,7 +89,8 @@ pub(crate) fn create(recipients: &[Recipient]) -> Result<(Vec<u8>, Payload)> {
     let (mut rng, mut file_key, mut nonce) = (random::system()?, FileKey::new(&[0; _]), [0; _]);
     rng.fill_bytes(&mut file_key.0[..]);
     rng.fill_bytes(&mut nonce);
-    Ok((to_bytes(recipients, &file_key, &nonce)?, Payload::new(&file_key, &nonce)))
+    let bytes = wiping_stack::<KEM_STACK_LEN, _>(|| to_bytes(recipients, &file_key, &nonce))?;
+    Ok((bytes, Payload::new(&file_key, &nonce)))
 }
 
 /// Any kind of recipient may make the stanzas, so what could not be read again is refused.
@@ -109,7 +110,7 @@ fn to_bytes(to: &[Recipient], file_key: &FileKey, nonce: &[u8; NONCE_LEN]) -> Re
     // Each has passed alone, which leaves only this fault.
     kinds(&stanzas).map_err(|_| Error::MixedPassphrase)?;
     let mut bytes = authenticated(&stanzas);
-    let mac = wiping_stack::<KEM_STACK_LEN, _>(|| mac(file_key, &bytes).finalize().into_bytes());
+    let mac = mac(file_key, &bytes).finalize().into_bytes();
     bytes.extend_from_slice(format!(" {}\n", stanza::encode(&mac)).as_bytes());
     if bytes.len() > limits::HEADER_LEN {
         return Err(TOO_LONG);

@@ -105,6 +105,9 @@ pub(crate) fn content(line: Line<'_>) -> Option<&[u8]> {
     // A key file that has lost its line breaks is no comment.
     if OWN_COMMENTS.iter().any(|comment| has_prefix(text, comment)) {
         text = &text[find_secret(text)?..];
+        if is_in_passing(text) {
+            return None;
+        }
     }
     let text = text.split(|&byte| byte == b'#').next()?.trim_ascii_end();
     (!text.is_empty()).then_some(text)
@@ -203,7 +206,9 @@ fn refusal_without_block(start: Result<Start>) -> Result<Error> {
         }
         Ok(start) => Ok(start.instead_of(FileKind::Encrypted)),
         // All that was seen is comments, and `#` may be a margin.
-        Err(error @ (Error::Empty | Error::CommentedOut(_) | Error::Limit { .. })) => Ok(error),
+        Err(
+            error @ (Error::Empty | Error::CommentedOut(FileKind::PublicKey) | Error::Limit { .. }),
+        ) => Ok(error),
         Err(error) => Err(error),
     }
 }

@@ -65,6 +65,7 @@ fn whole_keys_may_share_a_line() {
     for file in [
         format!("{X25519}|{recipient}"),
         format!("{X25519} my laptop"),
+        format!("# created: by age-plugin-x\n{X25519}"),
         format!("# created: today # public key: {recipient} {X25519}"),
         format!("# created: today# public key: {recipient}{X25519}"),
     ] {
