@@ -2,10 +2,13 @@
 
 use std::path::PathBuf;
 
+use nieder_foreign::plugin;
+
 use crate::keys::explain::Explain;
 use crate::keys::{KeyFile, default, passphrase};
 use crate::output::{Content, OutputArgs};
-use crate::{Context, Result};
+use crate::terminal::note;
+use crate::{Context, Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,8 +37,21 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let passphrase = passphrase::from_file(args.passphrase_file.as_deref(), cx)?;
     let mut output = cx.create(args.out.target(Content::Text))?;
     let identities = file.unlock(passphrase.as_ref())?;
+    let usable = identities.iter().filter(|identity| identity.unusable().is_none());
+    let (of_plugins, others): (Vec<_>, Vec<_>) =
+        usable.partition(|identity| identity.as_kind::<plugin::Secret>().is_some());
+    if others.is_empty() {
+        let error = Error::new("only its plugin knows the public key of this identity").about(name);
+        return Err(error.hint("look for it in the file's comments, or in the plugin's help"));
+    }
+    for identity in of_plugins {
+        note(format!(
+            "The identity for {} is left out: only it knows the public key.",
+            identity.type_name()
+        ));
+    }
     output.start_on_a_new_line()?;
-    for identity in identities.iter().filter(|identity| identity.unusable().is_none()) {
+    for identity in others {
         identity.recipient().and_then(|recipient| recipient.write(&mut output)).explain(&name)?;
     }
     output.finish()

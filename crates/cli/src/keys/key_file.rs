@@ -44,7 +44,10 @@ impl KeyFile {
     fn parse_or_pass(input: impl Read, name: &str) -> Result<Result<Self>> {
         let keys = internal::read_identities(input, &mut Others::new(name));
         let unusable = keys.as_ref().is_err_and(|fault| {
-            matches!(fault.cause(), Fault::UnsupportedKey(_) | Fault::NewerVersion { .. })
+            matches!(
+                fault.cause(),
+                Fault::UnsupportedKey(_) | Fault::NewerVersion { .. } | Fault::Foreign(_)
+            )
         });
         let file = keys.explain(name).map(|keys| Self::new(name, keys));
         if unusable { Ok(file) } else { file.map(Ok) }

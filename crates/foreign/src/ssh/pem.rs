@@ -13,6 +13,7 @@ use sha2::{Digest, Sha512};
 use zeroize::Zeroizing;
 
 use super::{ED25519, malformed, wire};
+use crate::error::refusal;
 
 type Bytes = Zeroizing<Vec<u8>>;
 
@@ -95,7 +96,7 @@ impl OldLock {
             "AES-128-CBC" => decrypt::<cbc::Decryptor<Aes128>>,
             "AES-192-CBC" => decrypt::<cbc::Decryptor<Aes192>>,
             "AES-256-CBC" => decrypt::<cbc::Decryptor<Aes256>>,
-            _ => return Err(other_cipher(cipher)),
+            _ => return Err(other_lock(cipher)),
         };
         Ok(Self { decrypt, iv: hex::FromHex::from_hex(iv).map_err(|_| malformed())?, bytes })
     }
@@ -125,7 +126,8 @@ fn decrypt<C: KeyIvInit + BlockModeDecrypt>(
     cipher.decrypt_padded::<Pkcs7>(bytes).ok().map(<[u8]>::len)
 }
 
-pub(super) fn other_cipher(name: &str) -> Error {
-    let (name, fix) = (excerpt(name), "`ssh-keygen -p -f KEY` locks it with another");
-    Error::UnsupportedKey(format!("an SSH key under the cipher {name} ({fix})"))
+/// For a key that is locked with a cipher, or in a format, that we do not have.
+pub(super) fn other_lock(name: &str) -> Error {
+    let cause = format!("the lock of this SSH key is not supported: {}", excerpt(name));
+    refusal(cause, "`ssh-keygen -p -f KEY` rewrites the file with one that is")
 }

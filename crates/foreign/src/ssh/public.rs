@@ -4,7 +4,7 @@ use age::ssh::{ParseRecipientKeyError, Recipient as Key};
 use base64ct::{Base64, Encoding};
 use nieder_file::{Error, Recipient};
 
-use super::{known_type, malformed, wire};
+use super::{known_type, malformed, unless_it_panics, wire};
 use crate::bridge;
 use crate::error::refusal;
 
@@ -21,10 +21,8 @@ pub(crate) fn recipient(line: &str) -> Result<Recipient, Error> {
 
 pub(super) fn from_bytes(bytes: &[u8]) -> Result<Recipient, Error> {
     let name = known_type(wire::field(&mut &*bytes).ok_or_else(malformed)?)?;
-    if wire::has_zero_field(bytes) {
-        return Err(malformed());
-    }
-    from_parsed(format!("{name} {}", Base64::encode_string(bytes)).parse())
+    let line = format!("{name} {}", Base64::encode_string(bytes));
+    from_parsed(unless_it_panics(|| line.parse()).ok_or_else(malformed)?)
 }
 
 pub(super) fn from_parsed(key: Result<Key, ParseRecipientKeyError>) -> Result<Recipient, Error> {

@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use age::Identity as _;
 use age::secrecy::ExposeSecret;
 use age::ssh::{EncryptedKey, Identity as Key, UnsupportedKey};
+use age::{Identity as _, Recipient as _};
+use age_core::format::FileKey as TheirKey;
 use base64ct::{Base64Unpadded, Encoding};
 use nieder_file::{Ask, Error, FileKey, Recipient, Stanza, Unwrap};
 use nieder_stream::excerpt;
 use sha2::{Digest, Sha256};
 
 use super::pem::{self, Block, OldLock};
-use super::{RSA, known_type, malformed, public, wire};
+use super::{RSA, known_type, malformed, public, unless_it_panics, wire};
 use crate::bridge::their_stanza;
 use crate::error::refusal;
 
@@ -31,7 +32,7 @@ impl KeyFile {
     /// Parses a `-----BEGIN … PRIVATE KEY-----` block.
     ///
     /// # Errors
-    /// [`Error::UnsupportedKey`] is for a key of another type, or under another cipher.
+    /// [`Error::UnsupportedKey`] is for a key of another type.
     pub fn parse(text: &str) -> Result<Self, Error> {
         Self::from_block(Block::parse(text).ok_or_else(malformed)?)
     }
@@ -45,19 +46,19 @@ impl KeyFile {
                 return Ok(Self::Locked(Locked { type_name: RSA, lock }));
             }
             (pem::PKCS8, None) => return Self::from_block(Block::from_pkcs8(&block.bytes)?),
+            ("ENCRYPTED PRIVATE KEY", _) => return Err(pem::other_lock("PKCS #8")),
             (label, _) => {
                 return Err(Error::UnsupportedKey(format!("an SSH key as {}", excerpt(label))));
             }
         };
-        match Key::from_buffer(block.to_text().as_bytes(), None) {
+        let key = unless_it_panics(|| Key::from_buffer(block.to_text().as_bytes(), None));
+        match key.ok_or_else(malformed)? {
             Ok(key @ Key::Unencrypted(_)) => Ok(Self::Plain(Secret { type_name, key })),
             Ok(Key::Encrypted(key)) => {
                 let lock = Lock::OpenSsh { key, public: public.to_vec() };
                 Ok(Self::Locked(Locked { type_name, lock }))
             }
-            Ok(Key::Unsupported(UnsupportedKey::EncryptedSsh(name))) => {
-                Err(pem::other_cipher(&name))
-            }
+            Ok(Key::Unsupported(UnsupportedKey::EncryptedSsh(name))) => Err(pem::other_lock(&name)),
             _ => Err(malformed()),
         }
     }
@@ -66,9 +67,9 @@ impl KeyFile {
 /// The type and the public key, which OpenSSH's format holds in the clear.
 fn check_openssh(bytes: &[u8]) -> Result<(&'static str, &[u8]), Error> {
     let rest = &mut bytes.strip_prefix(pem::MAGIC).ok_or_else(malformed)?;
-    let [cipher, _kdf, options] = [(); 3].map(|()| wire::field(rest));
+    let [_cipher, _kdf, options] = [(); 3].map(|()| wire::field(rest));
     let _count = wire::number(rest);
-    let (public, private) = wire::field(rest).zip(wire::field(rest)).ok_or_else(malformed)?;
+    let public = wire::field(rest).ok_or_else(malformed)?;
     let type_name = known_type(wire::field(&mut &*public).ok_or_else(malformed)?)?;
 
     let rounds =
@@ -76,11 +77,6 @@ fn check_openssh(bytes: &[u8]) -> Result<(&'static str, &[u8]), Error> {
     if rounds > Some(MAX_ROUNDS) {
         let what = "the number of the SSH key's bcrypt rounds";
         return Err(Error::Limit { what, limit: MAX_ROUNDS as usize });
-    }
-    // Two check numbers come before the fields.
-    let in_clear = private.get(8..).filter(|_| cipher == Some(b"none"));
-    if wire::has_zero_field(public) || in_clear.is_some_and(wire::has_zero_field) {
-        return Err(malformed());
     }
     Ok((type_name, public))
 }
@@ -109,8 +105,18 @@ impl Unwrap for Secret {
         self.type_name.into()
     }
 
+    /// The file holds its public key beside the secret one, and no checksum joins the two. A trial
+    /// does, so that damage cannot lead to files that nobody opens.
     fn recipient(&self) -> Result<Recipient, Error> {
-        public::from_parsed(self.key.clone().try_into())
+        let public = unless_it_panics(|| age::ssh::Recipient::try_from(self.key.clone()));
+        let public = public.ok_or_else(malformed)?;
+        let trial =
+            public.as_ref().ok().map(|key| key.wrap_file_key(&TheirKey::new(Box::default())));
+        let recipient = public::from_parsed(public)?;
+        match trial.and_then(|trial| self.key.unwrap_stanzas(&trial.ok()?.0)) {
+            Some(Ok(_)) => Ok(recipient),
+            _ => Err(malformed()),
+        }
     }
 }
 
@@ -147,7 +153,8 @@ impl Locked {
     pub fn unlock(&self, passphrase: &[u8]) -> Option<Secret> {
         match &self.lock {
             Lock::OpenSsh { key, .. } => {
-                let key = key.decrypt(str::from_utf8(passphrase).ok()?.into()).ok()?.into();
+                let passphrase = str::from_utf8(passphrase).ok()?.into();
+                let key = unless_it_panics(|| key.decrypt(passphrase))?.ok()?.into();
                 Some(Secret { type_name: self.type_name, key })
             }
             Lock::Old(lock) => match KeyFile::from_block(lock.open(passphrase)?) {

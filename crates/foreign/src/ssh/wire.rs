@@ -12,13 +12,6 @@ pub(super) fn number(bytes: &mut &[u8]) -> Option<u32> {
     bytes.split_off(..4)?.try_into().ok().map(u32::from_be_bytes)
 }
 
-/// Whether any field is all zero bytes. No key has one, and as a number of an RSA key it makes
-/// version 0.13.0 of the `age` crate panic.
-pub(super) fn has_zero_field(mut bytes: &[u8]) -> bool {
-    let is_zero = |field: &[u8]| !field.is_empty() && field.iter().all(|&byte| byte == 0);
-    std::iter::from_fn(|| field(&mut bytes)).any(is_zero)
-}
-
 /// `start`, and then the `fields`.
 pub(super) fn join(start: &[u8], fields: &[&[u8]]) -> Zeroizing<Vec<u8>> {
     let lengths: Vec<_> = fields.iter().map(|field| (field.len() as u32).to_be_bytes()).collect();

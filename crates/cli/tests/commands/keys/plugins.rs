@@ -48,6 +48,9 @@ fn a_plugin_runs_once_for_each_wrapping_and_unwrapping() {
     run(&dir, "nieder decrypt -i toy.key y").fails("wrong key");
     run(&dir, "nieder decrypt -i k.key x").fails("encrypted to toy").says("only a plugin");
     assert_eq!(dir.run("inspect --json toy.key").ok().json()["kind"], "age-plugin-toy");
+    dir.run("pubkey -i toy.key").fails("only its plugin knows");
+    dir.write("both", dir.text("toy.key") + &dir.text("k.key"));
+    assert_eq!(dir.run("pubkey -i both").ok().says("left out").stdout, dir.read("k.pub"));
 }
 
 #[test]

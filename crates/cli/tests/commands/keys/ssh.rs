@@ -121,7 +121,8 @@ fn a_bad_key_is_refused() {
         dir.write("list", format!("{} {bytes}", str::from_utf8(fields[0]).unwrap()));
         dir.run("encrypt -R list")
     };
-    public(&[b"ssh-rsa", &[0], &[0x7f; 257]]).fails("malformed");
+    let zero = public(&[b"ssh-rsa", &[0], &[0x7f; 257]]).fails("malformed");
+    assert!(!zero.stderr.contains("panic"));
     let neutral = [&[1][..], &[0; 31]].concat();
     public(&[b"ssh-ed25519", &neutral]).fails("low order");
 
@@ -139,4 +140,17 @@ fn a_bad_key_is_refused() {
     // After the magic, the names of the cipher and the KDF, and the salt.
     bytes[15 + 14 + 10 + 4 + 20] = 0xff;
     secret(&bytes).fails("bcrypt rounds");
+
+    dir.write("bad", dir.text("rsa-pkcs1-locked").replace("AES-128", "DES-EDE3"));
+    dir.run("decrypt -i bad x").fails("DES-EDE3-CBC").says("ssh-keygen -p");
+    dir.run("decrypt -i bad -i ecdsa -i ed25519 x").ok();
+
+    // This character of the fifth line is part of the seed.
+    let mut text = dir.read("ed25519");
+    let at =
+        text.split_inclusive(|&byte| byte == b'\n').take(4).map(<[u8]>::len).sum::<usize>() + 20;
+    text[at] = if text[at] == b'A' { b'B' } else { b'A' };
+    dir.write("bad", text);
+    dir.run("inspect bad").ok();
+    dir.run("-e -i bad").fails("malformed");
 }
