@@ -26,6 +26,15 @@ pub(super) struct Session<'a> {
     _turn: MutexGuard<'static, ()>,
 }
 
+enum Reply {
+    Ok,
+    Typed(Zeroizing<String>),
+    Chose(bool),
+    /// The user could not be asked, or gave no answer.
+    Fail,
+    Unsupported,
+}
+
 impl<'a> Session<'a> {
     pub(super) fn start(program: &'a str, machine: &str, user: &'a dyn Ask) -> Result<Self, Error> {
         static TURN: Mutex<()> = Mutex::new(());
@@ -63,56 +72,53 @@ impl<'a> Session<'a> {
             };
             let (arguments, body) =
                 (Vec::from_iter(args.iter().map(String::as_str)), Zeroizing::new(body));
-            let understood = match &tag[..] {
+            let reply = match &tag[..] {
                 "done" => return complaint.map_or(Ok(()), Err),
                 "error" => {
-                    let text = escape(body.trim_ascii());
-                    complaint
-                        .get_or_insert_with(|| refusal(format!("{}: {text}", self.program), None));
-                    Some(self.send("ok", &[], &[]))
+                    let cause = format!("{}: {}", self.program, escape(body.trim_ascii()));
+                    complaint.get_or_insert(refusal(cause, None));
+                    Some(Reply::Ok)
                 }
                 command if results.contains(&command) => {
-                    take(command, &arguments, &body).map(|()| self.send("ok", &[], &[]))
+                    take(command, &arguments, &body).map(|()| Reply::Ok)
                 }
                 command => self.answer(command, &arguments, &body, secrets),
             };
-            understood.ok_or_else(|| self.broken(format!("its {tag} message is malformed")))?;
+            match reply.ok_or_else(|| self.broken(format!("its {tag} message is malformed")))? {
+                Reply::Ok => self.send("ok", &[], &[]),
+                Reply::Typed(text) => self.send("ok", &[], text.as_bytes()),
+                Reply::Chose(yes) => self.send("ok", &[if yes { "yes" } else { "no" }], &[]),
+                Reply::Fail => self.send("fail", &[], &[]),
+                Reply::Unsupported => self.send("unsupported", &[], &[]),
+            }
         }
     }
 
-    /// Deals with what a plugin may say to the user at any time.
+    /// Deals with what a plugin may say to the user at any time. `None` if that is malformed.
     fn answer(
         &self,
         command: &str,
         arguments: &[&str],
         body: &[u8],
         secrets: &mut Secrets,
-    ) -> Option<()> {
+    ) -> Option<Reply> {
         let (user, text) = (self.user, self.shown(body));
-        let typed = match command {
+        let reply = match command {
             "msg" => {
                 user.tell(&text);
-                Some(Zeroizing::default())
+                Some(Reply::Ok)
             }
-            "request-public" => user.ask(&text, false),
-            "request-secret" => secrets.answer(&text, || user.ask(&text, true)),
+            "request-public" => user.ask(&text, false).map(Reply::Typed),
+            "request-secret" => secrets.answer(&text, || user.ask(&text, true)).map(Reply::Typed),
             "confirm" => {
                 let decode = |text: &&str| Base64Unpadded::decode_vec(text).ok().map(escape);
                 let choices = arguments.iter().map(decode).collect::<Option<Vec<_>>>()?;
                 let (yes, no) = (choices.first()?, choices.get(1).map(String::as_str));
-                return Some(match user.confirm(&text, yes, no) {
-                    Some(chose_yes) => {
-                        self.send("ok", &[if chose_yes { "yes" } else { "no" }], &[])
-                    }
-                    None => self.send("fail", &[], &[]),
-                });
+                user.confirm(&text, yes, no).map(Reply::Chose)
             }
-            _ => return Some(self.send("unsupported", &[], &[])),
+            _ => Some(Reply::Unsupported),
         };
-        Some(match typed {
-            Some(typed) => self.send("ok", &[], typed.as_bytes()),
-            None => self.send("fail", &[], &[]),
-        })
+        Some(reply.unwrap_or(Reply::Fail))
     }
 
     /// Each line names the plugin, so that none can pass for a question of ours.

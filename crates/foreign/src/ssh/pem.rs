@@ -82,9 +82,12 @@ fn openssh_key(seed: &[u8]) -> Bytes {
     wire::join(&start, &[&public, &private])
 }
 
+/// Decrypts in place, and gives the length without the padding.
+type Decrypt = fn(key: &[u8], iv: &[u8], bytes: &mut [u8]) -> Option<usize>;
+
 /// An RSA key under OpenSSL's passphrase scheme, which `ssh-keygen` used until 2018.
 pub(super) struct OldLock {
-    decrypt: fn(&[u8], &[u8], &mut [u8]) -> Option<usize>,
+    decrypt: Decrypt,
     iv: [u8; 16],
     bytes: Bytes,
 }
