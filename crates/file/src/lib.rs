@@ -35,8 +35,6 @@ pub use age::writer::Writer;
 pub use error::{Error, FileKind};
 pub use fingerprint::Fingerprint;
 pub use inspect::{Contents, inspect};
-#[doc(hidden)]
-pub use internal::{bech32_decode, bech32_encode, run_age_plugin};
 pub use key_files::{IdentityFile, KeyStore, ProtectedKeys};
 pub use nieder_constant_weight::Kind as CodecKind;
 /// Another name for [`CodecKind`]. The `Codec` of `nieder-constant-weight` is a kind with its sizes.

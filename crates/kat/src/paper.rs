@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::Read;
 
 use nieder_constant_weight::{Codec, Kind};
-use nieder_file::KeyKind;
+use nieder_file::internal::paper_params;
 use nieder_goppa::Params;
 use nieder_reference::{bits, niederreiter, sendrier};
 use nieder_stream::excerpt;
@@ -185,7 +185,7 @@ pub(crate) fn reference_words(
 }
 
 fn params(count: u64, n: usize, t: usize) -> Result<Params> {
-    KeyKind::paper_params(n, t).map_err(|why| Error::Malformed(format!("record {count}: {why}")))
+    paper_params(n, t).map_err(|why| Error::Malformed(format!("record {count}: {why}")))
 }
 
 /// Commas part the words, and spaces their positions.
