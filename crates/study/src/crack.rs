@@ -25,9 +25,10 @@ impl Effort {
         let chance =
             |p| (log2_binomial(k, p) + log2_binomial(r, t - p) - log2_binomial(n, t)).exp2();
         let tries = 1.0 / (0..=k.min(2)).map(chance).sum::<f64>();
-        // Nanoseconds for each bit of the matrix, and for each 64 bits of each pair of columns.
+        // The nanoseconds for each bit of the matrix, and for each 64 bits of each pair of columns,
+        // were fitted on an AMD EPYC.
         let (matrix, pairs) = ((r * n) as f64, (k as f64).powi(2) / 2.0 * r.div_ceil(64) as f64);
-        Self { tries, seconds: tries * (8.0 * matrix + 3.0 * pairs) * 1e-9 }
+        Self { tries, seconds: tries * (14.0 * matrix + 7.0 * pairs) * 1e-9 }
     }
 
     /// The tries after which a word that exists is all but certain to have been found. The constant

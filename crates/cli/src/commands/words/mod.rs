@@ -25,14 +25,14 @@ use crate::{About, Context, Result, arguments};
 
 const EXAMPLES: &str = "\
 Examples:
-  printf hello | nieder words encode --paper 4096,9 > words.txt
-  nieder words decode --paper 4096,9 --bytes 5 words.txt
-  nieder words rank --paper 4096,9 words.txt > ranks.txt
-  nieder words unrank --paper 4096,9 ranks.txt
-  nieder keygen --paper 4096,9 -o k
+  printf hello | nieder words encode --paper 256,8 > words.txt
+  nieder words decode --paper 256,8 --bytes 5 words.txt
+  nieder words rank --paper 256,8 words.txt > ranks.txt
+  nieder words unrank --paper 256,8 ranks.txt
+  nieder keygen --paper 256,8 -o k
   nieder words encrypt -r k.pub words.txt > syndromes.txt
   nieder words decrypt -i k.key syndromes.txt
-  nieder words crack -r small.pub syndromes.txt
+  nieder words crack -r k.pub syndromes.txt
 
 A word is a line: the positions of its ones, from 0, ascending.";
 

@@ -24,9 +24,10 @@ const SAMPLE_TIME: Duration = Duration::from_millis(250);
 const PIECE_LEN: usize = 16 << 10;
 
 pub(super) struct Figures {
-    /// Steps 2 and 3 together. All three figures come from the same two times.
+    /// The whole loop.
     pub(super) mbit_s: f64,
-    /// Step 2 alone: from bits to words.
+    /// Step 2 alone, from bits to words. Its time is its share of the whole loop's, so that the two
+    /// rates agree even if the machine's speed drifts.
     pub(super) coding_mbit_s: f64,
     /// The time of step 2 over that of step 3.
     pub(super) coding_over_syndromes: f64,
@@ -44,10 +45,21 @@ pub(super) fn measure(codec: &Codec, key: &PublicKey, data: &[u8]) -> Result<Fig
     let right = syndromes == expected(codec, key, first)?;
     check(right, "the plain method gave other syndromes than the fast one")?;
 
+    let (start, mut bytes) = (Instant::now(), 0);
+    for piece in data.chunks(PIECE_LEN) {
+        syndromes.clear();
+        coder.for_each_word(piece, |word| matrix.push_syndrome(word, &mut syndromes));
+        black_box(&syndromes);
+        bytes += piece.len();
+        if start.elapsed() > SAMPLE_TIME {
+            break;
+        }
+    }
+    let mbit_s = bytes as f64 * 8e-6 / start.elapsed().as_secs_f64();
+
     // Reading the clock costs about as much as a syndrome, so the steps take a piece each in turn.
     let (mut coding_time, mut syndrome_time) = (Duration::ZERO, Duration::ZERO);
-    let mut bytes = 0;
-    for piece in data.chunks(PIECE_LEN) {
+    for piece in data[..bytes].chunks(PIECE_LEN) {
         words.clear();
         syndromes.clear();
         let start = Instant::now();
@@ -59,16 +71,11 @@ pub(super) fn measure(codec: &Codec, key: &PublicKey, data: &[u8]) -> Result<Fig
         black_box(&syndromes);
         syndrome_time += middle.elapsed();
         coding_time += middle - start;
-        bytes += piece.len();
-        if coding_time + syndrome_time > SAMPLE_TIME {
-            break;
-        }
     }
 
-    let mbit_s = |time: Duration| bytes as f64 * 8e-6 / time.as_secs_f64();
     Ok(Figures {
-        mbit_s: mbit_s(coding_time + syndrome_time),
-        coding_mbit_s: mbit_s(coding_time),
+        mbit_s,
+        coding_mbit_s: mbit_s * (coding_time + syndrome_time).div_duration_f64(coding_time),
         coding_over_syndromes: coding_time.div_duration_f64(syndrome_time),
         bytes,
     })

@@ -3,7 +3,7 @@
 use nieder_file::KeyKind;
 use nieder_reference::{bits, goppa::Code, matrix::Matrix, mceliece, niederreiter};
 
-/// The reference takes about a minute at this many rows. Every code up to n = 4096 has fewer.
+/// The reference takes tens of seconds at this many rows. Every code up to n = 4096 has fewer.
 pub(super) const MOST_ROWS: usize = 4096;
 
 /// A Goppa code, and the reduced form H of its parity-check matrix.

@@ -93,7 +93,7 @@ fn check_distinct(name: &str, list: impl Iterator<Item = usize>) -> Result<()> {
 fn check(Code { field, g, support }: &Code) -> Result<()> {
     match g.degree().unwrap_or(0) * field.m() {
         0 => refuse!("g must have degree 1 or more; its coefficients go from the lowest up"),
-        ..=MOST_ROWS => {}
+        1..=MOST_ROWS => {}
         rows => refuse!("mt is {rows}, and the limit is {MOST_ROWS}: the reference is slow"),
     }
     check_distinct("support", support.iter().map(|&element| element.into()))?;
