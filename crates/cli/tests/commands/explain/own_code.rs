@@ -40,7 +40,7 @@ fn g_may_have_factors_and_the_identity_may_lie_anywhere() {
     let dependent = json!({ "modulus": 19, "g": [1, 0, 0, 1], "support": support });
     // The textbook's first six places hold a codeword. This g is twice its own.
     let mut scattered = textbook();
-    scattered["g"] = json!([2, 2, 2]);
+    scattered["g"] = json!([2.0, 2.0, 2.0]);
     let (mut has_scattered, mut has_fewer_rows) = (false, false);
     for mut code in [split, dependent, scattered] {
         let (n, t) = (numbers(&code["support"]).len(), numbers(&code["g"]).len() - 1);

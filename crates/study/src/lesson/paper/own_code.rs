@@ -61,8 +61,16 @@ fn take(object: &mut Map<String, Value>, name: &str) -> Result<Value> {
     Ok(value)
 }
 
+/// Numerical programs write 2 as 2.0.
+fn whole(value: &Value) -> Option<u64> {
+    value
+        .as_f64()
+        .filter(|&number| number >= 0.0 && number.fract() == 0.0)
+        .map(|number| number as u64)
+}
+
 fn field(modulus: &Value) -> Result<Field> {
-    let Some(f) = modulus.as_u64().filter(|f| (1 << 2..1 << 17).contains(f)) else {
+    let Some(f) = whole(modulus).filter(|f| (1 << 2..1 << 17).contains(f)) else {
         refuse!("modulus must be a polynomial of degree 2 to 16, as a number: 11 is z^3 + z + 1");
     };
     Field::with_modulus(f as u32).or_else(|factor| {
@@ -73,7 +81,7 @@ fn field(modulus: &Value) -> Result<Field> {
 /// An array of whole numbers below `bound`, each of which is `what`.
 fn numbers(name: &str, array: &Value, bound: usize, what: &str) -> Result<Vec<usize>> {
     let Some(array) = array.as_array() else { refuse!("{name} must be an array of numbers") };
-    let number = |(i, value): (usize, &Value)| match value.as_u64() {
+    let number = |(i, value): (usize, &Value)| match whole(value) {
         Some(number) if number < bound as u64 => Ok(number as usize),
         _ => refuse!("{name}[{i}] is not {what}, which is a whole number from 0 to {}", bound - 1),
     };
