@@ -1,4 +1,6 @@
 //! Edge cases as one JSON object, in the manner of Wycheproof.
+//!
+//! An unknown key is an error, because the cases under a misspelt one would go unchecked.
 
 use std::io::{self, BufReader, BufWriter, Read, Write};
 
@@ -14,7 +16,7 @@ const MAX_FILE_LEN: u64 = 32 << 20;
 const MAX_MESSAGE_CHARS: usize = 120;
 
 #[derive(Serialize, Deserialize)]
-#[serde(expecting = "an object of edge cases")]
+#[serde(deny_unknown_fields, expecting = "an object of edge cases")]
 struct File {
     set: String,
     pk: Hex,
@@ -24,7 +26,7 @@ struct File {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(expecting = "an object with pk, sk and tests")]
+#[serde(deny_unknown_fields, expecting = "an object with pk, sk and tests")]
 struct Key {
     pk: Hex,
     sk: Hex,
@@ -32,7 +34,7 @@ struct Key {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(expecting = "an object with id, ct, and ss or error")]
+#[serde(deny_unknown_fields, expecting = "an object with id, ct, and ss or error")]
 struct Test {
     id: u64,
     comment: Option<String>,

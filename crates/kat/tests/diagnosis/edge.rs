@@ -65,6 +65,12 @@ fn any_wrong_value_among_the_edge_cases() {
         assert!(error.len() < 200 && !error.contains('\x1b'));
         says(error, words);
     }
+    for (key, misspelt) in [("more_keys", "morekeys"), ("comment", "note"), ("tests", "test")] {
+        let file = good.to_string();
+        let (before, after) = file.split_once(&format!("\"{key}\"")).unwrap();
+        let error = Verifier::new().file(format!("{before}\"{misspelt}\"{after}").as_bytes());
+        says(error.unwrap_err(), &format!("unknown field `{misspelt}`"));
+    }
     says(Verifier::new().set(SET).file(&text[..]).unwrap_err(), "is for mceliece348864f, not");
     says(Verifier::new().file(&text[..text.len() - 9]).unwrap_err(), "cut off");
     says(Verifier::new().file(&text.repeat(2)[..]).unwrap_err(), "trailing characters");
