@@ -5,6 +5,8 @@ use std::{fmt, io};
 use nieder_kem::ParameterSet;
 use nieder_stream::TextError;
 
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
 /// A failed verification. Text from the file is escaped.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -70,6 +72,11 @@ impl Mismatch {
     pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(note.into());
         self
+    }
+
+    #[cfg(feature = "built-in")]
+    pub(crate) fn built_in(what: &str) -> Error {
+        Self::new(format!("{what} differs from the known answer")).in_this_build().into()
     }
 
     /// For a failure that no file can be blamed for.

@@ -9,6 +9,7 @@ mod kem;
 #[cfg(feature = "built-in")]
 mod paper;
 mod rsp;
+mod sets;
 mod summary;
 mod verifier;
 
@@ -25,13 +26,3 @@ pub use paper::PaperRecord;
 pub use rand_core;
 pub use summary::Summary;
 pub use verifier::Verifier;
-
-type Result<T, E = Error> = std::result::Result<T, E>;
-
-/// The code that computes the answers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Implementation {
-    #[default]
-    Fast,
-    Reference,
-}

@@ -11,9 +11,11 @@ use nieder_stream::excerpt;
 use rand_core::Rng;
 use sha2::{Digest, Sha256};
 
-use crate::error::first_difference;
+use crate::drbg::Drbg;
+use crate::error::{Error, Mismatch, Result, first_difference};
 use crate::rsp::{self, Lines};
-use crate::{Drbg, Error, Implementation, Mismatch, Result, Summary};
+use crate::sets::Implementation;
+use crate::summary::Summary;
 
 /// Four times the longest that we write.
 const MAX_MESSAGE_LEN: usize = 8192;

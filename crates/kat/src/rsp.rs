@@ -7,7 +7,7 @@ use std::str::FromStr;
 use nieder_kem::ParameterSet;
 use nieder_stream::{Text, excerpt};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// The largest public key takes 2,715,648 hex digits.
 const MAX_LINE_LEN: usize = 4 << 20;

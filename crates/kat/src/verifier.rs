@@ -5,8 +5,12 @@ use std::io::{BufRead, Read};
 use nieder_kem::ParameterSet;
 use nieder_stream::Text;
 
+use crate::edge::{self, EdgeCases};
+use crate::error::{Error, Mismatch, Result};
+use crate::kem;
 use crate::rsp::Lines;
-use crate::{EdgeCases, Error, Implementation, Mismatch, Result, Summary, edge, kem};
+use crate::sets::Implementation;
+use crate::summary::Summary;
 
 /// A file with more white space than this in front is not taken for JSON.
 const MAX_INDENT_LEN: usize = 1 << 16;

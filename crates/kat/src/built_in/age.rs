@@ -3,7 +3,8 @@
 use nieder_file::{Decryptor, Encryptor, Identity, IdentityFile};
 
 use super::paper::plaintext;
-use crate::{Mismatch, Result, Summary};
+use crate::error::{Mismatch, Result};
+use crate::summary::Summary;
 
 const KEY: &[u8] = include_bytes!("../../kat/standard/default.key");
 const BINARY: &[u8] = include_bytes!("../../kat/standard/binary.age");

@@ -6,7 +6,11 @@ mod paper;
 use nieder_kem::ParameterSet;
 use sha2::{Digest, Sha256};
 
-use crate::{EdgeCases, Error, Implementation, Mismatch, Record, Result, Summary, edge};
+use crate::edge::{self, EdgeCases};
+use crate::error::{Mismatch, Result};
+use crate::kem::Record;
+use crate::sets::Implementation;
+use crate::summary::Summary;
 
 /// A line for each set: its name, and the SHA-256 of its first record and of its first ten.
 const DIGESTS: &str = include_str!("../../kat/classic-mceliece.tsv");
@@ -33,10 +37,6 @@ pub(crate) fn verify(
     checks.into_iter().map(|(name, check)| (name, check()))
 }
 
-fn differs(what: &str) -> Error {
-    Mismatch::new(format!("{what} differs from the known answer")).in_this_build().into()
-}
-
 fn records(set: ParameterSet, table: &str, implementation: Implementation) -> Result<Summary> {
     let mut rows = table.lines().map(|line| line.split('\t').collect::<Vec<_>>());
     let row = rows.find(|row| row[0] == set.name()).unwrap_or_default();
@@ -47,7 +47,7 @@ fn records(set: ParameterSet, table: &str, implementation: Implementation) -> Re
             hash.update(record?.to_string());
         }
         if row.get(column) != Some(&&*hex::encode(hash.clone().finalize())) {
-            return Err(differs(which));
+            return Err(Mismatch::built_in(which));
         }
     }
     let mut summary = Summary::new(RECORDS as u64, "record", "");

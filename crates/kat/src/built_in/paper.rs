@@ -5,9 +5,10 @@ use nieder_file::{Decryptor, Encryptor, Identity, IdentityFile, SecretKey};
 use serde_json::{Value, from_value};
 use sha2::{Digest, Sha256};
 
-use super::differs;
+use crate::error::{Mismatch, Result};
 use crate::paper::reference_words;
-use crate::{Implementation, Result, Summary};
+use crate::sets::Implementation;
+use crate::summary::Summary;
 
 /// A JSON object for each line: `n`, `t`, `codec`, `input` in hex, and `words`.
 const VECTORS: &str = include_str!("../../kat/constant-weight.jsonl");
@@ -36,7 +37,7 @@ pub(super) fn files() -> Result<Summary> {
 fn check_lines(what: &str, table: &str, check: impl Fn(&str) -> Option<bool>) -> Result<Summary> {
     match table.lines().position(|line| check(line) != Some(true)) {
         None => Ok(Summary::new(table.lines().count() as u64, what, "")),
-        Some(index) => Err(differs(&format!("{what} {}", index + 1))),
+        Some(index) => Err(Mismatch::built_in(&format!("{what} {}", index + 1))),
     }
 }
 
@@ -63,7 +64,7 @@ fn check_sample((kind, codec, sample): (&str, Kind, &[u8])) -> Result<()> {
     let numbers = String::from_iter((1..=1500).map(|number| format!("{number}\n")));
     match encrypted(V2_KEYS, kind, codec, numbers.as_bytes()) {
         Some(file) if file == sample => Ok(()),
-        _ => Err(differs(&format!("the file for {kind}"))),
+        _ => Err(Mismatch::built_in(&format!("the file for {kind}"))),
     }
 }
 

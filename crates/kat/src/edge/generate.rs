@@ -14,9 +14,9 @@ use nieder_reference::goppa::Code;
 use nieder_reference::matrix::Matrix;
 use rand_core::Rng;
 
-use super::{Case, EdgeCases, KeyCases};
+use super::cases::{Case, EdgeCases, KeyCases};
 use crate::drbg::{Drbg, SEED_LEN};
-use crate::kem::parameters;
+use crate::sets::parameters;
 
 impl EdgeCases {
     /// The cases of this set, which are the same on every machine. It takes a second or two.

@@ -7,8 +7,9 @@ use std::io::{self, BufReader, BufWriter, Read, Write};
 use nieder_stream::{Text, escape, excerpt};
 use serde::{Deserialize, Serialize};
 
-use super::{Case, EdgeCases, KeyCases};
-use crate::{Error, Result, rsp};
+use super::cases::{Case, EdgeCases, KeyCases};
+use crate::error::{Error, Result};
+use crate::rsp;
 
 /// Room for twelve of the largest keys.
 const MAX_FILE_LEN: u64 = 32 << 20;

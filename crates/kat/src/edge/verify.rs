@@ -4,10 +4,10 @@ use nieder_kem::{Ciphertext, ParameterSet, SecretKey, SharedSecret};
 use nieder_reference::classic;
 use nieder_stream::excerpt;
 
-use super::{Case, EdgeCases, KeyCases};
-use crate::error::first_difference;
-use crate::kem::parameters;
-use crate::{Error, Implementation, Mismatch, Result, Summary};
+use super::cases::{Case, EdgeCases, KeyCases};
+use crate::error::{Error, Mismatch, Result, first_difference};
+use crate::sets::{Implementation, parameters};
+use crate::summary::Summary;
 
 /// What an implementation makes of a key and its cases.
 struct Outcome {

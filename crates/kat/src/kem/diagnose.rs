@@ -12,10 +12,9 @@ use nieder_reference::classic::{
 };
 
 use super::record::Record;
-use super::sets::{Variant, parameters};
 use crate::drbg::{Drbg, SEED_LEN, nist_seed};
-use crate::error::first_difference;
-use crate::{Mismatch, Step};
+use crate::error::{Mismatch, Step, first_difference};
+use crate::sets::{Variant, parameters};
 
 /// Fewer than one seed in 10^9 needs more attempts at a key than this.
 const ATTEMPTS: usize = 64;

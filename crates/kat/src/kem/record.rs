@@ -7,10 +7,10 @@ use nieder_kem::{Ciphertext, ParameterSet, SecretKey};
 use nieder_reference::classic;
 use rand_core::Rng;
 
-use super::sets::parameters;
 use crate::drbg::{Drbg, SEED_LEN};
+use crate::error::{Mismatch, Result};
 use crate::rsp::{self, Lines};
-use crate::{Implementation, Mismatch, Result};
+use crate::sets::{Implementation, parameters};
 
 /// A record of one of NIST's `.rsp` files. It displays as its six lines.
 #[derive(Clone, Debug, PartialEq, Eq)]

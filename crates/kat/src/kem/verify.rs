@@ -5,11 +5,13 @@ use std::io::Read;
 use nieder_kem::ParameterSet;
 
 use super::diagnose::Departure;
+use super::lengths;
 use super::record::Record;
-use super::sets::{self, Variant};
 use crate::drbg::nist_seed;
+use crate::error::{Error, Mismatch, Result};
 use crate::rsp::Lines;
-use crate::{Error, Implementation, Mismatch, Result, Summary};
+use crate::sets::{Implementation, Variant};
+use crate::summary::Summary;
 
 /// Recomputes the record that `count` has started, and all that follow.
 ///
@@ -22,28 +24,28 @@ pub(crate) fn verify(
     implementation: Implementation,
 ) -> Result<Summary> {
     let first = Record::read(&mut lines, count)?;
-    if let Some(mismatch) = sets::round_2(&first) {
+    if let Some(mismatch) = lengths::round_2(&first) {
         return Err(mismatch.into());
     }
     let heading = lines.heading;
     let exact = heading.filter(|heading| heading.exact).map(|heading| heading.set);
     // With no heading, the only name that the file has is the one that its owner asks for.
     let name = heading.map(|heading| heading.set).or(asked);
-    let round_3 = name.and_then(|name| sets::round_3(&first, name));
+    let round_3 = name.and_then(|name| lengths::round_3(&first, name));
     let candidates = match asked.or(exact.map(|set| round_3.unwrap_or(set))) {
         Some(set) => vec![set],
-        None => sets::likely(&first),
+        None => lengths::likely(&first),
     };
 
     match (verify_all(lines, first, candidates, implementation), round_3) {
         (Ok(mut summary), Some(_)) => {
             summary.round = Some(3);
-            summary.notes.insert(0, sets::round_3_note(summary.sets[0]));
+            summary.notes.insert(0, lengths::round_3_note(summary.sets[0]));
             Ok(summary)
         }
         (Err(Error::Mismatch(mut mismatch)), Some(today)) => {
             mismatch.round = Some(3);
-            mismatch.notes.insert(0, sets::round_3_note(today));
+            mismatch.notes.insert(0, lengths::round_3_note(today));
             Err(Error::Mismatch(mismatch))
         }
         (outcome, _) => outcome,
@@ -80,9 +82,9 @@ fn reproducing(
     sets: Vec<ParameterSet>,
     implementation: Implementation,
 ) -> Result<Vec<ParameterSet>> {
-    let is_plausible = |set: ParameterSet| Variant::of(set).f == sets::selects_columns(record);
+    let is_plausible = |set: ParameterSet| Variant::of(set).f == lengths::selects_columns(record);
     let (fitting, others): (Vec<_>, Vec<_>) =
-        sets.into_iter().partition(|&set| sets::wrong_length(record, set).is_none());
+        sets.into_iter().partition(|&set| lengths::wrong_length(record, set).is_none());
 
     let (mut matching, mut departures) = (Vec::new(), Vec::new());
     for set in fitting {
@@ -101,7 +103,7 @@ fn reproducing(
     let closest = departures
         .max_by_key(|(same_pk, departure)| (*same_pk, departure.step, is_plausible(departure.set)));
     let mismatch = closest.map(|(_, departure)| departure.explain()).or_else(|| {
-        sets::wrong_length(record, others.into_iter().min_by_key(|&set| !is_plausible(set))?)
+        lengths::wrong_length(record, others.into_iter().min_by_key(|&set| !is_plausible(set))?)
     });
     let foreign = "the lengths are those of no Classic McEliece set";
     Err(mismatch.unwrap_or_else(|| Mismatch::in_record(record.count, None, foreign)).into())

@@ -1,35 +1,11 @@
 //! Which set a record is of, and from which round of NIST's process, as far as its lengths tell.
 
 use nieder_kem::{CompactKey, ParameterSet};
-use nieder_reference::classic::Parameters;
 
 use super::record::Record;
-use crate::Mismatch;
+use crate::error::Mismatch;
+use crate::sets::Variant;
 use crate::summary::either;
-
-pub(crate) fn parameters(set: ParameterSet) -> Parameters {
-    Parameters::named(set.name()).expect("the reference has every set")
-}
-
-/// The two suffixes of a set's name.
-#[derive(Clone, Copy)]
-pub(super) struct Variant {
-    pub(super) pc: bool,
-    pub(super) f: bool,
-}
-
-impl Variant {
-    pub(super) fn of(set: ParameterSet) -> Self {
-        Self { pc: set.name().contains("pc"), f: set.name().ends_with('f') }
-    }
-
-    /// This variant of the code that `set` has.
-    pub(super) fn like(self, set: ParameterSet) -> ParameterSet {
-        let code = set.name().trim_end_matches(char::is_alphabetic);
-        let (pc, f) = (if self.pc { "pc" } else { "" }, if self.f { "f" } else { "" });
-        format!("{code}{pc}{f}").parse().expect("every code has four sets")
-    }
-}
 
 fn lengths(set: ParameterSet) -> [usize; 4] {
     [set.public_key_len(), set.secret_key_len(), set.ciphertext_len(), 32]

@@ -3,6 +3,7 @@
 mod edge;
 #[cfg(feature = "built-in")]
 mod paper;
+mod rejections;
 
 use nieder_kat::rand_core::Rng;
 use nieder_kat::{Drbg, Error, Mismatch, ParameterSet, Record, Records, Step, Verifier};

@@ -27,7 +27,12 @@ fn check(set: ParameterSet, test: &str) {
     cases.write(&file).unwrap();
     for backend in Backend::available() {
         let mut command = Command::new(env::current_exe().unwrap());
-        command.args([test, "--exact", "--include-ignored", "--nocapture"]);
+        command.args([
+            &format!("rejections::{test}"),
+            "--exact",
+            "--include-ignored",
+            "--nocapture",
+        ]);
         let output = command.env(FILE, file.path()).env("NIEDER_BACKEND", backend.name()).output();
         let output = output.unwrap();
         let [out, err] = [&output.stdout, &output.stderr].map(|text| String::from_utf8_lossy(text));

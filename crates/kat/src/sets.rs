@@ -1,0 +1,36 @@
+//! What a set's name says, and the two implementations of each set.
+
+use nieder_kem::ParameterSet;
+use nieder_reference::classic::Parameters;
+
+/// The code that computes the answers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Implementation {
+    #[default]
+    Fast,
+    Reference,
+}
+
+pub(crate) fn parameters(set: ParameterSet) -> Parameters {
+    Parameters::named(set.name()).expect("the reference has every set")
+}
+
+/// The two suffixes of a set's name.
+#[derive(Clone, Copy)]
+pub(crate) struct Variant {
+    pub(crate) pc: bool,
+    pub(crate) f: bool,
+}
+
+impl Variant {
+    pub(crate) fn of(set: ParameterSet) -> Self {
+        Self { pc: set.name().contains("pc"), f: set.name().ends_with('f') }
+    }
+
+    /// This variant of the code that `set` has.
+    pub(crate) fn like(self, set: ParameterSet) -> ParameterSet {
+        let code = set.name().trim_end_matches(char::is_alphabetic);
+        let (pc, f) = (if self.pc { "pc" } else { "" }, if self.f { "f" } else { "" });
+        format!("{code}{pc}{f}").parse().expect("every code has four sets")
+    }
+}
