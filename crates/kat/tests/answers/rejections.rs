@@ -1,9 +1,5 @@
 //! The edge cases of every code, on every back end, through every form of key and in batches.
 
-use std::env;
-use std::fs::File;
-use std::process::Command;
-
 use nieder_kat::{EdgeCases, ParameterSet, Verifier};
 use nieder_kem::{Ciphertext, SecretKey};
 use nieder_reference::bits;
@@ -11,33 +7,14 @@ use nieder_reference::classic::{self, Hash, Parameters, PrivateKey};
 use nieder_reference::goppa::Code;
 use nieder_simd::Backend;
 
-/// Tells a copy of this program which file to check.
-const FILE: &str = "NIEDER_EDGE_CASES";
-
-/// A process keeps one back end, so `test` runs again in a new process for each.
-fn check(set: ParameterSet, test: &str) {
-    if let Some(path) = env::var_os(FILE) {
-        Verifier::new().file(File::open(&path).unwrap()).unwrap_or_else(|error| panic!("{error}"));
-        check_batches(&EdgeCases::read(File::open(path).unwrap()).unwrap());
-        return println!("checked on {:?}", Backend::current());
-    }
-    let cases = EdgeCases::generate(set);
+fn check(set: ParameterSet) {
+    let (cases, mut text) = (EdgeCases::generate(set), Vec::new());
     check_comments(&cases);
-    let file = tempfile::NamedTempFile::new().unwrap();
-    cases.write(&file).unwrap();
-    for backend in Backend::available() {
-        let mut command = Command::new(env::current_exe().unwrap());
-        command.args([
-            &format!("rejections::{test}"),
-            "--exact",
-            "--include-ignored",
-            "--nocapture",
-        ]);
-        let output = command.env(FILE, file.path()).env("NIEDER_BACKEND", backend.name()).output();
-        let output = output.unwrap();
-        let [out, err] = [&output.stdout, &output.stderr].map(|text| String::from_utf8_lossy(text));
-        let checked = out.contains(&format!("checked on {backend:?}"));
-        assert!(output.status.success() && checked, "{set} on {backend:?}:\n{err}");
+    cases.write(&mut text).unwrap();
+    for backend in Backend::in_turn() {
+        let verdict = Verifier::new().file(&text[..]);
+        verdict.unwrap_or_else(|error| panic!("{set} on {backend:?}: {error}"));
+        check_batches(&cases);
     }
 }
 
@@ -98,7 +75,7 @@ macro_rules! tests {
         #[test]
         $($attribute)*
         fn $set() {
-            check(stringify!($set).parse().unwrap(), stringify!($set));
+            check(stringify!($set).parse().unwrap());
         }
     };
 }
