@@ -16,6 +16,17 @@
  * Then they return -1: enc fills ct and k with zeros, and dec fills k with 0xff. Any other false
  * ciphertext gives 0 and an unrelated k.
  *
+ * Two more functions of each set are nieder's own. They take their randomness from the caller, so
+ * they can reproduce known answers:
+ *
+ *   nieder_mcelieceSET_keypair_from_seed(pk, sk, seed)
+ *   nieder_mcelieceSET_enc_with_random(ct, k, pk, random, context)
+ *
+ * seed is the specification's delta, and has 32 bytes. enc_with_random calls random once for each
+ * attempt at an error vector, and returns as enc does. But if random fails, or 1000 attempts do, it
+ * returns -2 and fills ct and k with zeros. In real use the seed and the generator's bytes must be
+ * secret and uniformly random.
+ *
  * A buffer may have any alignment, and an output may overlap an input. Any number of threads may
  * call at once, each on 256 KiB of stack. The process is aborted, with a message, if a pointer is
  * null or the system has no randomness or no memory to give.
@@ -23,13 +34,21 @@
 #ifndef NIEDER_MCELIECE_H
 #define NIEDER_MCELIECE_H
 
+#include <stddef.h>
+
 #ifdef __cplusplus
 extern "C" {
 #endif
 
+/* Fills out with len bytes and returns 0, or returns anything else if it cannot. It must return, and
+ * must not change pk. context is the caller's own, and may be null. */
+typedef int nieder_random(void *context, unsigned char *out, size_t len);
+
 void mceliece_kem_348864_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_348864_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_348864_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece348864_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece348864_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_348864_PUBLICKEYBYTES 261120
 #define mceliece_kem_348864_SECRETKEYBYTES 6492
 #define mceliece_kem_348864_CIPHERTEXTBYTES 96
@@ -45,6 +64,8 @@ int mceliece_kem_348864_dec(unsigned char *k, const unsigned char *ct, const uns
 void mceliece_kem_348864f_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_348864f_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_348864f_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece348864f_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece348864f_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_348864f_PUBLICKEYBYTES 261120
 #define mceliece_kem_348864f_SECRETKEYBYTES 6492
 #define mceliece_kem_348864f_CIPHERTEXTBYTES 96
@@ -60,6 +81,8 @@ int mceliece_kem_348864f_dec(unsigned char *k, const unsigned char *ct, const un
 void mceliece_kem_348864pc_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_348864pc_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_348864pc_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece348864pc_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece348864pc_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_348864pc_PUBLICKEYBYTES 261120
 #define mceliece_kem_348864pc_SECRETKEYBYTES 6492
 #define mceliece_kem_348864pc_CIPHERTEXTBYTES 128
@@ -75,6 +98,8 @@ int mceliece_kem_348864pc_dec(unsigned char *k, const unsigned char *ct, const u
 void mceliece_kem_348864pcf_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_348864pcf_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_348864pcf_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece348864pcf_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece348864pcf_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_348864pcf_PUBLICKEYBYTES 261120
 #define mceliece_kem_348864pcf_SECRETKEYBYTES 6492
 #define mceliece_kem_348864pcf_CIPHERTEXTBYTES 128
@@ -90,6 +115,8 @@ int mceliece_kem_348864pcf_dec(unsigned char *k, const unsigned char *ct, const 
 void mceliece_kem_460896_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_460896_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_460896_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece460896_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece460896_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_460896_PUBLICKEYBYTES 524160
 #define mceliece_kem_460896_SECRETKEYBYTES 13608
 #define mceliece_kem_460896_CIPHERTEXTBYTES 156
@@ -105,6 +132,8 @@ int mceliece_kem_460896_dec(unsigned char *k, const unsigned char *ct, const uns
 void mceliece_kem_460896f_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_460896f_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_460896f_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece460896f_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece460896f_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_460896f_PUBLICKEYBYTES 524160
 #define mceliece_kem_460896f_SECRETKEYBYTES 13608
 #define mceliece_kem_460896f_CIPHERTEXTBYTES 156
@@ -120,6 +149,8 @@ int mceliece_kem_460896f_dec(unsigned char *k, const unsigned char *ct, const un
 void mceliece_kem_460896pc_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_460896pc_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_460896pc_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece460896pc_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece460896pc_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_460896pc_PUBLICKEYBYTES 524160
 #define mceliece_kem_460896pc_SECRETKEYBYTES 13608
 #define mceliece_kem_460896pc_CIPHERTEXTBYTES 188
@@ -135,6 +166,8 @@ int mceliece_kem_460896pc_dec(unsigned char *k, const unsigned char *ct, const u
 void mceliece_kem_460896pcf_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_460896pcf_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_460896pcf_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece460896pcf_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece460896pcf_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_460896pcf_PUBLICKEYBYTES 524160
 #define mceliece_kem_460896pcf_SECRETKEYBYTES 13608
 #define mceliece_kem_460896pcf_CIPHERTEXTBYTES 188
@@ -150,6 +183,8 @@ int mceliece_kem_460896pcf_dec(unsigned char *k, const unsigned char *ct, const 
 void mceliece_kem_6688128_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_6688128_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_6688128_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece6688128_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece6688128_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_6688128_PUBLICKEYBYTES 1044992
 #define mceliece_kem_6688128_SECRETKEYBYTES 13932
 #define mceliece_kem_6688128_CIPHERTEXTBYTES 208
@@ -165,6 +200,8 @@ int mceliece_kem_6688128_dec(unsigned char *k, const unsigned char *ct, const un
 void mceliece_kem_6688128f_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_6688128f_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_6688128f_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece6688128f_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece6688128f_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_6688128f_PUBLICKEYBYTES 1044992
 #define mceliece_kem_6688128f_SECRETKEYBYTES 13932
 #define mceliece_kem_6688128f_CIPHERTEXTBYTES 208
@@ -180,6 +217,8 @@ int mceliece_kem_6688128f_dec(unsigned char *k, const unsigned char *ct, const u
 void mceliece_kem_6688128pc_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_6688128pc_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_6688128pc_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece6688128pc_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece6688128pc_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_6688128pc_PUBLICKEYBYTES 1044992
 #define mceliece_kem_6688128pc_SECRETKEYBYTES 13932
 #define mceliece_kem_6688128pc_CIPHERTEXTBYTES 240
@@ -195,6 +234,8 @@ int mceliece_kem_6688128pc_dec(unsigned char *k, const unsigned char *ct, const 
 void mceliece_kem_6688128pcf_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_6688128pcf_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_6688128pcf_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece6688128pcf_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece6688128pcf_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_6688128pcf_PUBLICKEYBYTES 1044992
 #define mceliece_kem_6688128pcf_SECRETKEYBYTES 13932
 #define mceliece_kem_6688128pcf_CIPHERTEXTBYTES 240
@@ -210,6 +251,8 @@ int mceliece_kem_6688128pcf_dec(unsigned char *k, const unsigned char *ct, const
 void mceliece_kem_6960119_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_6960119_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_6960119_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece6960119_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece6960119_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_6960119_PUBLICKEYBYTES 1047319
 #define mceliece_kem_6960119_SECRETKEYBYTES 13948
 #define mceliece_kem_6960119_CIPHERTEXTBYTES 194
@@ -225,6 +268,8 @@ int mceliece_kem_6960119_dec(unsigned char *k, const unsigned char *ct, const un
 void mceliece_kem_6960119f_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_6960119f_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_6960119f_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece6960119f_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece6960119f_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_6960119f_PUBLICKEYBYTES 1047319
 #define mceliece_kem_6960119f_SECRETKEYBYTES 13948
 #define mceliece_kem_6960119f_CIPHERTEXTBYTES 194
@@ -240,6 +285,8 @@ int mceliece_kem_6960119f_dec(unsigned char *k, const unsigned char *ct, const u
 void mceliece_kem_6960119pc_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_6960119pc_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_6960119pc_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece6960119pc_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece6960119pc_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_6960119pc_PUBLICKEYBYTES 1047319
 #define mceliece_kem_6960119pc_SECRETKEYBYTES 13948
 #define mceliece_kem_6960119pc_CIPHERTEXTBYTES 226
@@ -255,6 +302,8 @@ int mceliece_kem_6960119pc_dec(unsigned char *k, const unsigned char *ct, const 
 void mceliece_kem_6960119pcf_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_6960119pcf_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_6960119pcf_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece6960119pcf_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece6960119pcf_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_6960119pcf_PUBLICKEYBYTES 1047319
 #define mceliece_kem_6960119pcf_SECRETKEYBYTES 13948
 #define mceliece_kem_6960119pcf_CIPHERTEXTBYTES 226
@@ -270,6 +319,8 @@ int mceliece_kem_6960119pcf_dec(unsigned char *k, const unsigned char *ct, const
 void mceliece_kem_8192128_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_8192128_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_8192128_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece8192128_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece8192128_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_8192128_PUBLICKEYBYTES 1357824
 #define mceliece_kem_8192128_SECRETKEYBYTES 14120
 #define mceliece_kem_8192128_CIPHERTEXTBYTES 208
@@ -285,6 +336,8 @@ int mceliece_kem_8192128_dec(unsigned char *k, const unsigned char *ct, const un
 void mceliece_kem_8192128f_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_8192128f_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_8192128f_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece8192128f_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece8192128f_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_8192128f_PUBLICKEYBYTES 1357824
 #define mceliece_kem_8192128f_SECRETKEYBYTES 14120
 #define mceliece_kem_8192128f_CIPHERTEXTBYTES 208
@@ -300,6 +353,8 @@ int mceliece_kem_8192128f_dec(unsigned char *k, const unsigned char *ct, const u
 void mceliece_kem_8192128pc_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_8192128pc_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_8192128pc_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece8192128pc_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece8192128pc_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_8192128pc_PUBLICKEYBYTES 1357824
 #define mceliece_kem_8192128pc_SECRETKEYBYTES 14120
 #define mceliece_kem_8192128pc_CIPHERTEXTBYTES 240
@@ -315,6 +370,8 @@ int mceliece_kem_8192128pc_dec(unsigned char *k, const unsigned char *ct, const 
 void mceliece_kem_8192128pcf_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_8192128pcf_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_8192128pcf_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);
+void nieder_mceliece8192128pcf_keypair_from_seed(unsigned char *pk, unsigned char *sk, const unsigned char *seed);
+int nieder_mceliece8192128pcf_enc_with_random(unsigned char *ct, unsigned char *k, const unsigned char *pk, nieder_random *random, void *context);
 #define mceliece_kem_8192128pcf_PUBLICKEYBYTES 1357824
 #define mceliece_kem_8192128pcf_SECRETKEYBYTES 14120
 #define mceliece_kem_8192128pcf_CIPHERTEXTBYTES 240

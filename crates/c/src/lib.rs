@@ -1,9 +1,10 @@
 #![doc = include_str!("../README.md")]
 #![allow(unsafe_code, reason = "this crate is the boundary with C")]
 
+mod generator;
 mod operations;
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_void};
 
 use nieder_kem::ParameterSet;
 
@@ -37,6 +38,24 @@ macro_rules! export {
         unsafe extern "C" fn dec(k: *mut u8, ct: *const u8, sk: *const u8) -> c_int {
             // SAFETY: the header asks for buffers of this set's sizes.
             unsafe { operations::dec(SET, k, ct, sk) }
+        }
+
+        #[unsafe(export_name = concat!("nieder_mceliece", $name, "_keypair_from_seed"))]
+        unsafe extern "C" fn keypair_from_seed(pk: *mut u8, sk: *mut u8, seed: *const u8) {
+            // SAFETY: the header asks for buffers of this set's sizes, and a seed of 32 bytes.
+            unsafe { operations::keypair_from_seed(SET, pk, sk, seed) }
+        }
+
+        #[unsafe(export_name = concat!("nieder_mceliece", $name, "_enc_with_random"))]
+        unsafe extern "C" fn enc_with_random(
+            ct: *mut u8,
+            k: *mut u8,
+            pk: *const u8,
+            random: Option<generator::Random>,
+            context: *mut c_void,
+        ) -> c_int {
+            // SAFETY: the header asks for buffers of this set's sizes, and for such a generator.
+            unsafe { operations::enc_with_random(SET, ct, k, pk, random, context) }
         }
     };)*};
 }

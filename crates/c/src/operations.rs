@@ -1,27 +1,43 @@
-//! The three operations, on the caller's buffers.
+//! The operations, on the caller's buffers.
 //!
 //! C allows an output to be uninitialised, and to overlap an input. So an output never becomes a
 //! reference, and is written only after the last use of each input.
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_void};
 use std::io::{self, Write};
 use std::{fmt, process, slice};
 
 use chacha20::ChaCha20Rng;
-use nieder_kem::{Ciphertext, ParameterSet, PublicKey, SecretKey};
+use nieder_kem::{Ciphertext, ParameterSet, PublicKey, SecretKey, SharedSecret};
 use nieder_secret::ct::wiping_stack;
 use rand_core::SeedableRng;
 
+use crate::generator::{Generator, Random};
+
 const SHARED_SECRET_LEN: usize = 32;
 const BAD_PADDING: c_int = -1;
+const BAD_GENERATOR: c_int = -2;
 /// The stack that holds a seed and its generator. The KEM wipes what it uses below that.
 const SEED_FRAMES: usize = 4 << 10;
 
 /// # Safety
 /// Each pointer is null, or valid for writing as many bytes as `set` gives its object.
 pub(crate) unsafe fn keypair(set: ParameterSet, pk: *mut u8, sk: *mut u8) {
-    refuse_null(&[pk, sk]);
-    let (public, secret) = with_seed(|seed| nieder_kem::generate_from_seed(set, seed));
+    // SAFETY: the contract is the same, and the seed has 32 bytes.
+    with_seed(|seed| unsafe { keypair_from_seed(set, pk, sk, seed.as_ptr()) });
+}
+
+/// # Safety
+/// As for [`keypair`]. `seed` is null, or 32 initialised bytes that no other thread changes meanwhile.
+pub(crate) unsafe fn keypair_from_seed(
+    set: ParameterSet,
+    pk: *mut u8,
+    sk: *mut u8,
+    seed: *const u8,
+) {
+    refuse_null(&[pk, sk, seed]);
+    // SAFETY: the buffer has this length, and this statement is the reference's last use.
+    let (public, secret) = nieder_kem::generate_from_seed(set, unsafe { &*seed.cast() });
     // SAFETY: the buffers have these lengths, and the sources are our own.
     unsafe {
         write(pk, public.as_bytes());
@@ -33,17 +49,54 @@ pub(crate) unsafe fn keypair(set: ParameterSet, pk: *mut u8, sk: *mut u8) {
 /// Each pointer is null, or valid for as many bytes as `set` gives its object. `pk` is initialised,
 /// and no other thread changes it meanwhile.
 pub(crate) unsafe fn enc(set: ParameterSet, ct: *mut u8, k: *mut u8, pk: *const u8) -> c_int {
+    let work = |public: PublicKey<&[u8]>| {
+        Some(with_seed(|seed| public.encapsulate(&mut ChaCha20Rng::from_seed(*seed))))
+    };
+    // SAFETY: the contract is the same.
+    unsafe { encapsulate(set, ct, k, pk, work) }
+}
+
+/// # Safety
+/// As for [`enc`] and [`Generator::new`]. `random` does not change `pk`.
+pub(crate) unsafe fn enc_with_random(
+    set: ParameterSet,
+    ct: *mut u8,
+    k: *mut u8,
+    pk: *const u8,
+    random: Option<Random>,
+    context: *mut c_void,
+) -> c_int {
+    let Some(random) = random else { abort(format_args!("the generator is a null pointer")) };
+    // SAFETY: the contract includes this call's.
+    let mut generator = unsafe { Generator::new(random, context) };
+    let work = |public: PublicKey<&[u8]>| {
+        Some(public.encapsulate(&mut generator)).filter(|_| !generator.has_failed())
+    };
+    // SAFETY: the contract includes this call's.
+    unsafe { encapsulate(set, ct, k, pk, work) }
+}
+
+/// `work` gives `None` if its generator fails.
+///
+/// # Safety
+/// As for [`enc`].
+unsafe fn encapsulate(
+    set: ParameterSet,
+    ct: *mut u8,
+    k: *mut u8,
+    pk: *const u8,
+    work: impl FnOnce(PublicKey<&[u8]>) -> Option<(Ciphertext, SharedSecret)>,
+) -> c_int {
     refuse_null(&[ct, k, pk]);
     // SAFETY: the buffer has this length, and the next statement is the slice's last use.
     let pk = unsafe { slice::from_raw_parts(pk, set.public_key_len()) };
-    let result = PublicKey::from_bytes(set, pk)
-        .map(|public| with_seed(|seed| public.encapsulate(&mut ChaCha20Rng::from_seed(*seed))));
+    let result = PublicKey::from_bytes(set, pk).map(work);
     // SAFETY: the buffers have these lengths, and the sources are our own.
     unsafe {
-        let Ok((ciphertext, secret)) = result else {
+        let Ok(Some((ciphertext, secret))) = &result else {
             ct.write_bytes(0, set.ciphertext_len());
             k.write_bytes(0, SHARED_SECRET_LEN);
-            return BAD_PADDING;
+            return if result.is_ok() { BAD_GENERATOR } else { BAD_PADDING };
         };
         write(ct, ciphertext.as_bytes());
         write(k, secret.as_bytes());

@@ -137,13 +137,16 @@ static int aborts(void (*work)(void), const char *message) {
 static void keypair_to_null(void) { mceliece348864f_keypair(pk, NULL); }
 static void enc_of_null(void) { mceliece348864f_enc(ct, k, NULL); }
 static void dec_of_null(void) { mceliece348864f_dec(k, NULL, sk); }
+static void seed_of_null(void) { nieder_mceliece348864f_keypair_from_seed(pk, sk, NULL); }
+static void null_generator(void) { nieder_mceliece348864f_enc_with_random(ct, k, pk, NULL, NULL); }
 
 static void what_cannot_be_reported_aborts(void) {
     randomness = BROKEN;
     assert(aborts(keypair, "no random bytes") && aborts(enc, "no random bytes"));
     randomness = REAL;
     assert(aborts(keypair_to_null, "null") && aborts(enc_of_null, "null"));
-    assert(aborts(dec_of_null, "null"));
+    assert(aborts(dec_of_null, "null") && aborts(seed_of_null, "null"));
+    assert(aborts(null_generator, "null"));
 }
 
 static void *call(void *operation) {
@@ -168,10 +171,13 @@ static void careless(void) {
     __asm__ volatile("" : : "r"(frame) : "memory");
 }
 
+static void seeded(void) { nieder_mceliece348864f_keypair_from_seed(pk, sk, fixed); }
+
 static void no_secret_stays_on_the_stack(void) {
     randomness = FIXED;
     assert(leaves(careless, fixed));
     assert(!leaves(keypair, fixed) && !leaves(enc, fixed) && !leaves(enc, k) && !leaves(dec, k));
+    assert(!leaves(seeded, fixed));
     randomness = REAL;
 }
 

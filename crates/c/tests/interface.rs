@@ -6,10 +6,12 @@ mod functions;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
-use std::ffi::c_int;
+use std::ffi::{c_int, c_void};
 
 use functions::Functions;
 use nieder_kem::{Ciphertext, ParameterSet, PublicKey, SecretKey};
+use rand::rngs::StdRng;
+use rand::{Rng, SeedableRng};
 
 const FENCE: u8 = 0xa5;
 
@@ -31,6 +33,8 @@ impl Fenced {
     }
 }
 
+type Fill<'a> = &'a mut dyn FnMut(&mut [u8]) -> c_int;
+
 impl Functions {
     fn keypair(&self) -> (Fenced, Fenced) {
         let mut pk = Fenced::new(self.set.public_key_len());
@@ -45,6 +49,20 @@ impl Functions {
         let (mut ct, mut k) = (Fenced::new(self.set.ciphertext_len()), Fenced::new(32));
         // SAFETY: the buffers have the set's lengths.
         (unsafe { (self.enc)(ct.pointer(), k.pointer(), pk.as_ptr()) }, ct, k)
+    }
+
+    fn enc_with(&self, pk: &[u8], mut fill: Fill) -> (c_int, Vec<u8>, Vec<u8>) {
+        unsafe extern "C" fn random(context: *mut c_void, out: *mut u8, len: usize) -> c_int {
+            // SAFETY: the context is the `fill` below, and the library passes its own buffer.
+            unsafe { (*context.cast::<Fill>())(std::slice::from_raw_parts_mut(out, len)) }
+        }
+        assert_eq!(pk.len(), self.set.public_key_len());
+        let (mut ct, mut k) = (Fenced::new(self.set.ciphertext_len()), Fenced::new(32));
+        let (pk, context) = (pk.as_ptr(), (&raw mut fill).cast());
+        // SAFETY: the buffers have the set's lengths, and `fill` outlives the call.
+        let status =
+            unsafe { (self.enc_with_random)(ct.pointer(), k.pointer(), pk, random, context) };
+        (status, ct.bytes().into(), k.bytes().into())
     }
 
     fn dec(&self, ct: &[u8], sk: &[u8]) -> (c_int, Vec<u8>) {
@@ -74,6 +92,50 @@ fn every_set_agrees_with_the_rust_calls() {
         let mut forged = ct.bytes().to_vec();
         forged[0] ^= 1;
         assert_eq!(c.dec(&forged, sk.bytes()), expected(&forged), "{}", c.set);
+    }
+}
+
+#[test]
+fn a_seed_gives_the_keys_of_the_rust_call() {
+    for c in &functions::all()[..4] {
+        let mut pk = Fenced::new(c.set.public_key_len());
+        let mut sk = Fenced::new(c.set.secret_key_len());
+        // SAFETY: the buffers have the set's lengths. The seed is the first 32 bytes of an output.
+        unsafe {
+            let sk = sk.pointer();
+            (c.keypair_from_seed)(pk.pointer(), sk, sk);
+        }
+        let (public, secret) = nieder_kem::generate_from_seed(c.set, &[FENCE; 32]);
+        assert!(pk.bytes() == public.as_bytes() && sk.bytes() == secret.as_bytes(), "{}", c.set);
+    }
+}
+
+#[test]
+fn the_callers_generator_gets_the_requests_of_the_rust_call() {
+    for c in functions::all() {
+        let (pk, mut rng) = (vec![1; c.set.public_key_len()], StdRng::seed_from_u64(1));
+        let found = c.enc_with(&pk, &mut |out| {
+            rng.fill_bytes(out);
+            0
+        });
+        let mut same = StdRng::seed_from_u64(1);
+        let (ct, k) = PublicKey::from_bytes(c.set, pk).unwrap().encapsulate(&mut same);
+        assert_eq!(found, (0, ct.as_bytes().into(), k.as_bytes().into()), "{}", c.set);
+        assert_eq!(rng.next_u64(), same.next_u64());
+    }
+}
+
+#[test]
+fn a_generator_that_fails_or_is_stuck_gives_no_secret() {
+    let [c, ..] = functions::all();
+    for (status, expected_requests) in [(1, 1), (-1, 1), (0, 1000)] {
+        let mut requests = 0;
+        let found = c.enc_with(&vec![1; c.set.public_key_len()], &mut |out| {
+            out.fill(7);
+            requests += 1;
+            status
+        });
+        assert_eq!((found, requests), ((-2, vec![0; 96], vec![0; 32]), expected_requests));
     }
 }
 
@@ -152,12 +214,19 @@ fn the_header_has_each_set_with_its_lengths() {
         expected.push(format!("void {symbol}_keypair({p}pk, {p}sk);"));
         expected.push(format!("int {symbol}_enc({p}ct, {p}k, const {p}pk);"));
         expected.push(format!("int {symbol}_dec({p}k, const {p}ct, const {p}sk);"));
+        expected.push(format!("void nieder_{set}_keypair_from_seed({p}pk, {p}sk, const {p}seed);"));
+        expected.push(format!(
+            "int nieder_{set}_enc_with_random({p}ct, {p}k, const {p}pk, nieder_random *random, \
+             void *context);"
+        ));
         expected.extend(lengths.map(|(name, len)| format!("#define {symbol}_{name} {len}")));
         let names = ["keypair", "enc", "dec"].into_iter().chain(lengths.map(|(name, _)| name));
         expected.extend(names.map(|name| format!("#define {set}_{name} {symbol}_{name}")));
     }
     let header = include_str!("../include/mceliece.h").lines();
-    assert_eq!(header.filter(|line| line.contains("mceliece_kem_")).collect::<Vec<_>>(), expected);
+    let declarations =
+        header.filter(|line| line.contains("mceliece") && !line.starts_with([' ', '/']));
+    assert_eq!(Vec::from_iter(declarations), expected);
 }
 
 #[test]
