@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use nieder_kem::{Ciphertext, Object, ParameterSet, PublicKey, SecretKey};
+use nieder_kem::{Ciphertext, CompactKey, Object, ParameterSet, PreparedKey, PublicKey, SecretKey};
 use rand::{TryRng, rand_core::UnwrapErr, rngs::SysRng};
 use zeroize::Zeroizing;
 
@@ -65,7 +65,7 @@ enum Command {
     Decap {
         #[command(flatten)]
         set: SetArg,
-        /// The secret key
+        /// The secret key, or its first 40 bytes
         sk: PathBuf,
         /// The ciphertext
         ct: PathBuf,
@@ -108,12 +108,22 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
             finish([(ss, secret.as_bytes()), (ct, ciphertext.as_bytes())])
         }
         Command::Decap { set: SetArg { set }, sk, ct, ss, force } => {
-            let key = read(cx, &sk, Object::SecretKey, |bytes| SecretKey::from_bytes(set, bytes))?;
+            let key = read(cx, &sk, Object::SecretKey, |bytes| prepare(set, bytes))?;
             let ct = read(cx, &ct, Object::Ciphertext, |bytes| Ciphertext::from_bytes(set, bytes))?;
             let ss = cx.create(binary(&ss).force(force).private())?;
             finish([(ss, key.decapsulate(&ct)?.as_bytes())])
         }
     }
+}
+
+fn prepare(set: ParameterSet, bytes: &[u8]) -> Result<PreparedKey, nieder_kem::Error> {
+    if bytes.len() != CompactKey::LEN {
+        return Ok(SecretKey::from_bytes(set, bytes)?.prepare());
+    }
+    // Almost any 32 bytes expand to some key. Only key generation shows that c belongs to them, and
+    // without that a wrong --set would give a wrong secret in silence.
+    let key = CompactKey::from_bytes(set, bytes)?;
+    key.public_key().and_then(|_| key.prepare())
 }
 
 /// Parsed here and not by clap, whose message would repeat a mistyped seed.
@@ -148,6 +158,10 @@ fn read<T>(
     let bytes = input.read_all(MAX_FILE_LEN, &format!("a {object}"))?;
     let parsed = parse(&bytes).map_err(|error| match error {
         nieder_kem::Error::Length { set, .. } => Error::new(error).hint(diagnose(set, &bytes)),
+        nieder_kem::Error::InvalidSecretKey => {
+            Error::new("this has the 40 bytes of a compact secret key, but is none for this set")
+                .hint("check --set; if that is right, the file is damaged or holds something else")
+        }
         _ => Error::new(error),
     });
     parsed.about(input.name())
@@ -161,20 +175,59 @@ fn diagnose(given: ParameterSet, bytes: &[u8]) -> String {
         (Object::SecretKey, ParameterSet::secret_key_len),
         (Object::Ciphertext, ParameterSet::ciphertext_len),
     ];
+    let sets_where = |fits: &dyn Fn(ParameterSet) -> bool| {
+        Some(names(ParameterSet::ALL.iter().copied().filter(|&set| fits(set))))
+            .filter(|sets| !sets.is_empty())
+    };
     for (object, len) in objects {
         if len(given) == bytes.len() {
             return format!("that is the length of a {object}: check the order of the arguments");
         }
-        let sets = names(ParameterSet::ALL.iter().copied().filter(|&s| len(s) == bytes.len()));
-        if !sets.is_empty() {
+        if let Some(sets) = sets_where(&|set| len(set) == bytes.len()) {
             return format!("that is the length of a {object} of {sets}: check --set");
         }
     }
     match bytes {
         [] => "the file is empty",
-        [0xff, 0xfe, ..] => "PowerShell redirection has turned the file into UTF-16 text",
+        _ if is_der(bytes) => {
+            "this is DER (ASN.1), as Bouncy Castle and others wrap keys for X.509 and PKCS #8, but \
+             `nieder kem` takes the raw key; Bouncy Castle's getPublicKey() and getPrivateKey() give it"
+        }
+        _ if sets_where(&|set| set.secret_key_len() == bytes.len() + CompactKey::LEN).is_some() => {
+            "that is the length of a round 2 secret key, which lacks δ and c and is laid out \
+             otherwise; nieder reads the keys of round 3 and later"
+        }
+        [0xff, 0xfe, _, 0, ..] => "PowerShell redirection has turned the file into UTF-16 text",
+        _ if bytes.trim_ascii_start().starts_with(b"-----BEGIN") => {
+            "this is PEM text, but `nieder kem` takes raw bytes"
+        }
+        _ if bytes.len() == 32 => {
+            "that is the length of a bare seed δ, or of a shared secret; `nieder kem keygen --seed` \
+             expands a seed to its keys"
+        }
+        _ if bytes.len() == 48 => {
+            "that is the length of the bare seed in a record of known answers; `nieder kat generate \
+             --request` expands one to its keys"
+        }
+        _ if bytes.len() == CompactKey::LEN => {
+            "that is the length of a compact secret key: check the order of the arguments"
+        }
         _ if bytes.is_ascii() => "this is text, but `nieder kem` takes raw bytes",
-        _ => "the file is cut off or damaged",
+        _ => "nieder knows no encoding of this length, so the file may be cut off",
     }
     .to_owned()
+}
+
+/// Whether this is one ASN.1 SEQUENCE that ends with the file.
+fn is_der(bytes: &[u8]) -> bool {
+    let (len, rest) = match bytes {
+        [0x30, count @ 0x80..=0x84, rest @ ..] => {
+            rest.split_at_checked(usize::from(count & 7)).unwrap_or_default()
+        }
+        [0x30, len @ ..0x80, rest @ ..] => (std::slice::from_ref(len), rest),
+        _ => return false,
+    };
+    let len = len.iter().fold(0, |len, &byte| len << 8 | usize::from(byte));
+    // A public key goes on with the SEQUENCE of its algorithm, and a secret one with a version.
+    len == rest.len() && matches!(rest, [0x30 | 0x02, ..])
 }
