@@ -1,5 +1,6 @@
 //! Why a file of answers was not verified.
 
+use std::cmp::Ordering;
 use std::{fmt, io};
 
 use nieder_kem::ParameterSet;
@@ -50,6 +51,8 @@ pub struct Mismatch {
     pub set: Option<ParameterSet>,
     /// The `count` of the record, or the `id` of the edge case.
     pub record: Option<u64>,
+    /// The `id` of each edge case that is wrong. The notes say why, for those after the first.
+    pub cases: Vec<u64>,
     /// The name of the first value that differs.
     pub field: Option<&'static str>,
     /// The first step of Classic McEliece that departs.
@@ -66,7 +69,11 @@ impl Mismatch {
     }
 
     pub(crate) fn in_record(count: u64, field: Option<&'static str>, message: &str) -> Self {
-        Self { record: Some(count), field, ..Self::new(format!("record {count}: {message}")) }
+        Self { field, ..Self::new(message) }.of_record(count)
+    }
+
+    pub(crate) fn of_record(self, count: u64) -> Self {
+        Self { record: Some(count), message: format!("record {count}: {}", self.message), ..self }
     }
 
     pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
@@ -92,8 +99,9 @@ impl fmt::Display for Mismatch {
     }
 }
 
-/// What a record is made of, in the order in which it is made.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// What a record is made of. Steps sort in the order in which a record holds them.
+// A program can see a variant's number with `as`, so new ones go last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Step {
     /// The 48 bytes that NIST's generator gives each record.
@@ -110,43 +118,60 @@ pub enum Step {
     RejectionString,
     /// T.
     PublicMatrix,
-    /// e, and its syndrome.
+    /// e.
     ErrorVector,
     /// The hash of e in a `pc` ciphertext.
     Confirmation,
     /// K.
     SharedSecret,
+    /// The hash that expands δ.
+    Prg,
+    /// The syndrome of e, as the ciphertext holds it.
+    Syndrome,
+    /// The bytes of a whole secret key or ciphertext, whose value is right.
+    Encoding,
 }
 
 impl Step {
     /// A name for scripts, such as `control-bits`.
     pub fn name(self) -> &'static str {
-        self.names().0
+        self.row().1
     }
 
-    fn names(self) -> (&'static str, &'static str) {
+    /// Its place in the order, its name for scripts, and its name for people.
+    fn row(self) -> (u8, &'static str, &'static str) {
         match self {
-            Self::Seeds => ("seeds", "the generator's seeds"),
-            Self::Delta => ("delta", "δ (delta)"),
-            Self::ColumnSelection => ("column-selection", "the column selection"),
-            Self::GoppaPolynomial => ("g", "the Goppa polynomial g"),
-            Self::ControlBits => ("control-bits", "the control bits"),
-            Self::RejectionString => ("s", "the rejection string s"),
-            Self::PublicMatrix => ("public-matrix", "the public matrix"),
-            Self::ErrorVector => ("error-vector", "the error vector"),
-            Self::Confirmation => ("confirmation", "the confirmation"),
-            Self::SharedSecret => ("shared-secret", "the shared secret"),
+            Self::Seeds => (0, "seeds", "the generator's seeds"),
+            Self::Delta => (1, "delta", "δ (delta)"),
+            Self::Prg => (2, "prg", "the PRG, which expands δ"),
+            Self::ColumnSelection => (3, "column-selection", "the column selection"),
+            Self::GoppaPolynomial => (4, "g", "the Goppa polynomial g"),
+            Self::ControlBits => (5, "control-bits", "the control bits"),
+            Self::RejectionString => (6, "s", "the rejection string s"),
+            Self::PublicMatrix => (7, "public-matrix", "the public matrix"),
+            Self::ErrorVector => (8, "error-vector", "the error vector"),
+            Self::Syndrome => (9, "syndrome", "the syndrome"),
+            Self::Confirmation => (10, "confirmation", "the confirmation"),
+            Self::SharedSecret => (11, "shared-secret", "the shared secret"),
+            Self::Encoding => (12, "encoding", "the encoding as bytes"),
         }
+    }
+}
+
+impl Ord for Step {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.row().0.cmp(&other.row().0)
+    }
+}
+
+impl PartialOrd for Step {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 
 impl fmt::Display for Step {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.names().1)
+        f.write_str(self.row().2)
     }
-}
-
-/// The index of the first item that differs, or that only one side has.
-pub(crate) fn first_difference<T: PartialEq>(a: &[T], b: &[T]) -> Option<usize> {
-    (a != b).then(|| a.iter().zip(b).take_while(|(a, b)| a == b).count())
 }

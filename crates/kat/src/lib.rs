@@ -2,9 +2,12 @@
 
 #[cfg(feature = "built-in")]
 mod built_in;
+mod compare;
+mod dialogue;
 mod drbg;
 mod edge;
 mod error;
+mod form;
 mod kem;
 #[cfg(feature = "built-in")]
 mod paper;
@@ -26,3 +29,11 @@ pub use paper::PaperRecord;
 pub use rand_core;
 pub use summary::Summary;
 pub use verifier::Verifier;
+
+/// What `nieder kat` needs beyond the public items. It promises no stable API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::dialogue::{Group, Report, Stop, test};
+    pub use crate::edge::write_wycheproof;
+    pub use crate::kem::Requests;
+}

@@ -11,8 +11,9 @@ use nieder_stream::excerpt;
 use rand_core::Rng;
 use sha2::{Digest, Sha256};
 
+use crate::compare::{Slip, around, first_difference};
 use crate::drbg::Drbg;
-use crate::error::{Error, Mismatch, Result, first_difference};
+use crate::error::{Error, Mismatch, Result};
 use crate::rsp::{self, Lines};
 use crate::sets::Implementation;
 use crate::summary::Summary;
@@ -75,7 +76,6 @@ impl PaperRecord {
 
     /// Reads the lines that follow `count`.
     fn read(lines: &mut Lines<impl Read>, count: u64) -> Result<Self> {
-        let hash = |digits: &[u8]| rsp::array(rsp::bytes(digits)?);
         Ok(Self {
             count,
             n: lines.value("n", rsp::number)?,
@@ -84,8 +84,8 @@ impl PaperRecord {
                 let codec = str::from_utf8(name).ok().and_then(|name| name.parse().ok());
                 codec.ok_or_else(|| format!("`{}` is none of the paper's three", excerpt(name)))
             })?,
-            seed: lines.value("seed", hash)?,
-            pk_sha256: lines.value("pk_sha256", hash)?,
+            seed: lines.value("seed", rsp::fixed)?,
+            pk_sha256: lines.value("pk_sha256", rsp::fixed)?,
             msg: lines.value("msg", |digits| match rsp::bytes(digits)? {
                 msg if msg.len() <= MAX_MESSAGE_LEN => Ok(msg),
                 _ => Err(format!("is too long: the limit is {MAX_MESSAGE_LEN} bytes")),
@@ -100,17 +100,32 @@ impl PaperRecord {
         let params = params(count, n, t)?;
         let ours = Question { count, params, codec, seed, msg: self.msg.clone() }
             .answer(implementation)?;
-        let (field, why) = if self.pk_sha256 != ours.pk_sha256 {
-            ("pk_sha256", "is not that of the key which this seed gives".into())
+        let bytes = |name, expected: &[u8], found: &[u8]| {
+            Slip::find(name, expected, found)
+                .into_iter()
+                .chain(around(name, expected, found))
+                .collect()
+        };
+        let (field, why, notes) = if self.pk_sha256 != ours.pk_sha256 {
+            let notes = bytes("pk_sha256", &ours.pk_sha256, &self.pk_sha256);
+            ("pk_sha256", "is not that of the key which this seed gives".into(), notes)
         } else if let Some(word) = first_difference(&self.words, &ours.words) {
-            ("words", format!("differ at word {word} from what {} makes of msg", codec.name()))
+            let line = |(which, words): (&str, &[Vec<u32>])| {
+                let positions = words.get(word).into_iter().flatten().take(t + 1);
+                format!("word {word}, {which} {:?}", Vec::from_iter(positions))
+            };
+            let notes = [("expected", &ours.words[..]), ("found   ", &self.words)].map(line);
+            let why = format!("differ at word {word} from what {} makes of msg", codec.name());
+            ("words", why, notes.into())
         } else if let Some(byte) = first_difference(&self.ct, &ours.ct) {
             let word = byte / params.syndrome_bits().div_ceil(8);
-            ("ct", format!("differs at byte {byte}, in the syndrome of word {word}"))
+            let why = format!("differs at byte {byte}, in the syndrome of word {word}");
+            ("ct", why, bytes("ct", &ours.ct, &self.ct))
         } else {
             return Ok(());
         };
-        Err(Mismatch::in_record(count, Some(field), &format!("{field} {why}")).into())
+        let mismatch = Mismatch::in_record(count, Some(field), &format!("{field} {why}"));
+        Err(Mismatch { notes, ..mismatch }.into())
     }
 }
 

@@ -1,4 +1,4 @@
-//! The lines of a `.rsp` file: comments, and records of `name = value` that start with `count`.
+//! The lines of a `.rsp`, `.req` or `.vec` file: comments, sections, and records of `name = value`.
 
 use std::fmt;
 use std::io::Read;
@@ -11,6 +11,8 @@ use crate::error::{Error, Result};
 
 /// The largest public key takes 2,715,648 hex digits.
 const MAX_LINE_LEN: usize = 4 << 20;
+/// The most names of unknown fields that a note lists.
+const MAX_OTHER_NAMES: usize = 16;
 
 /// A comment that names a set.
 #[derive(Clone, Copy)]
@@ -45,22 +47,87 @@ pub(crate) struct Lines<R> {
     pub(crate) heading: Option<Heading>,
     /// The `count` of the record that is being read.
     record: Option<u64>,
+    /// How many records have started without a `count`.
+    uncounted: u64,
+    /// The names of the fields that were passed over, and one more than a note lists.
+    others: Vec<String>,
     /// A line that was looked at but not taken, with its number.
     ahead: Option<(u64, Vec<u8>)>,
 }
 
 impl<R: Read> Lines<R> {
     pub(crate) fn new(reader: R) -> Self {
-        Self { text: Text::new(reader), heading: None, record: None, ahead: None }
+        let text = Text::new(reader);
+        Self { text, heading: None, record: None, uncounted: 0, others: Vec::new(), ahead: None }
     }
 
-    /// Starts the next record, if there is one.
+    /// Starts the next record, if there is one. If the first starts with `seed`, none needs a `count`.
     pub(crate) fn count(&mut self) -> Result<Option<u64>> {
+        if (self.record.is_none() || self.uncounted > 0) && self.next_is("seed")? {
+            return self.uncounted();
+        }
         self.record = None;
         if self.peek()?.is_some() {
             self.record = Some(self.value("count", number)?);
         }
         Ok(self.record)
+    }
+
+    /// Starts the next record, if there is one, and numbers it by its place from 0.
+    pub(crate) fn uncounted(&mut self) -> Result<Option<u64>> {
+        self.record = self.peek()?.is_some().then_some(self.uncounted);
+        self.uncounted += 1;
+        Ok(self.record)
+    }
+
+    pub(crate) fn next_is_section(&mut self) -> Result<bool> {
+        Ok(matches!(self.peek()?, Some([b'[', .., b']'])))
+    }
+
+    /// Takes the next line if it is `[name]`, and returns the name.
+    pub(crate) fn section(&mut self) -> Result<Option<Vec<u8>>> {
+        let is_section = self.next_is_section()?;
+        let line = self.ahead.take_if(|_| is_section);
+        Ok(line.map(|(_, line)| line[1..line.len() - 1].trim_ascii().into()))
+    }
+
+    /// Takes the rest of a record, whose fields may come in any order. It ends before `count`, before
+    /// a name that it has already, or before a line that is no field. Unknown fields are passed over.
+    pub(crate) fn fields(&mut self, known: &'static [&'static str]) -> Result<Fields> {
+        let mut fields = Fields {
+            record: self.record,
+            known,
+            lines: known.iter().map(|_| None).collect(),
+            stray: None,
+        };
+        while self.peek()?.is_some() {
+            let (number, line) = self.ahead.take().expect("a line is ahead");
+            let name = split(&line).0;
+            let index = fields.index(name);
+            if let Some(slot) = index.map(|i| &mut fields.lines[i]).filter(|slot| slot.is_none()) {
+                *slot = Some((number, line));
+                continue;
+            }
+            fields.stray.get_or_insert_with(|| (number, excerpt(name)));
+            let is_word = |c: &u8| c.is_ascii_alphanumeric() || b"_-. ".contains(c);
+            let is_other = index.is_none() && !name.eq_ignore_ascii_case(b"count");
+            if !is_other || name.is_empty() || !name.iter().all(is_word) {
+                self.ahead = Some((number, line));
+                break;
+            }
+            if self.others.len() <= MAX_OTHER_NAMES && !self.others.contains(&excerpt(name)) {
+                self.others.push(excerpt(name));
+            }
+        }
+        Ok(fields)
+    }
+
+    /// A note that names the fields which were passed over.
+    pub(crate) fn unchecked_fields(&self) -> Option<String> {
+        let (listed, rest) = self.others.split_at(self.others.len().min(MAX_OTHER_NAMES));
+        let more = if rest.is_empty() { "" } else { ", and more" };
+        let note = format!("not checked: the other fields {}{more}", listed.join(", "));
+        (!listed.is_empty()).then_some(note)
     }
 
     pub(crate) fn next_is(&mut self, name: &str) -> Result<bool> {
@@ -75,19 +142,13 @@ impl<R: Read> Lines<R> {
         parse: impl FnOnce(&[u8]) -> Result<T, String>,
     ) -> Result<T> {
         let is_expected = self.next_is(name)?;
-        let record = self.record.map_or(String::new(), |count| format!("record {count}"));
-        let Some((number, line)) = self.ahead.take() else {
-            return Err(Error::Malformed(format!("{record}: the file is cut off before {name}")));
-        };
-        let comma = if record.is_empty() { "" } else { ", " };
-        let malformed = |why| Error::Malformed(format!("{record}{comma}line {number}: {why}"));
-        match split(&line) {
-            (_, value) if is_expected => parse(value).map_err(|why| format!("{name} {why}")),
-            ([], _) => Err(format!("expected `{name} =`")),
-            // Only the name is shown, since the rest of a line may be someone's key.
-            (found, _) => Err(format!("expected `{name} =`, not `{} =`", excerpt(found))),
+        match self.ahead.take() {
+            Some(line) if is_expected => parsed(self.record, name, &line, parse),
+            line => {
+                let stray = line.map(|(number, line)| (number, excerpt(split(&line).0)));
+                Err(missing(self.record, name, stray.as_ref()))
+            }
         }
-        .map_err(malformed)
     }
 
     /// The next line that is neither blank nor a comment.
@@ -107,6 +168,79 @@ impl<R: Read> Lines<R> {
     }
 }
 
+/// The known fields of one record.
+pub(crate) struct Fields {
+    record: Option<u64>,
+    known: &'static [&'static str],
+    /// The line of each known field, with its number.
+    lines: Vec<Option<(u64, Vec<u8>)>>,
+    /// The number and the name of the first line that is none of those.
+    stray: Option<(u64, String)>,
+}
+
+impl Fields {
+    /// Whether the field is there and not empty.
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.line(name).is_some_and(|(_, line)| !split(line).1.is_empty())
+    }
+
+    /// Like [`Lines::value`].
+    pub(crate) fn value<T>(
+        &self,
+        name: &str,
+        parse: impl FnOnce(&[u8]) -> Result<T, String>,
+    ) -> Result<T> {
+        if let Some(line) = self.line(name) {
+            return parsed(self.record, name, line, parse);
+        }
+        // The file may be cut off only if nothing stands where this field belongs.
+        let later = self.known.iter().zip(&self.lines).skip_while(|(known, _)| **known != name);
+        let mut later =
+            later.filter_map(|(known, line)| Some((line.as_ref()?.0, known.to_string())));
+        Err(missing(self.record, name, later.next().as_ref().or(self.stray.as_ref())))
+    }
+
+    fn index(&self, name: &[u8]) -> Option<usize> {
+        self.known.iter().position(|known| name.eq_ignore_ascii_case(known.as_bytes()))
+    }
+
+    fn line(&self, name: &str) -> Option<&(u64, Vec<u8>)> {
+        self.lines[self.index(name.as_bytes())?].as_ref()
+    }
+}
+
+fn parsed<T>(
+    record: Option<u64>,
+    name: &str,
+    (number, line): &(u64, Vec<u8>),
+    parse: impl FnOnce(&[u8]) -> Result<T, String>,
+) -> Result<T> {
+    parse(split(line).1).map_err(|why| malformed(record, *number, &format!("{name} {why}")))
+}
+
+/// Only the name of the line that was `found` is shown, since the rest may be someone's key.
+fn missing(record: Option<u64>, name: &str, found: Option<&(u64, String)>) -> Error {
+    match found {
+        Some((number, found)) => {
+            let not = if found.is_empty() { String::new() } else { format!(", not `{found} =`") };
+            malformed(record, *number, &format!("expected `{name} =`{not}"))
+        }
+        None => {
+            let record = record.map_or(String::new(), |count| format!("record {count}: "));
+            Error::Malformed(format!("{record}the file is cut off before {name}"))
+        }
+    }
+}
+
+fn malformed(record: Option<u64>, line: u64, why: &str) -> Error {
+    let record = record.map_or(String::new(), |count| format!("record {count}, "));
+    Error::Malformed(format!("{record}line {line}: {why}"))
+}
+
+pub(crate) fn no_records() -> Error {
+    Error::Malformed("the file holds no records, so nothing was verified".into())
+}
+
 /// A line without `=` has no name.
 fn split(line: &[u8]) -> (&[u8], &[u8]) {
     match line.iter().position(|&c| c == b'=') {
@@ -122,7 +256,7 @@ pub(crate) fn number<T: FromStr>(digits: &[u8]) -> Result<T, String> {
 
 pub(crate) fn bytes(digits: &[u8]) -> Result<Vec<u8>, String> {
     let why = match hex::decode(digits) {
-        Ok(bytes) if bytes.is_empty() => "is empty, as in a .req file, which holds no answers",
+        Ok(bytes) if bytes.is_empty() => "is empty",
         Ok(bytes) => return Ok(bytes),
         Err(_) if digits.iter().all(u8::is_ascii_hexdigit) => {
             "has an odd number of digits, so it may be cut off"
@@ -134,6 +268,10 @@ pub(crate) fn bytes(digits: &[u8]) -> Result<Vec<u8>, String> {
 
 pub(crate) fn array<const N: usize>(bytes: Vec<u8>) -> Result<[u8; N], String> {
     bytes.try_into().map_err(|bytes: Vec<u8>| format!("has {} bytes, not {N}", bytes.len()))
+}
+
+pub(crate) fn fixed<const N: usize>(digits: &[u8]) -> Result<[u8; N], String> {
+    array(bytes(digits)?)
 }
 
 /// Writes `name = VALUE` in upper case, as NIST does.

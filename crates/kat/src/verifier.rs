@@ -1,25 +1,22 @@
 //! The way in to every check.
 
-use std::io::{BufRead, Read};
+use std::io::Read;
 
 use nieder_kem::ParameterSet;
-use nieder_stream::Text;
 
-use crate::edge::{self, EdgeCases};
-use crate::error::{Error, Mismatch, Result};
-use crate::kem;
-use crate::rsp::Lines;
+use crate::error::{Mismatch, Result};
+use crate::form::{self, Form};
+use crate::rsp::{self, Lines};
 use crate::sets::Implementation;
 use crate::summary::Summary;
-
-/// A file with more white space than this in front is not taken for JSON.
-const MAX_INDENT_LEN: usize = 1 << 16;
+use crate::{edge, kem};
 
 /// Checks files of answers against nieder, or nieder against its built-in answers.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Verifier {
     set: Option<ParameterSet>,
     implementation: Implementation,
+    keys_only: bool,
 }
 
 impl Verifier {
@@ -40,39 +37,43 @@ impl Verifier {
         Self { implementation: Implementation::Reference, ..self }
     }
 
-    /// Recomputes every value in a file of [`Record`](crate::Record)s, of `PaperRecord`s or of
-    /// [`EdgeCases`]. It stops at the first that is wrong.
-    pub fn file(&self, file: impl Read) -> Result<Summary> {
-        let (mut text, mut indent) = (Text::new(file), Vec::new());
-        let is_json = loop {
-            match text.fill_buf()?.first() {
-                Some(&byte) if byte.is_ascii_whitespace() && indent.len() < MAX_INDENT_LEN => {
-                    indent.push(byte);
-                    text.consume(1);
-                }
-                first => break first == Some(&b'{'),
-            }
-        };
-        // The white space goes back in front, so that lines keep their numbers.
-        let file = indent.chain(text);
-        if is_json {
-            let cases = EdgeCases::read(file)?;
-            self.require(cases.set.name())?;
-            return edge::verify(&cases, self.implementation);
-        }
+    /// Checks only the keys in a file of [`Record`](crate::Record)s, which then need no `ct` or `ss`.
+    /// Their `seed` may also be a δ of 32 bytes. Files of other kinds are still checked whole.
+    #[must_use]
+    pub fn keys_only(self) -> Self {
+        Self { keys_only: true, ..self }
+    }
 
-        let mut lines = Lines::new(file);
-        let empty = "the file holds no records, so nothing was verified";
-        let count = lines.count()?.ok_or_else(|| Error::Malformed(empty.into()))?;
+    /// Recomputes every value in a file of [`Record`](crate::Record)s, of `PaperRecord`s, of Botan's
+    /// vectors or of [`EdgeCases`](crate::EdgeCases), which may be compressed with gzip. It stops at
+    /// the first record that is wrong, but reports every wrong edge case.
+    pub fn file(&self, file: impl Read) -> Result<Summary> {
+        form::open(file, |form, text| match form {
+            Form::Json => {
+                let (cases, stated) = edge::read(text)?;
+                self.require(cases.set.name())?;
+                edge::verify(&cases, &stated, self.implementation)
+            }
+            Form::Lines => self.lines(Lines::new(text)),
+        })
+    }
+
+    fn lines(&self, mut lines: Lines<&mut dyn Read>) -> Result<Summary> {
+        if lines.next_is_section()? {
+            return kem::botan::verify(lines, self.set, self.implementation);
+        }
+        let count = lines.count()?.ok_or_else(rsp::no_records)?;
         // Classic McEliece's records go on with `seed`.
         if lines.next_is("n")? {
             self.require("the paper's scheme")?;
             #[cfg(feature = "built-in")]
             return crate::paper::verify(lines, count, self.implementation);
             #[cfg(not(feature = "built-in"))]
-            return Err(Error::Malformed("the paper's records need the feature `built-in`".into()));
+            return Err(crate::error::Error::Malformed(
+                "the paper's records need the feature `built-in`".into(),
+            ));
         }
-        kem::verify(lines, count, self.set, self.implementation)
+        kem::verify(lines, count, self.set, self.keys_only, self.implementation)
     }
 
     /// The name and the outcome of each built-in check, which runs when the iterator reaches it.

@@ -1,17 +1,20 @@
-//! `.rsp` files of both schemes. A record of Classic McEliece takes half a megabyte, so `$0` to `$4`
-//! stand for its five true values.
+//! `.rsp` files of both schemes, `.req` and `.vec` files, and the answers of a tested program. A record
+//! of Classic McEliece takes half a megabyte, so `$0` to `$4` stand for its five true values.
 #![no_main]
 
 use std::sync::LazyLock;
 
 use nieder_constant_weight::Kind;
 use nieder_fuzz::{accepted, find, trickle, utf16};
+use nieder_kat::internal::{self, Requests};
 use nieder_kat::{PaperRecord, ParameterSet, Record, Verifier};
 
 nieder_fuzz::target!();
 
 const TEMPLATE: &str =
     "# kem/mceliece348864f\n\ncount = 0\nseed = $0\npk = $1\nsk = $2\nct = $3\nss = $4\n";
+
+const BOTAN: &str = "[348864f]\nseed = $0\nct_invalid = $3\nss_invalid = $4\nother = 0\n";
 
 static VALUES: LazyLock<Vec<String>> = LazyLock::new(|| {
     let text = Record::sequence(ParameterSet::McEliece348864f).next().unwrap().unwrap().to_string();
@@ -21,7 +24,9 @@ static VALUES: LazyLock<Vec<String>> = LazyLock::new(|| {
 fn seeds() -> Vec<Vec<u8>> {
     let short = TEMPLATE.replace('$', "a");
     let mut seeds = vec![utf16(short.as_bytes(), u16::to_be_bytes), short.into()];
-    for text in [TEMPLATE, TEMPLATE.split_once('\n').unwrap().1] {
+    seeds.push(br#"{"pk": "00", "sk": "00", "seeded": false}"#.into());
+    seeds.push(b"\x1f\x8b\x08\0\0\0\0\0\0\x03\x03\0\0\0\0\0\0\0\0\0".into());
+    for text in [TEMPLATE, TEMPLATE.split_once('\n').unwrap().1, BOTAN] {
         let mut commented = (0..).map(|number| format!("{text}# {number}").into_bytes());
         let seed = commented.find(|seed| is_expanded(seed)).unwrap();
         assert!(check(&seed).is_some(), "a true record must verify");
@@ -43,7 +48,9 @@ fn is_expanded(data: &[u8]) -> bool {
 
 fn check(data: &[u8]) -> Option<()> {
     let mut file = data.to_vec();
+    accepted(Requests::read(data));
     if is_expanded(data) {
+        internal::test(ParameterSet::McEliece348864f, &mut |_| Ok(data.into()));
         for (digit, value) in (b'0'..).zip(&*VALUES) {
             if let Some(at) = find(&file, &[b'$', digit]) {
                 file.splice(at..at + 2, value.bytes());
@@ -53,6 +60,10 @@ fn check(data: &[u8]) -> Option<()> {
     let summary = accepted(Verifier::new().file(trickle(&file, data.len() as u8)))?.to_string();
     if summary.contains("paper") {
         assert!(Verifier::new().reference().file(data).is_ok());
+        return Some(());
+    }
+    if summary.contains("Botan") {
+        assert!([0, 3, 4].iter().all(|&i| find(&file, VALUES[i].as_bytes()).is_some()));
         return Some(());
     }
     assert!(VALUES.iter().all(|value| find(&file, value.as_bytes()).is_some()));

@@ -1,5 +1,8 @@
 //! `nieder kem`, `nieder kat` and `nieder bench kem`.
 
+#[cfg(unix)]
+mod programs;
+
 use std::collections::BTreeSet;
 
 use crate::common::{Run, Sandbox, text_variants};
@@ -81,9 +84,37 @@ fn a_wrong_file_is_named_for_what_it_is() {
     assert!(!dir.exists("a") && !dir.exists("b"));
 }
 
+#[test]
+fn a_compact_key_decapsulates_and_is_checked() {
+    let dir = with_keys();
+    let mut compact = dir.read("sk")[..40].to_vec();
+    let decap = |set: &str, key: &[u8]| dir.pipe(&format!("kem decap {set} - ct -"), key);
+    assert_eq!(decap(SET, &compact).ok().stdout, dir.read("ss"));
+    // This c has the form of a true one, but no δ is likely to give it.
+    compact[32..].copy_from_slice(&(u64::MAX << 32).to_le_bytes());
+    decap(SET, &compact).fails("compact secret key, but is none for this set");
+}
+
+#[test]
+fn another_encoding_is_named_and_not_called_damaged() {
+    let dir = with_keys();
+    let sk = dir.read("sk");
+    let der =
+        [&[0x30, 0x82], &(sk.len() as u16 + 3).to_be_bytes(), &b"\x02\x01\0"[..], &sk].concat();
+    for (bytes, words) in [
+        (&sk[40..], "round 2"),
+        (&sk[..32], "bare seed"),
+        (&der, "DER"),
+        (b"-----BEGIN PRIVATE KEY-----\n", "PEM"),
+    ] {
+        let run = dir.pipe(&format!("kem decap {SET} - ct a"), bytes).fails(words);
+        assert!(!run.stderr.contains("damaged") && !run.stderr.contains("cut off"));
+    }
+}
+
 /// Checks `kat generate` against a column of the pinned digests.
 fn check_digests(backend: Backend, count: usize, column: usize) {
-    let table = include_str!("../../kat/classic-mceliece.tsv");
+    let table = include_str!("../../../../kat/classic-mceliece.tsv");
     assert_eq!(table.lines().count(), 1 + ParameterSet::ALL.len());
     for row in table.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>()) {
         let dir = Sandbox::new();
@@ -220,14 +251,47 @@ fn edge_cases_are_the_same_on_every_back_end_and_verify() {
     assert!(
         Run::of(dir.command(&args).env("NIEDER_BACKEND", "portable")).ok().stdout == run.stdout
     );
-    let file = run.json();
+    let mut file = run.json();
     let tests = file["tests"].as_array().unwrap().iter().filter(|test| test["ss"].is_string());
     assert!(BTreeSet::from_iter(tests.map(|test| test["comment"].as_str().unwrap())).len() >= 12);
-    for (name, bytes) in text_variants(run.text()) {
+    let run = dir.pipe("kat verify -", &run.stdout).ok();
+    assert!(run.text().ends_with(": 41 edge cases of mceliece348864f match\n"));
+
+    // One key and two cases show as well as all that the text is read.
+    file["more_keys"].take();
+    file["tests"].as_array_mut().unwrap().truncate(2);
+    for (name, bytes) in text_variants(&format!("{file:#}\n")) {
         let run = dir.pipe("kat verify -", &bytes).ok();
-        assert!(run.text().ends_with(" edge cases of mceliece348864f match\n"), "{name}");
+        assert!(run.text().ends_with(": 2 edge cases of mceliece348864f match\n"), "{name}");
     }
     dir.pipe("kat verify -", &[b"{".as_slice(), &vec![b' '; 32 << 20]].concat()).fails("32 MiB");
+}
+
+#[test]
+fn the_flags_for_other_projects_forms() {
+    let dir = Sandbox::new();
+    let text = answers(&dir, "mceliece348864f", 1);
+    let (named, keys) = (text.split_once("pk =").unwrap().0, text.split_once("ct =").unwrap().0);
+    let nists = format!("{}pk =\nsk =\nct =\nss =\n", named.split_once('\n').unwrap().1);
+    let answer = |set: &str, file: &str| {
+        dir.pipe(&format!("kat generate {set} --request -"), file.as_bytes())
+    };
+    assert!(answer(SET, &nists).ok().text() == text && answer("", named).ok().text() == text);
+    answer("", &nists).usage("--set");
+
+    dir.write("keys", keys);
+    dir.run("kat verify keys").fails("--keys-only");
+    assert!(dir.run("kat verify --keys-only keys").ok().text().contains("not checked: ct and ss"));
+    dir.run("kat verify --keys-only").usage("FILE");
+
+    let mut file =
+        dir.run(&format!("kat generate {SET} --edge-cases --format wycheproof")).ok().json();
+    for index in [1, 4] {
+        file["testGroups"][0]["tests"][index]["K"] = "00".repeat(32).into();
+    }
+    let run = dir.pipe("kat verify --json -", file.to_string().as_bytes()).fails("test 5 (");
+    assert_eq!(run.json()["checks"][0]["cases"], serde_json::json!([2, 5]));
+    dir.run(&format!("kat generate {SET} --format wycheproof")).usage("--edge-cases");
 }
 
 #[test]

@@ -6,9 +6,9 @@ use super::paper::plaintext;
 use crate::error::{Mismatch, Result};
 use crate::summary::Summary;
 
-const KEY: &[u8] = include_bytes!("../../kat/standard/default.key");
-const BINARY: &[u8] = include_bytes!("../../kat/standard/binary.age");
-const ARMORED: &[u8] = include_bytes!("../../kat/standard/armored.age");
+const KEY: &[u8] = include_bytes!(kat!("standard/default.key"));
+const BINARY: &[u8] = include_bytes!(kat!("standard/binary.age"));
+const ARMORED: &[u8] = include_bytes!(kat!("standard/armored.age"));
 const MESSAGE: &[u8] = b"A frozen sample of nieder's standard format.\n";
 
 /// Several chunks, and part of another.

@@ -1,5 +1,12 @@
 //! The known answers that are compiled into the program.
 
+/// The path of a file in `kat/`.
+macro_rules! kat {
+    ($name:literal) => {
+        concat!(env!("CARGO_MANIFEST_DIR"), env!("KAT"), $name)
+    };
+}
+
 mod age;
 mod paper;
 
@@ -13,7 +20,7 @@ use crate::sets::Implementation;
 use crate::summary::Summary;
 
 /// A line for each set: its name, and the SHA-256 of its first record and of its first ten.
-const DIGESTS: &str = include_str!("../../kat/classic-mceliece.tsv");
+const DIGESTS: &str = include_str!(kat!("classic-mceliece.tsv"));
 const RECORDS: usize = 10;
 
 type Check = Box<dyn FnOnce() -> Result<Summary>>;
@@ -61,7 +68,7 @@ fn rejections() -> Result<Summary> {
     let (sets, mut count) =
         (vec![ParameterSet::McEliece348864pcf, ParameterSet::McEliece6960119f], 0);
     for &set in &sets {
-        count += edge::verify(&EdgeCases::generate(set), Implementation::Fast)?.count;
+        count += edge::verify(&EdgeCases::generate(set), &[], Implementation::Fast)?.count;
     }
     let mut summary = Summary::new(count, "edge case", "");
     summary.sets = sets;

@@ -11,17 +11,17 @@ use crate::sets::Implementation;
 use crate::summary::Summary;
 
 /// A JSON object for each line: `n`, `t`, `codec`, `input` in hex, and `words`.
-const VECTORS: &str = include_str!("../../kat/constant-weight.jsonl");
-const KEYS: &str = include_str!("../../kat/paper/keys.txt");
+const VECTORS: &str = include_str!(kat!("constant-weight.jsonl"));
+const KEYS: &str = include_str!(kat!("paper/keys.txt"));
 /// A line for each file: the kind of key, the codec, the length of [`plaintext`], and the SHA-256.
-const DIGESTS: &str = include_str!("../../kat/paper/digests.tsv");
+const DIGESTS: &str = include_str!(kat!("paper/digests.tsv"));
 
-const V2_KEYS: &str = include_str!("../../kat/paper/v2-keys.txt");
+const V2_KEYS: &str = include_str!(kat!("paper/v2-keys.txt"));
 /// The numbers 1 to 1500, a line each, in format version 2: the kind of key, the codec and the file.
 const V2_SAMPLES: [(&str, Kind, &[u8]); 3] = [
-    ("paper-2960-56", Kind::Combinatorial, include_bytes!("../../kat/paper/v2-combinatorial.nie")),
-    ("paper-3488-64", Kind::Linear, include_bytes!("../../kat/paper/v2-linear.nie")),
-    ("paper-6960-119", Kind::Pow2, include_bytes!("../../kat/paper/v2-pow2.nie")),
+    ("paper-2960-56", Kind::Combinatorial, include_bytes!(kat!("paper/v2-combinatorial.nie"))),
+    ("paper-3488-64", Kind::Linear, include_bytes!(kat!("paper/v2-linear.nie"))),
+    ("paper-6960-119", Kind::Pow2, include_bytes!(kat!("paper/v2-pow2.nie"))),
 ];
 
 pub(super) fn vectors(implementation: Implementation) -> Result<Summary> {

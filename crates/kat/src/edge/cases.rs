@@ -38,3 +38,50 @@ pub struct Case {
     /// for that is an error.
     pub ss: Option<[u8; 32]>,
 }
+
+/// What is known of a case because we made it.
+pub(crate) struct Origin {
+    pub(crate) kind: Kind,
+    /// The ascending positions whose syndrome the ciphertext has, unless it was made without any.
+    pub(crate) errors: Option<Vec<usize>>,
+}
+
+/// What Wycheproof's form says of a case beyond its [`Case`].
+pub(crate) struct Stated {
+    pub(super) seed: Vec<u8>,
+    pub(super) errors: Option<Vec<u16>>,
+    pub(super) accepted: bool,
+}
+
+/// Cases of one kind catch the same faults.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kind {
+    WeightT,
+    ZeroElement,
+    LowWeight,
+    HighWeight,
+    OutsideSupport,
+    OtherSyndrome,
+    Confirmation,
+    Padding,
+}
+
+impl Kind {
+    pub(crate) fn is_accepted(self) -> bool {
+        matches!(self, Self::WeightT | Self::ZeroElement)
+    }
+
+    /// Its flag in Wycheproof's form, and its name for people.
+    pub(crate) fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::WeightT => ("WeightT", "weight t"),
+            Self::ZeroElement => ("ZeroElement", "weight t with the zero element"),
+            Self::LowWeight => ("LowWeight", "weight below t"),
+            Self::HighWeight => ("HighWeight", "weight above t"),
+            Self::OutsideSupport => ("OutsideSupport", "errors outside the support"),
+            Self::OtherSyndrome => ("OtherSyndrome", "arbitrary syndromes"),
+            Self::Confirmation => ("WrongConfirmation", "wrong confirmation"),
+            Self::Padding => ("PaddingBit", "padding bits of the ciphertext"),
+        }
+    }
+}

@@ -4,54 +4,62 @@
 //! here is any number below q, and one from n on is *outside the support*. A decoder that searches
 //! the whole field finds an error there, and must still reject it.
 
+use std::cmp::Ordering;
 use std::iter::repeat_with;
+use std::ops::Range;
 
 use nieder_kem::ParameterSet;
 use nieder_reference::bits;
-use nieder_reference::classic::{Ciphertext, Decap, Hash, Parameters, PrivateKey};
+use nieder_reference::classic::{
+    Ciphertext, Decap, FieldOrdering, Hash, PRG, Parameters, PrivateKey,
+};
 use nieder_reference::field::Element;
 use nieder_reference::goppa::Code;
 use nieder_reference::matrix::Matrix;
 use rand_core::Rng;
 
-use super::cases::{Case, EdgeCases, KeyCases};
+use super::cases::{Case, EdgeCases, KeyCases, Kind, Origin};
 use crate::drbg::{Drbg, SEED_LEN};
 use crate::sets::parameters;
 
 impl EdgeCases {
     /// The cases of this set, which are the same on every machine. It takes a second or two.
     pub fn generate(set: ParameterSet) -> Self {
-        let (p, mut seed) = (parameters(set), [0; SEED_LEN]);
-        seed[..set.name().len()].copy_from_slice(set.name().as_bytes());
-        let rng = &mut Drbg::new(&seed);
-
-        // The zero element keeps clear of the positions that have cases of their own. In an `f` set
-        // some columns must have moved, or the key would be a plain set's.
-        let mut first = Builder::search(set, &p, rng, |key, zero| {
-            (p.mt() + 1..p.n - p.t).contains(&zero) && (p.mu == 0 || key.c >> p.mu != 0)
-        });
-        first.weights();
-        first.places();
-        first.sums();
-        first.outside_the_support();
-        first.other_syndromes();
-        first.confirmations();
-        first.padding();
-        let mut keys = vec![first.cases];
-
-        // Where the support is the whole field, zero can still be among the syndrome's own bits.
-        let whole_field = p.n == p.field.q();
-        let range = if whole_field { 0..p.mt() } else { p.n..p.field.q() };
-        let mut second = Builder::search(set, &p, rng, |_, zero| range.contains(&zero));
-        second.second_key(match whole_field {
-            true => "zero among the first mt positions",
-            false => "zero not in the support",
-        });
-        keys.push(second.cases);
-
-        keys.iter_mut().flat_map(|key| &mut key.tests).zip(1..).for_each(|(case, id)| case.id = id);
-        Self { set, keys }
+        generate(set).0
     }
+}
+
+/// The cases, and the origin of each in the same order.
+pub(crate) fn generate(set: ParameterSet) -> (EdgeCases, Vec<Origin>) {
+    let (p, mut seed) = (parameters(set), [0; SEED_LEN]);
+    seed[..set.name().len()].copy_from_slice(set.name().as_bytes());
+    let rng = &mut Drbg::new(&seed);
+
+    // The zero element keeps clear of the positions that have cases of their own. In an `f` set
+    // some columns must have moved, or the key would be a plain set's.
+    let mut first = Builder::search(set, &p, rng, p.mt() + 1..p.n - p.t, p.mu != 0);
+    first.weights();
+    first.places();
+    first.sums();
+    first.outside_the_support();
+    first.other_syndromes();
+    first.confirmations();
+    first.padding();
+    let (mut keys, mut origins) = (vec![first.cases], first.origins);
+
+    // Where the support is the whole field, zero can still be among the syndrome's own bits.
+    let whole_field = p.n == p.field.q();
+    let range = if whole_field { 0..p.mt() } else { p.n..p.field.q() };
+    let mut second = Builder::search(set, &p, rng, range, false);
+    second.second_key(match whole_field {
+        true => "zero among the first mt positions",
+        false => "zero not in the support",
+    });
+    keys.push(second.cases);
+    origins.extend(second.origins);
+
+    keys.iter_mut().flat_map(|key| &mut key.tests).zip(1..).for_each(|(case, id)| case.id = id);
+    (EdgeCases { set, keys }, origins)
 }
 
 struct Builder<'a> {
@@ -63,27 +71,39 @@ struct Builder<'a> {
     /// The position of the field's zero.
     zero: usize,
     cases: KeyCases,
+    origins: Vec<Origin>,
 }
 
 impl<'a> Builder<'a> {
-    /// Draws keys until `wanted` takes one. The fast code makes them, since the search is long.
+    /// Draws keys until one has its zero element at one of `places`, and has swapped columns if it
+    /// `must_swap`. The fast code makes them, since the search is long.
     fn search(
         set: ParameterSet,
         p: &'a Parameters,
         rng: &'a mut Drbg,
-        wanted: impl Fn(&PrivateKey, usize) -> bool,
+        places: Range<usize>,
+        must_swap: bool,
     ) -> Self {
+        let zero_in = |alpha: &[Element]| alpha.iter().position(|&a| a == 0);
         loop {
-            let (pk, sk) = nieder_kem::generate(set, rng);
+            let delta = rng.request();
+            // An `f` set all but always keeps the first field ordering that it finds. So most keys
+            // can be passed over before their matrix is reduced.
+            let for_alpha = &PRG(&delta, p.n / 8 + 4 * p.field.q())[p.n / 8..];
+            let foreseen = FieldOrdering(p, for_alpha).and_then(|alpha| zero_in(&alpha));
+            if p.mu != 0 && foreseen.is_some_and(|zero| !places.contains(&zero)) {
+                continue;
+            }
+            let (pk, sk) = nieder_kem::generate_from_seed(set, &delta);
             let key = PrivateKey::from_bytes(p, sk.as_bytes()).expect("the lengths agree");
-            let zero = key.alpha.iter().position(|&a| a == 0).expect("α is the whole field");
-            if wanted(&key, zero) {
+            let zero = zero_in(&key.alpha).expect("α is the whole field");
+            if places.contains(&zero) && (!must_swap || key.c >> p.mu != 0) {
                 let mut matrix =
                     Code { support: key.alpha.clone(), ..key.code(p) }.parity_check_matrix();
                 matrix.reduce();
                 let cases =
                     KeyCases { pk: pk.into_bytes(), sk: sk.as_bytes().into(), tests: vec![] };
-                return Self { p, rng, key, matrix, zero, cases };
+                return Self { p, rng, key, matrix, zero, cases, origins: vec![] };
             }
         }
     }
@@ -174,7 +194,8 @@ impl<'a> Builder<'a> {
             [("random syndrome", random), ("syndrome of all ones", vec![true; self.p.mt()])]
         {
             let confirmation = self.p.pc.then(|| Hash(2, &self.key.s, &[]));
-            self.push(name, Ciphertext { C0: syndrome, C1: confirmation }.to_bytes());
+            let ct = Ciphertext { C0: syndrome, C1: confirmation }.to_bytes();
+            self.push(name, ct, Kind::OtherSyndrome, None);
         }
     }
 
@@ -182,11 +203,16 @@ impl<'a> Builder<'a> {
         if !self.p.pc {
             return;
         }
-        let (valid, start) = (self.valid(), self.p.mt().div_ceil(8));
+        let ((valid, errors), start) = (self.valid(), self.p.mt().div_ceil(8));
         for (name, byte, mask) in [("first", 0, 1), ("last", 31, 0x80)] {
             let mut ct = valid.clone();
             ct[start + byte] ^= mask;
-            self.push(&format!("wrong confirmation in its {name} bit"), ct);
+            self.push(
+                &format!("wrong confirmation in its {name} bit"),
+                ct,
+                Kind::Confirmation,
+                Some(&errors),
+            );
         }
         // Its differences cancel in a comparison that adds them up.
         let complement = std::array::from_fn(|i| !valid[start + i]);
@@ -194,16 +220,22 @@ impl<'a> Builder<'a> {
         for (name, wrong) in
             [("all zeros", [0; 32]), ("its complement", complement), ("that of s", of_s)]
         {
-            self.push(&format!("wrong confirmation, {name}"), [&valid[..start], &wrong].concat());
+            let ct = [&valid[..start], &wrong].concat();
+            self.push(
+                &format!("wrong confirmation, {name}"),
+                ct,
+                Kind::Confirmation,
+                Some(&errors),
+            );
         }
     }
 
     fn padding(&mut self) {
-        let (valid, mt) = (self.valid(), self.p.mt());
+        let ((valid, errors), mt) = (self.valid(), self.p.mt());
         for bit in mt..mt.next_multiple_of(8) {
             let mut ct = valid.clone();
             ct[bit / 8] |= 1 << (bit % 8);
-            self.push("padding bit set", ct);
+            self.push("padding bit set", ct, Kind::Padding, Some(&errors));
         }
     }
 
@@ -239,18 +271,29 @@ impl<'a> Builder<'a> {
         Ciphertext { C0: self.matrix.times(&e), C1: confirmation }.to_bytes()
     }
 
-    fn valid(&mut self) -> Vec<u8> {
+    /// A ciphertext that is accepted, and its errors.
+    fn valid(&mut self) -> (Vec<u8>, Vec<usize>) {
         let positions = self.draw(&[], self.p.t);
-        self.encode(&positions)
+        (self.encode(&positions), positions)
     }
 
     fn errors(&mut self, comment: &str, chosen: &[usize], weight: usize) {
         let positions = self.draw(chosen, weight);
-        self.push(comment, self.encode(&positions));
+        let kind = match positions.len().cmp(&self.p.t) {
+            _ if positions.iter().any(|&i| i >= self.p.n) => Kind::OutsideSupport,
+            Ordering::Less => Kind::LowWeight,
+            Ordering::Greater => Kind::HighWeight,
+            Ordering::Equal if positions.contains(&self.zero) => Kind::ZeroElement,
+            Ordering::Equal => Kind::WeightT,
+        };
+        self.push(comment, self.encode(&positions), kind, Some(&positions));
     }
 
-    fn push(&mut self, comment: &str, ct: Vec<u8>) {
+    fn push(&mut self, comment: &str, ct: Vec<u8>, kind: Kind, errors: Option<&[usize]>) {
         let ss = Ciphertext::from_bytes(self.p, &ct).map(|ct| Decap(self.p, &ct, &self.key));
         self.cases.tests.push(Case { id: 0, comment: comment.into(), ct, ss });
+        let mut errors = errors.map(Vec::from);
+        errors.iter_mut().for_each(|errors| errors.sort());
+        self.origins.push(Origin { kind, errors });
     }
 }

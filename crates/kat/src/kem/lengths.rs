@@ -2,7 +2,7 @@
 
 use nieder_kem::{CompactKey, ParameterSet};
 
-use super::record::Record;
+use super::values::Values;
 use crate::error::Mismatch;
 use crate::sets::Variant;
 use crate::summary::either;
@@ -12,25 +12,24 @@ fn lengths(set: ParameterSet) -> [usize; 4] {
 }
 
 /// How many of the lengths of pk, sk and ct are right.
-fn fit(record: &Record, set: ParameterSet) -> usize {
-    let pairs = record.answers().into_iter().zip(lengths(set)).take(3);
+fn fit(record: &Values, set: ParameterSet) -> usize {
+    let pairs = record.answers().zip(lengths(set)).take(3);
     pairs.filter(|((_, value), len)| value.len() == *len).count()
 }
 
+fn fits(record: &Values, set: ParameterSet) -> bool {
+    fit(record, set) == record.answers().take(3).count()
+}
+
 /// The sets that fit most of the record's lengths, so that one damaged field is still named.
-pub(super) fn likely(record: &Record) -> Vec<ParameterSet> {
+pub(super) fn likely(record: &Values) -> Vec<ParameterSet> {
     let sets = || ParameterSet::ALL.iter().copied();
     let best = sets().map(|set| fit(record, set)).fold(1, usize::max);
     sets().filter(|&set| fit(record, set) == best).collect()
 }
 
-/// Whether the secret key holds a column selection that only an `f` set makes.
-pub(super) fn selects_columns(record: &Record) -> bool {
-    record.sk.get(32..CompactKey::LEN).is_some_and(|c| c != u64::from(u32::MAX).to_le_bytes())
-}
-
 /// Today's name for `named`, if the record has the lengths that round 3 gave that name.
-pub(super) fn round_3(record: &Record, named: ParameterSet) -> Option<ParameterSet> {
+pub(super) fn round_3(record: &Values, named: ParameterSet) -> Option<ParameterSet> {
     let today = Variant { pc: true, ..Variant::of(named) }.like(named);
     (today != named && fit(record, today) == 3).then_some(today)
 }
@@ -41,7 +40,7 @@ pub(super) fn round_3_note(today: ParameterSet) -> String {
 }
 
 /// Round 2 stored neither δ nor c, and its ciphertexts were those of today's `pc` sets.
-pub(super) fn round_2(record: &Record) -> Option<Mismatch> {
+pub(super) fn round_2(record: &Values) -> Option<Mismatch> {
     let set = ParameterSet::ALL.iter().find(|set| {
         record.pk.len() == set.public_key_len()
             && record.sk.len() + CompactKey::LEN == set.secret_key_len()
@@ -57,13 +56,13 @@ pub(super) fn round_2(record: &Record) -> Option<Mismatch> {
     Some(Mismatch { round: Some(2), ..mismatch })
 }
 
-pub(super) fn wrong_length(record: &Record, set: ParameterSet) -> Option<Mismatch> {
-    let mut pairs = record.answers().into_iter().zip(lengths(set));
+pub(super) fn wrong_length(record: &Values, set: ParameterSet) -> Option<Mismatch> {
+    let mut pairs = record.answers().zip(lengths(set));
     let ((name, value), len) = pairs.find(|((_, value), len)| value.len() != *len)?;
     let message = format!("{name} has {} bytes, where {set} has {len}", value.len());
     let mut mismatch = Mismatch::in_record(record.count, Some(name), &message);
     let others = likely(record);
-    if fit(record, set) < 3 && others.iter().any(|&other| fit(record, other) == 3) {
+    if !fits(record, set) && others.iter().any(|&other| fits(record, other)) {
         mismatch = mismatch.note(format!("the lengths are those of {}", either(&others)));
     }
     Some(Mismatch { set: Some(set), ..mismatch })

@@ -3,14 +3,16 @@
 use std::fmt;
 use std::io::Read;
 
-use nieder_kem::{Ciphertext, ParameterSet, SecretKey};
-use nieder_reference::classic;
-use rand_core::Rng;
+use nieder_kem::ParameterSet;
 
+use super::values::Values;
 use crate::drbg::{Drbg, SEED_LEN};
-use crate::error::{Mismatch, Result};
+use crate::error::Result;
 use crate::rsp::{self, Lines};
-use crate::sets::{Implementation, parameters};
+use crate::sets::Implementation;
+
+/// The lines that follow `count`.
+pub(super) const FIELDS: &[&str] = &["seed", "pk", "sk", "ct", "ss"];
 
 /// A record of one of NIST's `.rsp` files. It displays as its six lines.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,10 +41,8 @@ impl Record {
         implementation: Implementation,
         set: ParameterSet,
     ) -> impl Iterator<Item = Result<Self>> {
-        (0..).zip(Drbg::seeds()).map(move |(count, seed)| {
-            let record = Self::compute(implementation, set, count, seed);
-            record.check_decapsulation(implementation, set).map(|()| record)
-        })
+        let records = (0..).zip(Drbg::seeds());
+        records.map(move |(count, seed)| Self::compute(implementation, set, count, seed))
     }
 
     pub(super) fn compute(
@@ -50,62 +50,25 @@ impl Record {
         set: ParameterSet,
         count: u64,
         seed: [u8; SEED_LEN],
-    ) -> Self {
-        let mut rng = Drbg::new(&seed);
-        let [pk, sk, ct, ss] = match implementation {
-            Implementation::Fast => {
-                let (pk, sk) = nieder_kem::generate(set, &mut rng);
-                let (ct, ss) = pk.encapsulate(&mut rng);
-                [pk.into_bytes(), sk.as_bytes().into(), ct.as_bytes().into(), ss.as_bytes().into()]
-            }
-            Implementation::Reference => {
-                let p = parameters(set);
-                let (pk, sk) = classic::KeyGen(&p, |bytes| rng.fill_bytes(bytes));
-                let (ct, ss) = classic::Encap(&p, &pk, |bytes| rng.fill_bytes(bytes));
-                [classic::public_key_to_bytes(&pk), sk.to_bytes(&p), ct.to_bytes(), ss.into()]
-            }
-        };
-        Self { count, seed, pk, sk, ct, ss }
-    }
-
-    /// Checks that a record which we computed goes from sk and ct back to ss.
-    pub(super) fn check_decapsulation(
-        &self,
-        implementation: Implementation,
-        set: ParameterSet,
-    ) -> Result<()> {
-        let secret = || match implementation {
-            Implementation::Fast => {
-                let sk = SecretKey::from_bytes(set, &self.sk).ok()?;
-                Some(*sk.decapsulate(&Ciphertext::from_bytes(set, &self.ct).ok()?).ok()?.as_bytes())
-            }
-            Implementation::Reference => {
-                let p = parameters(set);
-                let sk = classic::PrivateKey::from_bytes(&p, &self.sk)?;
-                Some(classic::Decap(&p, &classic::Ciphertext::from_bytes(&p, &self.ct)?, &sk))
-            }
-        };
-        if secret().is_some_and(|secret| secret[..] == self.ss) {
-            return Ok(());
-        }
-        let message = format!("ss is not what {set} decapsulates from sk and ct");
-        Err(Mismatch::in_record(self.count, Some("ss"), &message).in_this_build().into())
-    }
-
-    /// All that follows from the seed, by name.
-    pub(super) fn answers(&self) -> [(&'static str, &[u8]); 4] {
-        [("pk", &self.pk), ("sk", &self.sk), ("ct", &self.ct), ("ss", &self.ss)]
+    ) -> Result<Self> {
+        let values = Values::whole(implementation, set, count, seed);
+        values.check_decapsulation(implementation, set)?;
+        let Values { pk, sk, ct, ss, .. } = values;
+        Ok(Self { count, seed, pk, sk, ct, ss })
     }
 
     /// Reads the lines that follow `count`.
-    pub(super) fn read(lines: &mut Lines<impl Read>, count: u64) -> Result<Self> {
+    fn read(lines: &mut Lines<impl Read>, count: u64) -> Result<Self> {
+        let fields = lines.fields(FIELDS)?;
+        let (seed, bytes) =
+            (fields.value("seed", rsp::fixed)?, |name| fields.value(name, rsp::bytes));
         Ok(Self {
             count,
-            seed: lines.value("seed", |digits| rsp::array(rsp::bytes(digits)?))?,
-            pk: lines.value("pk", rsp::bytes)?,
-            sk: lines.value("sk", rsp::bytes)?,
-            ct: lines.value("ct", rsp::bytes)?,
-            ss: lines.value("ss", rsp::bytes)?,
+            seed,
+            pk: bytes("pk")?,
+            sk: bytes("sk")?,
+            ct: bytes("ct")?,
+            ss: bytes("ss")?,
         })
     }
 }
@@ -113,14 +76,15 @@ impl Record {
 impl fmt::Display for Record {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "count = {}", self.count)?;
-        rsp::write_hex(f, "seed", &self.seed)?;
-        self.answers().into_iter().try_for_each(|(name, value)| rsp::write_hex(f, name, value))
+        let values = [&self.seed[..], &self.pk, &self.sk, &self.ct, &self.ss];
+        FIELDS.iter().zip(values).try_for_each(|(name, value)| rsp::write_hex(f, name, value))
     }
 }
 
 /// Reads a `.rsp` file one [`Record`] at a time, and ends after the first error. It checks no answer.
 ///
-/// The text may be UTF-8 or UTF-16 with any line ending, and a line may have up to 4 MiB.
+/// Fields other than the six are passed over. The text may be UTF-8 or UTF-16 with any line ending,
+/// and a line may have up to 4 MiB.
 pub struct Records<R>(Option<Lines<R>>);
 
 impl<R: Read> Records<R> {

@@ -6,10 +6,11 @@ use nieder_kem::ParameterSet;
 
 use super::diagnose::Departure;
 use super::lengths;
-use super::record::Record;
+use super::record::FIELDS;
+use super::values::{Seed, Values};
 use crate::drbg::nist_seed;
 use crate::error::{Error, Mismatch, Result};
-use crate::rsp::Lines;
+use crate::rsp::{self, Lines};
 use crate::sets::{Implementation, Variant};
 use crate::summary::Summary;
 
@@ -21,13 +22,15 @@ pub(crate) fn verify(
     mut lines: Lines<impl Read>,
     count: u64,
     asked: Option<ParameterSet>,
+    keys_only: bool,
     implementation: Implementation,
 ) -> Result<Summary> {
-    let first = Record::read(&mut lines, count)?;
+    // Finding the end of this record may read the heading of another file that is joined to it.
+    let heading = lines.heading;
+    let first = read(&mut lines, count, keys_only, true)?;
     if let Some(mismatch) = lengths::round_2(&first) {
         return Err(mismatch.into());
     }
-    let heading = lines.heading;
     let exact = heading.filter(|heading| heading.exact).map(|heading| heading.set);
     // With no heading, the only name that the file has is the one that its owner asks for.
     let name = heading.map(|heading| heading.set).or(asked);
@@ -54,41 +57,77 @@ pub(crate) fn verify(
 
 fn verify_all(
     mut lines: Lines<impl Read>,
-    mut record: Record,
+    mut record: Values,
     mut sets: Vec<ParameterSet>,
     implementation: Implementation,
 ) -> Result<Summary> {
-    let (mut records, mut own_seed) = (0, None);
+    let (mut records, mut own_seed, keys_only) = (0, None, record.ct.is_empty());
     loop {
         sets = reproducing(&record, sets, implementation)?;
         sets.iter().try_for_each(|&set| record.check_decapsulation(implementation, set))?;
-        if own_seed.is_none() && nist_seed(record.count).is_some_and(|seed| seed != record.seed) {
+        if own_seed.is_none()
+            && let Seed::Generator(seed) = record.seed
+            && nist_seed(record.count).is_some_and(|nist| nist != seed)
+        {
             own_seed = Some(record.count);
         }
         records += 1;
         let Some(count) = lines.count()? else { break };
-        record = Record::read(&mut lines, count)?;
+        record = read(&mut lines, count, keys_only, false)?;
     }
     let mut summary = Summary::of_sets(records, "record", sets);
     summary.notes.extend(own_seed.map(|count| {
         format!("the generator's seeds are not NIST's, from record {count}, so the official file differs")
     }));
+    summary.notes.extend(lines.unchecked_fields());
+    summary.notes.extend(keys_only.then(|| "not checked: ct and ss; only the keys were".into()));
     Ok(summary)
+}
+
+/// Reads the lines that follow `count`. The first record shows what kind of file this is.
+fn read(
+    lines: &mut Lines<impl Read>,
+    count: u64,
+    keys_only: bool,
+    is_first: bool,
+) -> Result<Values> {
+    let fields = lines.fields(FIELDS)?;
+    let (has, bytes) = (|name| fields.has(name), |name| fields.value(name, rsp::bytes));
+    if is_first && has("seed") && !has("ct") && !has("ss") {
+        let what = match (has("pk"), has("sk")) {
+            (false, false) => Some(
+                "has a seed and no answers, as in NIST's .req file; `nieder kat generate --request` \
+                 answers such a file",
+            ),
+            (true, true) if !keys_only => Some(
+                "has keys, but no ct or ss; unless the file is cut off, verify it with --keys-only",
+            ),
+            _ => None,
+        };
+        what.map_or(Ok(()), |what| Err(Error::Malformed(format!("record {count} {what}"))))?;
+    }
+    let seed = fields.value("seed", |digits| match rsp::bytes(digits)? {
+        delta if keys_only && delta.len() == 32 => rsp::array(delta).map(Seed::Delta),
+        seed => rsp::array(seed).map(Seed::Generator),
+    })?;
+    let (pk, sk) = (bytes("pk")?, bytes("sk")?);
+    let (ct, ss) = if keys_only { Default::default() } else { (bytes("ct")?, bytes("ss")?) };
+    Ok(Values { count, seed, pk, sk, ct, ss })
 }
 
 /// Those of `sets` that give this record. If none does, the error is about the closest.
 fn reproducing(
-    record: &Record,
+    record: &Values,
     sets: Vec<ParameterSet>,
     implementation: Implementation,
 ) -> Result<Vec<ParameterSet>> {
-    let is_plausible = |set: ParameterSet| Variant::of(set).f == lengths::selects_columns(record);
+    let is_plausible = |set: ParameterSet| Variant::of(set).f == record.selects_columns();
     let (fitting, others): (Vec<_>, Vec<_>) =
         sets.into_iter().partition(|&set| lengths::wrong_length(record, set).is_none());
 
     let (mut matching, mut departures) = (Vec::new(), Vec::new());
     for set in fitting {
-        let ours = Record::compute(implementation, set, record.count, record.seed);
+        let ours = record.again(implementation, set);
         match ours == *record {
             true => matching.push(set),
             false => departures.push((set, ours)),
@@ -100,11 +139,13 @@ fn reproducing(
     // A wrong δ or c can make a record look like the other variant's, but the public key cannot.
     let departures = (departures.iter())
         .map(|(set, ours)| (ours.pk == record.pk, Departure::find(*set, record, ours)));
-    let closest = departures
-        .max_by_key(|(same_pk, departure)| (*same_pk, departure.step, is_plausible(departure.set)));
-    let mismatch = closest.map(|(_, departure)| departure.explain()).or_else(|| {
-        lengths::wrong_length(record, others.into_iter().min_by_key(|&set| !is_plausible(set))?)
+    let closest = departures.max_by_key(|(same_pk, departure)| {
+        (*same_pk, departure.step(), is_plausible(departure.set))
     });
+    let mismatch =
+        closest.map(|(_, departure)| departure.explain().of_record(record.count)).or_else(|| {
+            lengths::wrong_length(record, others.into_iter().min_by_key(|&set| !is_plausible(set))?)
+        });
     let foreign = "the lengths are those of no Classic McEliece set";
     Err(mismatch.unwrap_or_else(|| Mismatch::in_record(record.count, None, foreign)).into())
 }

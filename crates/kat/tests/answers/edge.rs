@@ -1,19 +1,27 @@
 //! Files of edge cases.
 
 use nieder_kat::ParameterSet::McEliece348864f;
+use nieder_kat::internal::write_wycheproof;
 use nieder_kat::{EdgeCases, Verifier};
 use serde_json::{Value, json};
 
-use super::{SET, mismatch, says};
+use super::{SET, mismatch, says, shake};
 
 #[test]
 fn any_wrong_value_among_the_edge_cases() {
     let (cases, mut text) = (EdgeCases::generate(McEliece348864f), Vec::new());
     cases.write(&mut text).unwrap();
+    // The file that version 0.1.0 writes.
+    assert_eq!(hex::encode(shake::<8>(&[&text])), "a9e774cc1b0cb600");
     assert!(EdgeCases::read(&text[..]).unwrap() == cases);
     let good: Value = serde_json::from_slice(&text).unwrap();
     let with = |pointer: &str, new: &dyn Fn(&str) -> Value| {
+        // What the change does not touch is cut short, since verifying goes on past a wrong value.
         let mut file = good.clone();
+        file["tests"].as_array_mut().unwrap().truncate(3);
+        if !pointer.starts_with("/more_keys") {
+            file["more_keys"].take();
+        }
         let value = file.pointer_mut(pointer).unwrap();
         *value = new(value.as_str().unwrap_or_default());
         file.to_string()
@@ -62,7 +70,7 @@ fn any_wrong_value_among_the_edge_cases() {
             .file(with(pointer, &|_| value.clone()).as_bytes())
             .unwrap_err()
             .to_string();
-        assert!(error.len() < 200 && !error.contains('\x1b'));
+        assert!(error.lines().all(|line| line.len() < 200) && !error.contains('\x1b'));
         says(error, words);
     }
     for (key, misspelt) in [("more_keys", "morekeys"), ("comment", "note"), ("tests", "test")] {
@@ -74,4 +82,52 @@ fn any_wrong_value_among_the_edge_cases() {
     says(Verifier::new().set(SET).file(&text[..]).unwrap_err(), "is for mceliece348864f, not");
     says(Verifier::new().file(&text[..text.len() - 9]).unwrap_err(), "cut off");
     says(Verifier::new().file(&text.repeat(2)[..]).unwrap_err(), "trailing characters");
+}
+
+#[test]
+fn wycheproofs_form_is_checked_whole() {
+    let mut text = Vec::new();
+    write_wycheproof(SET, &mut text).unwrap();
+    let mut file: Value = serde_json::from_slice(&text).unwrap();
+    assert_eq!(Verifier::new().file(&text[..]).unwrap().count, file["numberOfTests"]);
+    assert!(EdgeCases::read(&text[..]).unwrap() == EdgeCases::generate(SET));
+
+    let schema = concat!(env!("CARGO_MANIFEST_DIR"), env!("KAT"), "mceliece_test_schema.json");
+    let schema: Value = serde_json::from_slice(&std::fs::read(schema).unwrap()).unwrap();
+    let (group, parts) = (&file["testGroups"][0], &schema["definitions"]);
+    for (object, part) in
+        [(&file, &schema), (group, &parts["group"]), (&group["tests"][0], &parts["test"])]
+    {
+        let [found, described] = [object, &part["properties"]].map(|o| o.as_object().unwrap());
+        assert!(
+            found.len() == described.len() && found.keys().all(|key| described.contains_key(key))
+        );
+    }
+
+    for (pointer, value, words) in [
+        ("/numberOfTests", json!(1), "numberOfTests is 1"),
+        ("/testGroups/1/parameterSet", json!("mceliece348864"), "of one set"),
+        ("/testGroups/0/tests/0/K", json!(""), "test 1: K is empty"),
+        ("/testGroups/0/tests/0/result", json!("invalid"), "K must be empty"),
+        ("/testGroups/0/tests/0", json!({"Key": 1}), "unknown field `Key`"),
+    ] {
+        let mut file = file.clone();
+        *file.pointer_mut(pointer).unwrap() = value;
+        says(Verifier::new().file(file.to_string().as_bytes()).unwrap_err(), words);
+    }
+
+    let wrong = [
+        ("K", json!("00".repeat(32))),
+        ("accepted", json!(false)),
+        ("errorPositions", json!([1, 2])),
+        ("errorPositions", json!([4096])),
+        ("seed", json!("00".repeat(32))),
+    ];
+    for (index, (field, value)) in wrong.iter().enumerate() {
+        file["testGroups"][0]["tests"][index][field] = value.clone();
+    }
+    file["testGroups"][1]["tests"][8]["K"] = wrong[0].1.clone();
+    let found = mismatch(Verifier::new(), &file.to_string());
+    assert_eq!(json!(found.cases), json!([1, 2, 3, 4, 5, file["numberOfTests"]]));
+    wrong.iter().for_each(|(field, _)| says(&found, &format!("): {field} ")));
 }

@@ -2,16 +2,18 @@
 
 use std::fmt::Display;
 use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use nieder_constant_weight::Kind;
+use nieder_kat::internal::{Requests, write_wycheproof};
 use nieder_kat::{EdgeCases, PaperRecord, ParameterSet, Record};
 
 use crate::output::{Content, Output, OutputArgs};
 use crate::progress::Progress;
-use crate::{Context, Error, Result, arguments};
+use crate::{About, Context, Error, Result, arguments};
 
 #[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("scheme").args(["set", "paper"]).required(true))]
+#[command(group = clap::ArgGroup::new("scheme").args(["set", "paper", "request"]).required(true).multiple(true))]
 pub(super) struct Args {
     /// The parameter set of Classic McEliece
     #[arg(long, value_parser = arguments::set(), ignore_case = true)]
@@ -21,8 +23,16 @@ pub(super) struct Args {
     #[arg(long, conflicts_with_all = ["paper", "count"])]
     edge_cases: bool,
 
+    /// The form of the edge cases [default: nieder]
+    #[arg(long, ignore_case = true, requires = "edge_cases", conflicts_with_all = ["paper", "count", "request"])]
+    format: Option<Format>,
+
+    /// Answer the seeds in NIST's .req file; `-` is standard input
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["paper", "codec", "count", "edge_cases"])]
+    request: Option<PathBuf>,
+
     /// Write answers for the paper's scheme, with words of length N and weight T
-    #[arg(long, value_name = "N,T", value_parser = arguments::paper)]
+    #[arg(long, value_name = "N,T", value_parser = arguments::paper, conflicts_with = "set")]
     paper: Option<(usize, usize)>,
 
     /// How bits become words, with --paper
@@ -39,11 +49,23 @@ pub(super) struct Args {
     out: OutputArgs,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Nieder,
+    Wycheproof,
+}
+
 pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
-    let Args { set, edge_cases, paper, codec, count, out } = args;
+    let Args { set, edge_cases, format, request, paper, codec, count, out } = args;
+    if let Some(path) = request {
+        return answer(&path, set, &out, cx);
+    }
     let mut output = cx.create(out.target(Content::Text))?;
     match (set, paper) {
-        (Some(set), _) if edge_cases => EdgeCases::generate(set).write(&mut output)?,
+        (Some(set), _) if edge_cases => match format {
+            Some(Format::Wycheproof) => write_wycheproof(set, &mut output)?,
+            Some(Format::Nieder) | None => EdgeCases::generate(set).write(&mut output)?,
+        },
         (Some(set), _) => write(&mut output, &format!("kem/{set}"), Record::sequence(set), count)?,
         (None, Some((n, t))) => {
             let title = format!("paper-{n}-{t}/{}", codec.name());
@@ -51,6 +73,22 @@ pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
         }
         (None, None) => unreachable!("clap requires one of the two"),
     }
+    output.finish()
+}
+
+fn answer(
+    path: &Path,
+    set: Option<ParameterSet>,
+    out: &OutputArgs,
+    cx: &mut Context,
+) -> Result<()> {
+    let mut input = cx.open(Some(path))?;
+    let requests = Requests::read(&mut input).about(input.name())?;
+    let unnamed =
+        || Error::usage("it does not name its parameter set").hint("give that with --set");
+    let set = set.or(requests.set).ok_or_else(unnamed).about(input.name())?;
+    let (mut output, count) = (cx.create(out.target(Content::Text))?, requests.seeds.len() as u32);
+    write(&mut output, &format!("kem/{set}"), requests.answers(set), count)?;
     output.finish()
 }
 

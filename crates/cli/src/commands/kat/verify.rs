@@ -1,18 +1,18 @@
 //! `nieder kat verify`. A check that fails does not stop the others.
 
-use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use nieder_kat::{Mismatch, ParameterSet, Summary, Verifier};
 use nieder_simd::Backend;
 use serde_json::{Value, json};
 
+use super::report;
 use crate::progress::Progress;
 use crate::terminal::{self, shown};
 use crate::{Context, Error, Result, arguments};
 
-const FORMATS: &str = "a file holds NIST's records (count, seed, pk, sk, ct, ss), or the JSON or \
-                       paper records that `nieder kat generate` writes";
+const FORMATS: &str = "a file holds NIST's records (count, seed, pk, sk, ct, ss), Botan's vectors, \
+                       or the edge cases or paper records that `nieder kat generate` writes";
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -24,11 +24,15 @@ pub(super) struct Args {
     #[arg(long)]
     reference: bool,
 
+    /// Check only seed, pk and sk, in records that may have nothing else
+    #[arg(long, requires = "files")]
+    keys_only: bool,
+
     /// Print the verdicts as JSON, on failure too
     #[arg(long)]
     json: bool,
 
-    /// Files to check, .rsp or edge cases; `-` is standard input
+    /// Files to check: .rsp, .vec or edge cases; `-` is standard input
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
 }
@@ -36,6 +40,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
     let verifier = args.set.map_or(Verifier::new(), |set| Verifier::new().set(set));
     let verifier = if args.reference { verifier.reference() } else { verifier };
+    let verifier = if args.keys_only { verifier.keys_only() } else { verifier };
     let mut verdicts = Vec::new();
     let mut announce = |verdict: Verdict| {
         verdict.print(args.json)?;
@@ -57,13 +62,14 @@ pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
     let left_out = match (args.files.is_empty(), args.set) {
         (true, Some(set)) => Some(format!("all but {set}")),
         (true, None) if args.reference => Some("rejections, paper files, the age layer".into()),
+        (false, _) if args.keys_only => Some("ct and ss of NIST's records".into()),
         _ => None,
     };
     if args.json {
         let checks = Vec::from_iter(verdicts.iter().map(Verdict::to_json));
         let backend = if args.reference { "reference" } else { backend };
         let all = json!({"ok": failures == 0, "backend": backend, "left_out": left_out, "checks": checks});
-        report(format_args!("{all:#}"))?;
+        report::print(terminal::json(&all, true))?;
     } else if args.files.is_empty() && failures == 0 {
         let by = if args.reference {
             "in the reference".into()
@@ -71,7 +77,7 @@ pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
             format!("on the {backend} back end")
         };
         let left_out = left_out.map_or(String::new(), |what| format!(" Left out: {what}."));
-        report(format_args!("All match, {by}.{left_out}"))?;
+        report::print(format_args!("All match, {by}.{left_out}"))?;
     }
     match (failures, verdicts.len()) {
         (0, _) => Ok(()),
@@ -126,19 +132,18 @@ impl Verdict {
         match &self.outcome {
             Ok(_) if json => Ok(()),
             Ok(summary) => {
-                report(format_args!("{}: {summary}", shown(&self.name)))?;
-                summary.notes.iter().try_for_each(|note| report(format_args!("  {note}")))
+                report::print(format_args!("{}: {summary}", shown(&self.name)))?;
+                summary.notes.iter().try_for_each(|note| report::print(format_args!("  {note}")))
             }
             Err(Failure { error, mismatch }) => {
                 error.report();
                 let notes = mismatch.iter().flat_map(|mismatch| &mismatch.notes);
-                notes.for_each(|note| terminal::note(format_args!("  {note}")));
+                notes.for_each(|note| terminal::note(format_args!("  {}", shown(note))));
                 Ok(())
             }
         }
     }
 
-    /// A field that does not apply is left out.
     fn to_json(&self) -> Value {
         let mut object = match &self.outcome {
             Ok(summary) => json!({
@@ -148,31 +153,17 @@ impl Verdict {
                 "sets": Vec::from_iter(summary.sets.iter().map(|set| set.name())),
                 "round": summary.round,
             }),
-            Err(Failure { mismatch: Some(mismatch), .. }) => json!({
-                "message": shown(&mismatch.message),
-                "notes": mismatch.notes,
-                "sets": Vec::from_iter(mismatch.set.map(ParameterSet::name)),
-                "round": mismatch.round,
-                "record": mismatch.record,
-                "field": mismatch.field,
-                "step": mismatch.step.map(|step| step.name()),
-                "consistent": mismatch.consistent,
-            }),
+            Err(Failure { mismatch: Some(mismatch), .. }) => {
+                let mut object = report::mismatch(mismatch);
+                object["sets"] = Vec::from_iter(mismatch.set.map(ParameterSet::name)).into();
+                object
+            }
             Err(Failure { error, .. }) => {
                 json!({"message": shown(&error.to_string()), "notes": [], "sets": []})
             }
         };
         object["name"] = shown(&self.name).into();
         object["ok"] = self.outcome.is_ok().into();
-        object
-            .as_object_mut()
-            .into_iter()
-            .for_each(|fields| fields.retain(|_, value| !value.is_null()));
-        object
+        report::without_nulls(object)
     }
-}
-
-/// Prints a line of a verification, whose status must be its verdict even if nobody reads on.
-fn report(line: impl Display) -> Result<()> {
-    terminal::print(line).or_else(|error| if error.is_quiet() { Ok(()) } else { Err(error) })
 }

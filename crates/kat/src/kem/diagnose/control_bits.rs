@@ -1,0 +1,134 @@
+//! Control bits that differ from ours. Their 2m − 1 layers are counted from 0.
+
+use nieder_reference::bits;
+use nieder_reference::classic::FieldOrdering;
+use nieder_reference::field::Element;
+
+use super::finding::Finding;
+use super::pair::{Expansion, Pair, Part};
+use crate::compare::{Slip, first_difference};
+use crate::error::Step;
+
+/// An `f` set's swaps move at most 64 elements. Two unrelated orderings agree in about one place.
+const MAX_MOVED: usize = 64;
+
+/// `unswapped` is the field ordering of `expected` before the column swaps.
+pub(super) fn departure(
+    theirs: &Pair,
+    expected: &Pair,
+    unswapped: &[Element],
+    expansion: &Expansion,
+) -> Option<Finding> {
+    let (right, found) = (expected.part(Part::ControlBits), theirs.part(Part::ControlBits));
+    let (m, layer_len) = (theirs.p.field.m(), theirs.p.field.q() / 16);
+    let byte = first_difference(right, found)?;
+    let switch = 8 * (byte % layer_len) + (right[byte] ^ found[byte]).trailing_zeros() as usize;
+    let place = format!(
+        "the first layer that differs is layer {} (counted from 0, of {}), at switch {switch}",
+        byte / layer_len,
+        2 * m - 1
+    );
+    let slip = Slip::find("the control bits", right, found)
+        .or_else(|| layout(right, found, layer_len))
+        .or_else(|| other_permutation(theirs, unswapped, expansion));
+    let detail =
+        slip.unwrap_or_else(|| match first_difference(&theirs.key.alpha, &expected.key.alpha) {
+            None => "they give the right field ordering, by another setting of the network".into(),
+            Some(_) if theirs.key.alpha == unswapped => {
+                "they give the field ordering as it was before the column swaps".into()
+            }
+            Some(i) => format!("they give another field ordering, from position {i}"),
+        });
+    Some(Finding::new(Step::ControlBits, detail).note(place).showing("control bits", right, found))
+}
+
+/// The right bits in other places.
+fn layout(right: &[u8], found: &[u8], layer_len: usize) -> Option<String> {
+    let (ours, theirs) = (right.chunks(layer_len), found.chunks(layer_len));
+    if ours.clone().rev().eq(theirs.clone()) {
+        return Some("the layers are in reverse order, which gives the inverse permutation".into());
+    }
+    let places = theirs.clone().map(|layer| ours.clone().position(|other| other == layer));
+    if let Some(places) = places.collect::<Option<Vec<_>>>() {
+        return Some(format!("they are our layers in another order: {places:?}"));
+    }
+    let layers = || ours.clone().zip(theirs.clone());
+    if let Some(slip) = Slip::ALL.into_iter().find(|slip| layers().all(|(a, b)| slip.fits(a, b))) {
+        return Some(slip.in_words("each layer"));
+    }
+
+    let (right, found, width) =
+        (bits::from_bytes_lsb(right), bits::from_bytes_lsb(found), 8 * layer_len);
+    let not_interleaved = "the two halves of the network are not interleaved";
+    if depth_first(&right, width) == found {
+        Some(format!("{not_interleaved}: all the layers of one come before those of the other"))
+    } else if side_by_side(&right, width).concat() == found {
+        Some(format!("{not_interleaved}: each layer has the switches of one, then of the other"))
+    } else {
+        None
+    }
+}
+
+/// The first layer, the two networks of half the size, and the last layer. A layer has `width` bits.
+fn split(network: &[bool], width: usize) -> (&[bool], [Vec<bool>; 2], &[bool]) {
+    let (first, rest) = network.split_at(width);
+    let (middle, last) = rest.split_at(rest.len() - width);
+    (first, [0, 1].map(|half| middle.iter().copied().skip(half).step_by(2).collect()), last)
+}
+
+fn depth_first(network: &[bool], width: usize) -> Vec<bool> {
+    if width == 1 {
+        return network.into();
+    }
+    let (first, halves, last) = split(network, width);
+    let [even, odd] = halves.map(|half| depth_first(&half, width / 2));
+    [first, &even, &odd, last].concat()
+}
+
+fn side_by_side(network: &[bool], width: usize) -> Vec<Vec<bool>> {
+    if width == 1 {
+        return vec![network.into()];
+    }
+    let (first, halves, last) = split(network, width);
+    let [even, odd] = halves.map(|half| side_by_side(&half, width / 2));
+    let middle = even.into_iter().zip(odd).map(|(even, odd)| [even, odd].concat());
+    [first.into()].into_iter().chain(middle).chain([last.into()]).collect()
+}
+
+/// A sound network for a permutation that is easily taken for π.
+fn other_permutation(
+    theirs: &Pair,
+    unswapped: &[Element],
+    expansion: &Expansion,
+) -> Option<String> {
+    let pi_of = |alpha: &[Element]| Vec::from_iter(alpha.iter().map(|&a| theirs.reversed(a)));
+    let inverse = |list: &[Element]| {
+        let mut inverse = vec![0; list.len()];
+        list.iter().zip(0..).for_each(|(&y, x)| inverse[usize::from(y)] = x);
+        inverse
+    };
+    let sorted_by = |key: fn([u8; 4]) -> u32| {
+        let numbers = expansion.for_alpha.as_chunks().0.iter();
+        let input = Vec::from_iter(numbers.flat_map(|&bytes| key(bytes).to_le_bytes()));
+        pi_of(&FieldOrdering(&theirs.p, &input).unwrap_or_default())
+    };
+    let (found, pi) = (pi_of(&theirs.key.alpha), pi_of(unswapped));
+    let candidates = [
+        (inverse(&pi), "they give the inverse permutation of π"),
+        (unswapped.into(), "they give α in place of π; π(i) is α_i with its m bits reversed"),
+        (inverse(unswapped), "they give the inverse permutation, and that of α in place of π"),
+        (sorted_by(u32::from_be_bytes), "FieldOrdering has read its 32-bit numbers as big-endian"),
+        (
+            sorted_by(|bytes| u32::from_le_bytes(bytes) ^ 1 << 31),
+            "FieldOrdering has sorted its 32-bit numbers as signed ones",
+        ),
+        (
+            sorted_by(|bytes| !u32::from_le_bytes(bytes)),
+            "FieldOrdering has sorted its numbers in descending order",
+        ),
+    ];
+    let is_close = |other: &[Element]| {
+        found.iter().zip(other).filter(|(a, b)| a == b).count() + MAX_MOVED >= found.len()
+    };
+    candidates.into_iter().find(|(other, _)| is_close(other)).map(|(_, words)| words.into())
+}

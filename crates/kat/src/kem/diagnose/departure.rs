@@ -1,0 +1,79 @@
+//! A whole record that differs from ours, and whether it holds together by itself.
+
+use nieder_kem::ParameterSet;
+
+use super::encapsulation::known_encapsulation;
+use super::finding::Finding;
+use super::hashes::Input;
+use super::keys::key_generation;
+use super::pair::Pair;
+use crate::compare::{around, first_difference};
+use crate::error::{Mismatch, Step};
+use crate::kem::values::Values;
+
+/// The first step at which a record differs from ours.
+pub(crate) struct Departure<'a> {
+    pub(crate) set: ParameterSet,
+    finding: Finding,
+    theirs: &'a Values,
+    ours: &'a Values,
+}
+
+impl<'a> Departure<'a> {
+    /// The two records have the same seed and the lengths of `set`, and differ.
+    pub(crate) fn find(set: ParameterSet, theirs: &'a Values, ours: &'a Values) -> Self {
+        let key = Pair::new(set, ours);
+        let finding = key_generation(ours.count, ours.seed, &Pair::new(set, theirs), &key)
+            .unwrap_or_else(|| known_encapsulation(&key, ours, &theirs.ct, &theirs.ss));
+        Self { set, finding, theirs, ours }
+    }
+
+    pub(crate) fn step(&self) -> Step {
+        self.finding.step
+    }
+
+    /// The message does not name the record.
+    pub(crate) fn explain(self) -> Mismatch {
+        let Self { set, finding, theirs, ours } = self;
+        let mut pairs = theirs.answers().zip(ours.answers());
+        let (field, byte) = pairs
+            .find_map(|((name, a), (_, b))| Some((name, first_difference(a, b)?)))
+            .expect("the records differ");
+        let message = format!("{field} differs at byte {byte} from what {set} gives for this seed");
+        let mut mismatch = finding.add_to(Mismatch::new(message));
+        if theirs.sk != ours.sk {
+            mismatch.notes.extend(around("pk", &ours.pk, &theirs.pk));
+        }
+        let flaws = flaws(&Pair::new(set, theirs), &Pair::new(set, ours), theirs);
+        (mismatch.set, mismatch.field) = (Some(set), Some(field));
+        mismatch.consistent = Some(flaws.is_empty());
+        let opens = if theirs.ct.is_empty() { "" } else { " and opens its ciphertext" };
+        let verdict = match &flaws[..] {
+            [] => format!("consistent in itself: its secret key belongs to its public key{opens}"),
+            _ => format!("not consistent in itself: its secret key {}", flaws.join(", and ")),
+        };
+        let subject = if theirs.ct.is_empty() { "the key pair" } else { "the file" };
+        let seed = hex::encode(ours.seed.as_bytes());
+        mismatch
+            .note(format!("{subject} is {verdict}"))
+            .note(format!("to see each right value: nieder explain --set {set} --seed {seed}"))
+    }
+}
+
+/// What their secret key fails to do.
+fn flaws(key: &Pair, sound: &Pair, values: &Values) -> Vec<&'static str> {
+    let opening = || {
+        let parts = key.split(&values.ct);
+        let Some(errors) = key.decode(parts.0).filter(|errors| errors.len() == key.p.t) else {
+            return Some("does not decode its ciphertext");
+        };
+        let e = key.pack(&errors);
+        if key.p.pc && Input::new(2, "e", &e).hash() != parts.1 {
+            return Some("rejects its ciphertext");
+        }
+        let ss = Input::new(1, "e", &e).then(parts).hash();
+        (ss[..] != values.ss).then_some("opens its ciphertext to another ss")
+    };
+    let belonging = (!key.belongs(sound)).then_some("does not belong to its public key");
+    belonging.into_iter().chain((!values.ct.is_empty()).then(opening).flatten()).collect()
+}

@@ -1,0 +1,203 @@
+//! Ciphertexts and shared secrets, under a key that is right.
+
+use nieder_reference::bits;
+use nieder_reference::classic::FixedWeight;
+use rand_core::Rng;
+
+use super::finding::Finding;
+use super::hashes::Input;
+use super::pair::{Pair, Part};
+use crate::compare::{Slip, around};
+use crate::drbg::Drbg;
+use crate::error::Step;
+use crate::kem::values::{Seed, Values};
+
+/// A slip in packing keeps each position within one machine word.
+const WORD_BITS: usize = 64;
+
+/// Where `ct` or `ss` departs from `ours`, which has the same seed.
+pub(crate) fn known_encapsulation(key: &Pair, ours: &Values, ct: &[u8], ss: &[u8]) -> Finding {
+    let (right, (found, _)) = (key.split(&ours.ct).0, key.split(ct));
+    // Only a faulty build makes a ciphertext that does not decode, and then no hash will fit.
+    let errors = key.decode(right).unwrap_or_default();
+    if right == found {
+        return hashes(key, &errors, ct, ss);
+    }
+    let slip = Slip::find("ct", &ours.ct, ct).map(|slip| Finding::new(Step::Encoding, slip));
+    let slip = slip
+        .or_else(|| Some(Finding::new(Step::Syndrome, Slip::find("the syndrome", right, found)?)));
+    let finding = slip.unwrap_or_else(|| match key.decode(found) {
+        Some(other) => error_vector(key, ours.seed, &errors, &other),
+        None => {
+            let e = key.pack(&errors);
+            let is_ours = Input::new(1, "e", &e).then(key.split(ct)).hash() == ss
+                || Input::new(2, "e", &e).hash() == key.split(ct).1;
+            let finding = undecodable(key, found);
+            if is_ours {
+                finding.note("its hash of e shows that e itself is right")
+            } else {
+                finding
+            }
+        }
+    });
+    finding.showing("ct", &ours.ct, ct)
+}
+
+/// Why a ciphertext, whose error vector is its maker's own choice, does not open to `ss`.
+pub(crate) fn own_encapsulation(key: &Pair, ct: &[u8], ss: &[u8]) -> Finding {
+    let (syndrome, t) = (key.split(ct).0, key.p.t);
+    match key.decode(syndrome) {
+        Some(errors) if errors.len() == t => return hashes(key, &errors, ct, ss),
+        Some(errors) => return wrong_weight(key, &errors),
+        None => {}
+    }
+    let slip = Slip::ALL.into_iter().find_map(|slip| {
+        let forms = [(Step::Encoding, "ct", ct), (Step::Syndrome, "the syndrome", syndrome)];
+        forms[..1 + usize::from(key.p.pc)].iter().find_map(|&(step, name, found)| {
+            let right = slip.apply(found);
+            key.decode(key.split(&right).0)?;
+            Some(Finding::new(step, slip.in_words(name)).showing("ct", &right, found))
+        })
+    });
+    slip.unwrap_or_else(|| undecodable(key, syndrome))
+}
+
+/// Notes on a decapsulation of `ct` that gave `found`. `errors` are those that `ct` was made from,
+/// if they are known.
+pub(crate) fn decapsulation(
+    key: &Pair,
+    ct: &[u8],
+    errors: Option<&[usize]>,
+    expected: &[u8; 32],
+    found: &[u8],
+) -> Vec<String> {
+    let parts = key.split(ct);
+    let rejection = Input::new(0, "s", key.part(Part::Rejection)).then(parts);
+    let errors = errors.map(Vec::from).or_else(|| key.decode(parts.0));
+    let e = errors.as_ref().map(|errors| key.pack(errors));
+    let acceptance = e.as_ref().map(|e| Input::new(1, "e", e).then(parts));
+
+    let detail = if rejection.hash() != *expected {
+        match rejection.hash() == found {
+            true => Some("it rejects a ciphertext that it must accept".into()),
+            false => acceptance.and_then(|input| input.slip("ss", found)),
+        }
+    } else {
+        let accepts = "it accepts a ciphertext that it must reject";
+        let by_errors = errors.zip(acceptance).and_then(|(errors, input)| {
+            // A decoder that mistakes the weight gains or loses the root zero.
+            let zero = key.key.alpha.iter().position(|&alpha| alpha == 0)?;
+            let zero = key.pack(&[zero]);
+            let toggled = Vec::from_iter(input.value.iter().zip(zero).map(|(e, zero)| e ^ zero));
+            if input.hash() == found {
+                Some(format!("{accepts}: ss is the hash of this e, of weight {}", errors.len()))
+            } else if (Input { value: &toggled, ..input }).hash() == found {
+                Some(format!("{accepts}: ss is the hash of e with the zero element's bit flipped"))
+            } else if (Input { prefix: 0, ..input }).hash() == found {
+                Some("it rejects the ciphertext, but hashes e in place of s".into())
+            } else {
+                None
+            }
+        });
+        by_errors.or_else(|| rejection.slip("the ss of a rejection", found))
+    };
+    detail.into_iter().chain(around("ss", expected, found)).collect()
+}
+
+fn undecodable(key: &Pair, syndrome: &[u8]) -> Finding {
+    Finding::new(
+        Step::Syndrome,
+        match key.has_padding(syndrome) {
+            true => "the syndrome has a padding bit set".into(),
+            false => format!("no vector of weight {} has this syndrome", key.p.t),
+        },
+    )
+}
+
+fn wrong_weight(key: &Pair, errors: &[usize]) -> Finding {
+    Finding::new(Step::ErrorVector, format!("its weight is {}, not {}", errors.len(), key.p.t))
+}
+
+/// The syndrome is that of `errors`, but the confirmation or the shared secret is wrong.
+fn hashes(key: &Pair, errors: &[usize], ct: &[u8], ss: &[u8]) -> Finding {
+    let (e, parts) = (key.pack(errors), key.split(ct));
+    let confirmation = Input::new(2, "e", &e);
+    if key.p.pc && confirmation.hash() != parts.1 {
+        let rule = "the last 32 bytes of ct must be SHAKE256 of the byte 2 and e";
+        let detail = confirmation.slip("the confirmation", parts.1).unwrap_or_else(|| rule.into());
+        let right = [parts.0, &confirmation.hash()].concat();
+        return Finding::new(Step::Confirmation, format!("the syndrome is right, but {detail}"))
+            .showing("ct", &right, ct);
+    }
+    let secret = Input::new(1, "e", &e).then(parts);
+    let detail = match Input::new(0, "s", key.part(Part::Rejection)).then(parts).hash() == ss {
+        true => Some("ss is what a rejected ciphertext gives".into()),
+        false => secret.slip("ss", ss),
+    };
+    let rule = "ss must be SHAKE256 of the byte 1, e and the whole of ct";
+    let detail = detail.unwrap_or_else(|| rule.into());
+    let finding = Finding::new(Step::SharedSecret, format!("ct is right, but {detail}"));
+    finding.showing("ss", &secret.hash(), ss)
+}
+
+/// Their syndrome decodes to `found`, and ours to `expected`. Both lists ascend.
+fn error_vector(key: &Pair, seed: Seed, expected: &[usize], found: &[usize]) -> Finding {
+    let (n, t) = (key.p.n, key.p.t);
+    let at = expected.iter().zip(found).take_while(|(a, b)| a == b).count();
+    let listed = |finding: Finding| {
+        let part = |list: &[usize]| Vec::from_iter(list.iter().copied().skip(at).take(8));
+        finding
+            .note(format!("e from its position number {at}, expected {:?}", part(expected)))
+            .note(format!("e from its position number {at}, found    {:?}", part(found)))
+    };
+    if found.len() != t {
+        return listed(wrong_weight(key, found));
+    }
+    let finding = |detail: String| listed(Finding::new(Step::ErrorVector, detail));
+    if let Some(slip) = Slip::find("e", &key.pack(expected), &key.pack(found)) {
+        return finding(format!("the positions are ours, but not their packing: {slip}"));
+    }
+    let is_moved_by = |d: &usize| expected.iter().all(|i| found.contains(&((i + d) % n)));
+    if let Some(d) = expected.iter().map(|i| (found[0] + n - i) % n).find(is_moved_by) {
+        let d = if d > n / 2 { d as isize - n as isize } else { d as isize };
+        return finding(format!("the positions are ours, each moved by {d:+} modulo n"));
+    }
+    if let Some(slip) = misread_samples(key, seed, found) {
+        return finding(format!("FixedWeight takes the right bytes, but {slip}"));
+    }
+    let shared = found.iter().filter(|i| expected.contains(i)).count();
+    let overlap = format!("it has {shared} of our {t} positions");
+    if shared >= t / 4 || expected.iter().zip(found).all(|(a, &b)| a.abs_diff(b) < WORD_BITS) {
+        return finding(overlap);
+    }
+    let len = if n == key.p.field.q() { 2 * t } else { 4 * t };
+    finding(format!(
+        "{overlap}; FixedWeight must go on with the same generator, in one request of {len} bytes \
+         for each attempt"
+    ))
+    .drawn()
+}
+
+/// A wrong way to make positions from the generator's 16-bit samples.
+fn misread_samples(key: &Pair, seed: Seed, found: &[usize]) -> Option<&'static str> {
+    let Seed::Generator(seed) = seed else { return None };
+    let (n, m) = (key.p.n as u16, key.p.field.m());
+    let slips: [(&dyn Fn(u16) -> u16, _); 4] = [
+        (&u16::swap_bytes, "reads each 16-bit sample as big-endian, the other endianness"),
+        (&|sample| sample >> (16 - m), "keeps the high m bits of each sample, not the low ones"),
+        (&|sample| sample % n, "reduces each sample modulo n"),
+        (&|sample| sample % (1 << m) % n, "reduces a sample modulo n where it must skip it"),
+    ];
+    let fitting = slips.into_iter().find(|(slip, _)| {
+        let mut rng = Drbg::new(&seed);
+        let _delta: [u8; 32] = rng.request();
+        let e = FixedWeight(&key.p, |bytes| {
+            rng.fill_bytes(bytes);
+            for sample in bytes.as_chunks_mut().0 {
+                *sample = slip(u16::from_le_bytes(*sample)).to_le_bytes();
+            }
+        });
+        bits::ones(&e) == found
+    });
+    fitting.map(|(_, words)| words)
+}
