@@ -12,7 +12,13 @@ use crate::output::{Content, Output, OutputArgs};
 use crate::progress::Progress;
 use crate::{About, Context, Error, Result, arguments};
 
+const USAGE: &str = "\
+nieder kat generate [OPTIONS] --set <SET> [--edge-cases]
+       nieder kat generate [OPTIONS] [--set <SET>] --request <FILE>
+       nieder kat generate [OPTIONS] --paper <N,T>";
+
 #[derive(clap::Args)]
+#[command(override_usage = USAGE)]
 #[command(group = clap::ArgGroup::new("scheme").args(["set", "paper", "request"]).required(true).multiple(true))]
 pub(super) struct Args {
     /// The parameter set of Classic McEliece
