@@ -42,8 +42,6 @@ mod strips;
 pub use binomial::binomial;
 pub use codec::Codec;
 pub use error::Error;
-#[doc(hidden)]
-pub use internal::*;
 pub use kind::Kind;
 pub use num_bigint::BigUint;
 pub use stream::{Decoder, Encoder};

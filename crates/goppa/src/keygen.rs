@@ -3,12 +3,12 @@
 //! Secret keys are stored as seeds, so what this file draws, and in which order, may never change.
 //! `docs/goppa.md` specifies it, and the reference's `niederreiter::keygen` follows that.
 
+use nieder_algebra::{Systematic, systematic};
 use nieder_secret::Buffer;
 use shake::{ExtendableOutput, Shake256, Update, XofReader};
 
 use crate::logs::Logs;
 use crate::{Params, PublicKey, SecretKey};
-use nieder_algebra::{Systematic, systematic};
 
 /// About 29% of orders of the support have a systematic form, but none has if the matrix of this
 /// polynomial and support lacks full rank.

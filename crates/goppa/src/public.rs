@@ -3,12 +3,12 @@
 use alloc::{vec, vec::Vec};
 use core::fmt;
 
+use nieder_algebra::Systematic;
 use nieder_bits::{BitReader, BitWriter};
 
 use crate::columns::{Columns, Row};
 use crate::error::check_packed;
 use crate::{Error, Params};
-use nieder_algebra::Systematic;
 
 /// The parity-check matrix H = (I | T) of a Goppa code.
 #[derive(Clone)]

@@ -9,6 +9,8 @@ use nieder_simd::{Block, Simd};
 use crate::field::Field;
 
 /// Calls `$f.$kernel::<M>(…)` in a function of its own, with the field's degree as a constant.
+///
+/// That lets a product stay in registers. The KEM has the degrees 12 and 13, and a paper key any.
 macro_rules! with_degree {
     ($f:ident.$kernel:ident $arguments:tt) => {
         with_degree!($f.$kernel $arguments, 3 4 5 6 7 8 9 10 11 12 13 14 15 16)

@@ -1,7 +1,7 @@
 //! Binomial coefficients from a table that holds them all.
 //!
 //! Against [sparse](super::sparse) levels, this makes encrypting a file twice as fast at the paper's
-//! sizes. At 65536,9 the table outgrows the second-level cache, and prefetching gains a factor of 1.5.
+//! sizes. At 65536,9 the table outgrows the second-level cache, and prefetching gains a factor of 1.4.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -90,6 +90,7 @@ fn add_entries<const W: usize>(
     ranks: &mut [[u64; W]],
     width: usize,
 ) {
+    numbers.iter().for_each(|&g| prefetch(&limbs[g as usize * width]));
     let ranks = &mut ranks[..width];
     for (w, &g) in (0..W).zip(numbers) {
         add(ranks, w, limbs[g as usize * width..][..width].iter().copied());

@@ -1,8 +1,8 @@
 //! The reference's `Code::roots` by the additive FFT, on 64 locators at a time, one in each byte of a
 //! block.
 //!
-//! [`nieder_algebra::basis`] has the mathematics; the basis is 1, z, z², …, so a point's index is the
-//! element itself. All lanes share every twiddle, so each product is a byte-split one. The FFT goes
+//! [`nieder_algebra::basis`] has the mathematics; the basis is 1, z, z², …, so a point's index is
+//! the element itself. All lanes share every twiddle, so each product is a byte-split one. The FFT goes
 //! depth first and finishes eight points at a time, keeping of each only the mask of the lanes in
 //! which it is a root. Dealt out in the order of the support, the masks give sorted words.
 //!
@@ -14,15 +14,15 @@
 
 use alloc::vec::Vec;
 
+use nieder_algebra::Field;
+use nieder_algebra::basis::Basis;
+use nieder_algebra::sliced::planes_to_bytes;
+use nieder_algebra::split::{Multiplier, Split, Splits};
 use nieder_secret::Buffer;
 use nieder_simd::{Block, Simd, enter};
 
 use super::dealer::Dealer;
 use crate::Params;
-use nieder_algebra::Field;
-use nieder_algebra::basis::Basis;
-use nieder_algebra::sliced::planes_to_bytes;
-use nieder_algebra::split::{Multiplier, Split, Splits};
 
 /// The layers that are unrolled.
 const LEAF: usize = 3;

@@ -17,6 +17,7 @@ mod power_sums;
 
 use alloc::{boxed::Box, vec::Vec};
 
+use nieder_algebra::sliced::Sliced;
 use nieder_secret::Buffer;
 use nieder_simd::{Backend, Block, Simd, dispatch, enter};
 use once_cell::race::OnceBox;
@@ -26,7 +27,6 @@ use crate::{Error, Params};
 use affine::AffineSearch;
 use fft::FftSearch;
 use locator::Locators;
-use nieder_algebra::sliced::Sliced;
 use power_sums::PowerSums;
 
 /// Given reversed locators and the number of lanes in use, writes their words and returns the lanes

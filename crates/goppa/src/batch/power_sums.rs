@@ -1,14 +1,14 @@
 //! From public syndromes to power sums: one product with a secret bit matrix. They hold what the
 //! reference's `Code::syndrome_polynomial` does.
 
+use nieder_algebra::sliced::set_lanes;
+use nieder_algebra::split::combine;
 use nieder_bits::BitReader;
 use nieder_secret::Buffer;
 use nieder_simd::{Block, Simd, enter};
 
 use crate::Params;
 use crate::logs::Logs;
-use nieder_algebra::sliced::set_lanes;
-use nieder_algebra::split::combine;
 
 pub(super) struct PowerSums {
     syndrome_bits: usize,

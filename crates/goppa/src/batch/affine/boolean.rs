@@ -9,11 +9,11 @@
 
 use alloc::vec::Vec;
 
+use nieder_algebra::sliced::Sliced;
 use nieder_secret::Buffer;
 use nieder_simd::{Block, Simd};
 
 use crate::batch::locator::set_sum;
-use nieder_algebra::sliced::Sliced;
 
 /// The coordinates that run in registers.
 const LEAF: usize = 3;

@@ -21,6 +21,7 @@ mod tests;
 
 use alloc::vec::Vec;
 
+use nieder_algebra::sliced::Sliced;
 use nieder_secret::Buffer;
 use nieder_simd::{Block, Simd, enter};
 
@@ -28,7 +29,6 @@ use super::dealer::Dealer;
 use crate::Params;
 use boolean::Boolean;
 use multiple::Multiple;
-use nieder_algebra::sliced::Sliced;
 use sort::Row;
 use space::Space;
 

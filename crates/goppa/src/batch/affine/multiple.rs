@@ -2,11 +2,11 @@
 
 use alloc::vec::Vec;
 
+use nieder_algebra::sliced::Sliced;
 use nieder_secret::Buffer;
 use nieder_simd::{Block, Simd};
 
 use super::add_multiple;
-use nieder_algebra::sliced::Sliced;
 
 pub(super) struct Multiple<S> {
     f: Sliced<S>,

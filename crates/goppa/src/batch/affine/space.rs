@@ -1,11 +1,11 @@
 //! The roots of an affine polynomial, from a linear system over GF(2) in each lane.
 
+use nieder_algebra::sliced::Sliced;
 use nieder_secret::Buffer;
 use nieder_simd::{Block, Simd, enter};
 
 use super::MAX_T;
 use crate::Params;
-use nieder_algebra::sliced::Sliced;
 
 pub(super) struct Space<S> {
     f: Sliced<S>,
