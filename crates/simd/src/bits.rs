@@ -20,7 +20,7 @@ pub trait Bits: Token {
     /// A vector, ready to have several matrices applied to it.
     type Operand: Copy;
 
-    /// The bytes in a vector: 8, 32 or 64.
+    /// The bytes in a vector: 8, 16, 32 or 64.
     const BYTES: usize;
     /// The vectors in a [`Block`].
     const PARTS: usize = 64 / Self::BYTES;

@@ -28,7 +28,7 @@ macro_rules! enter {
     ([$s:expr, $body:expr] $($name:ident::$token:ident($target:meta) [$($feature:tt)*];)*) => {{
         $(#[cfg($target)]
         #[inline(never)]
-        $(#[target_feature(enable = $feature)])*
+        $(#[cfg_attr(target_arch = "x86_64", target_feature(enable = $feature))])*
         fn $name<R>(body: impl FnOnce() -> R) -> R {
             // An aligned local aligns the frame. Without one, spilled registers straddle cache
             // lines, and in some runs a page, which costs a tenth of a kernel's time.

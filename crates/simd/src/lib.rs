@@ -30,24 +30,30 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-#[cfg(target_arch = "x86_64")]
 #[macro_use]
-mod x86;
+mod vector;
 
 mod avx2;
 mod avx512;
 mod portable;
+mod v128;
 
 /// The list of back ends, slowest first, which it passes to the macro `$then`.
 ///
-/// Each line has a back end's folder, its token, the targets that have it, and the features that a
-/// CPU needs for it. Detection, [`dispatch!`] and [`enter!`] are all made from this list.
+/// Each line has a back end's folder, its token, the targets that have it, and the features that an
+/// x86-64 CPU needs for it. Other targets fix their features at compile time. Detection,
+/// [`dispatch!`] and [`enter!`] are all made from this list.
 #[macro_export]
 macro_rules! back_ends {
     ([$($then:tt)*] $($arguments:tt)*) => {
         $($then)*! {
             [$($arguments)*]
             portable::Portable(all()) [];
+            v128::V128(any(
+                target_arch = "x86_64",
+                all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"),
+                all(target_arch = "wasm32", target_feature = "simd128")
+            )) ["ssse3" "sse4.1" "sse4.2" "popcnt"];
             avx2::Avx2(target_arch = "x86_64") ["avx2" "bmi1" "bmi2" "lzcnt" "popcnt" "fma"];
             avx512::Avx512(target_arch = "x86_64") [
                 "avx2" "bmi1" "bmi2" "lzcnt" "popcnt" "fma" "avx512f" "avx512bw" "avx512cd"

@@ -60,10 +60,15 @@ macro_rules! cpu_has {
     () => {
         true
     };
-    ($($feature:tt)+) => {{
-        cpufeatures::new!(cpu, $($feature),+);
-        cpu::get()
-    }};
+    ($($feature:tt)+) => {
+        cfg_select! {
+            target_arch = "x86_64" => {{
+                cpufeatures::new!(cpu, $($feature),+);
+                cpu::get()
+            }}
+            _ => true,
+        }
+    };
 }
 
 back_ends!([tokens]);

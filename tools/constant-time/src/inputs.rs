@@ -93,8 +93,7 @@ pub fn of_weight(pk: &PublicKey, weight: usize, rng: &mut impl Rng) -> Ciphertex
     Ciphertext::from_bytes(pk.set(), &bytes).unwrap()
 }
 
-/// Nine ciphertexts, which is more than a batch of eight: accepted ones between each kind of
-/// rejected one.
+/// Nine ciphertexts: accepted ones between each kind of rejected one.
 pub fn ciphertexts(pk: &PublicKey, rng: &mut impl Rng) -> Vec<Ciphertext> {
     let (set, t) = (pk.set(), Shape::of(pk.set()).t);
     let mut list = [t, t - 1, t + 1, t, t, t, t, t, t].map(|weight| of_weight(pk, weight, rng));

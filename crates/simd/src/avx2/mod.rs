@@ -8,6 +8,7 @@ mod sort;
 use core::arch::x86_64::*;
 
 use crate::token::Avx2;
+use crate::vector::NIBBLE_PICKS;
 use crate::{Bits, Block};
 
 vector_type!(__m256i, _mm256_and_si256, _mm256_or_si256, _mm256_xor_si256);
@@ -150,22 +151,8 @@ impl Bits for Avx2 {
 
     #[inline(always)]
     fn matrix(self, columns: u64) -> Self::Matrix {
-        // Byte `v` of pick `j` is the index of column `j` of its nibble where `v` has bit `j`, and
-        // otherwise has its top bit set, which makes the shuffle give zero.
-        const PICKS: [[u8; 32]; 4] = {
-            let mut picks = [[0x80; 32]; 4];
-            let mut i = 0;
-            while i < 4 * 32 {
-                let (j, v) = (i / 32, i % 32);
-                if v >> j & 1 == 1 {
-                    picks[j][v] = (v / 16 * 4 + j) as u8;
-                }
-                i += 1;
-            }
-            picks
-        };
         let mut tables = self.zero();
-        for pick in &PICKS {
+        for pick in &NIBBLE_PICKS {
             tables = tables ^ self.look_up([columns; 2], self.load(pick));
         }
         bytemuck::cast(tables.0)

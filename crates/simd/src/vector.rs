@@ -1,4 +1,5 @@
-//! What the x86 back ends share.
+//! What the back ends with vector registers share.
+#![allow(unused_macros, dead_code, reason = "some targets have only `portable`")]
 
 /// Defines `Vector`, a register that can exist only once its back end has been detected.
 macro_rules! vector_type {
@@ -34,7 +35,7 @@ macro_rules! intrinsics {
     }};
 }
 
-/// The methods of `Bits` that differ between x86 back ends only by the register's size.
+/// The methods of `Bits` that differ between these back ends only by the register's size.
 macro_rules! memory_methods {
     () => {
         #[inline(always)]
@@ -64,3 +65,21 @@ macro_rules! memory_methods {
         }
     };
 }
+
+/// Four byte shuffles of a matrix's columns, whose sum is the images of the 16 low nibbles and then
+/// those of the 16 high ones.
+///
+/// Byte `v` of pick `j` is the index of column `j` of its nibble where `v` has bit `j`. Otherwise its
+/// top bit is set, which makes the shuffle give zero.
+pub(crate) const NIBBLE_PICKS: [[u8; 32]; 4] = {
+    let mut picks = [[0x80; 32]; 4];
+    let mut i = 0;
+    while i < 4 * 32 {
+        let (j, v) = (i / 32, i % 32);
+        if v >> j & 1 == 1 {
+            picks[j][v] = (v / 16 * 4 + j) as u8;
+        }
+        i += 1;
+    }
+    picks
+};
