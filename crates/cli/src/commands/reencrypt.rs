@@ -4,10 +4,10 @@ use std::io::{self, BufRead, Write};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use nieder_file::{Decryptor, Encryptor, FileKind, Format, internal, limits};
+use nieder_file::{Decryptor, Encryptor, FileInfo, FileKind, Format, internal, limits};
 
 use super::inspect::is_post_quantum;
-use crate::keys::explain::{Explain, explain};
+use crate::keys::explain::{Explain, explain, explain_in};
 use crate::keys::identities::IdentityArgs;
 use crate::keys::keyring::Keyring;
 use crate::keys::recipients::RecipientArgs;
@@ -160,13 +160,15 @@ impl Job {
                 return Ok(LOCKED_KEY);
             }
             match to {
-                Some(to) => replace(file, |output| to.encrypt(plain, output))?,
+                Some(to) => replace(file, &info, |output| to.encrypt(plain, output))?,
                 None => drain(plain)?,
             }
         } else {
             match to {
-                Some(to) => replace(file, |output| old.reencrypt(&identities, &to, output))?,
-                None => old.decrypt(&identities, io::sink()).explain(&name)?,
+                Some(to) => replace(file, &info, |output| old.reencrypt(&identities, &to, output))?,
+                None => old
+                    .decrypt(&identities, io::sink())
+                    .map_err(|fault| explain_in(fault, &info).about(&name))?,
             }
         }
         self.had_more_recipients
@@ -187,10 +189,11 @@ fn drain(mut reader: impl BufRead) -> io::Result<()> {
 /// Puts what `write` makes in the file's place, if that loses nothing.
 fn replace(
     file: &Visit<'_>,
+    info: &FileInfo,
     write: impl FnOnce(&mut (dyn Write + Send)) -> Result<(), nieder_file::Error>,
 ) -> Result<()> {
     let mut output = file.create(Target::file(file.path, Content::Binary).rewriting())?;
-    write(&mut output).map_err(explain)?;
+    write(&mut output).map_err(|fault| explain_in(fault, info))?;
     let output = output.close()?;
     if !output.keeps_access() {
         return Err(Error::new("a new file could not keep its owner, permissions and attributes")
