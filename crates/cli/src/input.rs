@@ -13,7 +13,7 @@ use crate::claims::named;
 use crate::error::{About, Error, Result};
 use crate::output::Output;
 use crate::progress::Progress;
-use crate::system::{is_same_file, names_stdin, open_in_place, widen_pipe};
+use crate::system::{END_KEY, is_same_file, names_stdin, open_in_place, regular, widen_pipe};
 use crate::terminal;
 
 /// An unbuffered reader whose errors name it. [`Context::open`](crate::Context::open) makes one.
@@ -31,7 +31,7 @@ impl Input {
     pub(crate) fn open(path: Option<&Path>) -> Result<Self> {
         let (file, name) = match named(path) {
             Some(path) if names_stdin(path) => (nieder_os::stdin(), path.display().to_string()),
-            Some(path) => (File::open(path), path.display().to_string()),
+            Some(path) => (open_file(path), path.display().to_string()),
             None => (nieder_os::stdin(), "standard input".to_owned()),
         };
         let file = file.about(&name)?;
@@ -50,11 +50,10 @@ impl Input {
     }
 
     fn new(mut file: File, name: String) -> Result<Self> {
-        let metadata = file.metadata().ok();
-        if metadata.as_ref().is_some_and(|metadata| metadata.is_dir()) {
+        let opened = regular(&file);
+        if opened.is_none() && file.metadata().is_ok_and(|metadata| metadata.is_dir()) {
             return Err(io::Error::from(ErrorKind::IsADirectory)).about(name);
         }
-        let opened = metadata.filter(|metadata| metadata.is_file());
         let size = opened
             .as_ref()
             .map(|opened| opened.len().saturating_sub(file.stream_position().unwrap_or(0)));
@@ -108,7 +107,9 @@ impl Input {
     /// Shows a bar as the input is read, unless it would mix with typing or with `output`.
     pub fn show_progress(&mut self, label: &str, output: Option<&Output>) {
         if self.file.is_terminal() {
-            terminal::note("Reading from the terminal. End with Ctrl-D on a line of its own.");
+            terminal::note(format!(
+                "Reading from the terminal. End with {END_KEY} on a line of its own."
+            ));
         } else {
             self.start_bar(label, output);
         }
@@ -204,6 +205,12 @@ impl Head {
     pub(crate) fn before<'a>(&'a self, rest: impl Read + Send + 'a) -> impl Read + Send + 'a {
         self.0.chain(rest)
     }
+}
+
+/// Windows says of a folder only that access is denied.
+fn open_file(path: &Path) -> io::Result<File> {
+    File::open(path)
+        .map_err(|error| if path.is_dir() { ErrorKind::IsADirectory.into() } else { error })
 }
 
 fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {

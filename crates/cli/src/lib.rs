@@ -30,7 +30,6 @@ pub mod context;
 pub mod error;
 mod help;
 pub mod input;
-#[cfg(unix)]
 mod interrupt;
 mod keys;
 pub mod output;

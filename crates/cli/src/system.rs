@@ -7,6 +7,16 @@ use std::path::Path;
 /// out of descriptors, and Windows does not replace an open file.
 pub(crate) type FileId = (u64, u64);
 
+/// The keys that end what is typed on a terminal.
+pub(crate) const END_KEY: &str = if cfg!(windows) { "Ctrl-Z" } else { "Ctrl-D" };
+
+/// The metadata of a regular file. On Windows `is_file` is also true of pipes and devices.
+pub(crate) fn regular(file: &File) -> Option<fs::Metadata> {
+    #[cfg(windows)]
+    winapi_util::file::typ(file).ok().filter(winapi_util::file::Type::is_disk)?;
+    file.metadata().ok().filter(fs::Metadata::is_file)
+}
+
 /// The identity of a file that stores data. A terminal or a socket may well be read and written.
 #[cfg(unix)]
 pub(crate) fn identity(file: &File) -> Option<FileId> {
@@ -19,8 +29,8 @@ pub(crate) fn identity(file: &File) -> Option<FileId> {
 
 #[cfg(windows)]
 pub(crate) fn identity(file: &File) -> Option<FileId> {
-    let facts = winapi_util::file::information(file).ok()?;
-    file.metadata().ok()?.is_file().then(|| (facts.volume_serial_number(), facts.file_index()))
+    let facts = regular(file).and_then(|_| winapi_util::file::information(file).ok())?;
+    Some((facts.volume_serial_number(), facts.file_index()))
 }
 
 #[cfg(unix)]
@@ -146,15 +156,12 @@ pub(crate) fn appends_in_mid_line(stdout: &File) -> bool {
 
 #[cfg(not(unix))]
 pub(crate) fn appends_in_mid_line(stdout: &File) -> bool {
-    stdout.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0)
+    regular(stdout).is_some_and(|metadata| metadata.len() > 0)
 }
 
-#[cfg(unix)]
-pub(crate) fn is_pipe(kind: fs::FileType) -> bool {
-    std::os::unix::fs::FileTypeExt::is_fifo(&kind)
-}
-
-#[cfg(not(unix))]
-pub(crate) fn is_pipe(kind: fs::FileType) -> bool {
-    !kind.is_file()
+pub(crate) fn is_pipe(file: &File) -> bool {
+    #[cfg(unix)]
+    return file.metadata().is_ok_and(|m| std::os::unix::fs::FileTypeExt::is_fifo(&m.file_type()));
+    #[cfg(windows)]
+    winapi_util::file::typ(file).is_ok_and(|kind| kind.is_pipe())
 }

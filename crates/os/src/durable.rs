@@ -54,5 +54,13 @@ pub(crate) fn is_unsupported(error: &io::Error) -> bool {
     if matches!(error.raw_os_error(), Some(libc::ENOTSUP | libc::ENOTTY)) {
         return true;
     }
+    #[cfg(windows)]
+    {
+        use windows_sys::Win32::Foundation::{ERROR_INVALID_FUNCTION, ERROR_NOT_SUPPORTED};
+        let code = error.raw_os_error().map(i32::cast_unsigned);
+        if matches!(code, Some(ERROR_INVALID_FUNCTION | ERROR_NOT_SUPPORTED)) {
+            return true;
+        }
+    }
     matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput)
 }

@@ -2,13 +2,15 @@
 
 pub mod cleanup;
 mod durable;
-#[cfg(unix)]
+#[cfg(any(unix, windows))]
 mod raw;
 mod staged;
 #[cfg(feature = "program")]
 mod streams;
 
 pub use durable::{close, create_folders, sync};
+#[cfg(all(windows, feature = "program"))]
+pub use raw::program::on_interrupt;
 #[cfg(all(unix, feature = "program"))]
 pub use raw::program::{has_default_action, lock_byte, suspend};
 pub use staged::{Folders, Sealed, Staged, Terms, is_temporary};

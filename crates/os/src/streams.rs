@@ -1,7 +1,7 @@
 //! Standard streams as the parent process left them: closed, or non-blocking.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, IoSlice, IoSliceMut, Read, Write};
+use std::io::{self, ErrorKind, Read, Write};
 #[cfg(unix)]
 use std::os::fd::AsFd as Stream;
 #[cfg(windows)]
@@ -44,7 +44,21 @@ fn duplicate(stream: impl Stream, direction: Direction) -> io::Result<File> {
 
 #[cfg(windows)]
 fn duplicate(stream: impl Stream, _: Direction) -> io::Result<File> {
+    use std::os::windows::io::AsRawHandle;
+
+    if stream.as_handle().as_raw_handle().is_null() {
+        return Err(io::Error::other("it is closed"));
+    }
     stream.as_handle().try_clone_to_owned().map(File::from)
+}
+
+/// Whether `standard` can stand in for `stream`, because both are the console. As a file, the console
+/// speaks an old code page, and Ctrl-C reads as the end. The standard streams speak Unicode.
+#[cfg(windows)]
+fn share_console(stream: impl Stream, standard: impl Stream) -> bool {
+    use std::io::IsTerminal;
+
+    stream.as_handle().is_terminal() && standard.as_handle().is_terminal()
 }
 
 /// A stream that waits when it is not ready, and goes on after a signal.
@@ -72,20 +86,34 @@ impl<S: Stream> Waiting<S> {
 
 impl<S: Stream + Read> Read for Waiting<S> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        #[cfg(windows)]
+        if share_console(&self.0, io::stdin()) {
+            return io::stdin().read(buffer);
+        }
         self.retry(Direction::In, |stream| stream.read(buffer))
     }
 
-    fn read_vectored(&mut self, parts: &mut [IoSliceMut<'_>]) -> io::Result<usize> {
+    #[cfg(unix)]
+    fn read_vectored(&mut self, parts: &mut [io::IoSliceMut<'_>]) -> io::Result<usize> {
         self.retry(Direction::In, |stream| stream.read_vectored(parts))
     }
 }
 
 impl<S: Stream + Write> Write for Waiting<S> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        #[cfg(windows)]
+        if share_console(&self.0, io::stderr()) {
+            return io::stderr().write(bytes);
+        } else if share_console(&self.0, io::stdout()) {
+            return io::stdout()
+                .write(bytes)
+                .and_then(|count| io::stdout().flush().map(|()| count));
+        }
         self.retry(Direction::Out, |stream| stream.write(bytes))
     }
 
-    fn write_vectored(&mut self, parts: &[IoSlice<'_>]) -> io::Result<usize> {
+    #[cfg(unix)]
+    fn write_vectored(&mut self, parts: &[io::IoSlice<'_>]) -> io::Result<usize> {
         self.retry(Direction::Out, |stream| stream.write_vectored(parts))
     }
 

@@ -61,8 +61,7 @@ impl Output {
 
     /// Whether a progress bar would draw over this output, or over the program that reads it.
     pub(crate) fn shares_screen(&self) -> bool {
-        let piped = |file: &File| file.metadata().is_ok_and(|m| is_pipe(m.file_type()));
-        self.is_terminal() || self.stream().is_some_and(piped)
+        self.is_terminal() || self.stream().is_some_and(is_pipe)
     }
 
     /// Ends a line that `>>` would continue: a key that lands in its comment is a lost recipient.
@@ -163,7 +162,6 @@ impl Closed {
         outputs: Vec<Self>,
         publish: impl FnOnce(Vec<Sealed>) -> Result<(), (usize, io::Error)>,
     ) -> Result<()> {
-        #[cfg(unix)]
         crate::interrupt::give_way();
         let (files, facts): (Vec<_>, Vec<_>) = outputs
             .into_iter()

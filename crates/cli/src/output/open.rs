@@ -31,7 +31,8 @@ impl Sink {
             Some((path, Ok(Place::Stream { .. }))) if names_stdout(path) => nieder_os::stdout()?,
             Some((path, Ok(Place::Stream { .. }))) => {
                 // Appending keeps what `>>` put behind a descriptor.
-                OpenOptions::new().write(true).append(fs::metadata(path)?.is_file()).open(path)?
+                let append = cfg!(unix) && fs::metadata(path)?.is_file();
+                OpenOptions::new().write(true).append(append).open(path)?
             }
             Some((path, Ok(Place::File(resolved)))) => {
                 if target.old != Old::Rewritten {
@@ -58,7 +59,8 @@ impl Sink {
 /// Refuses to replace a file that this run uses, or any secret key.
 fn guard_old_file(path: &Path, name: &str, claims: &mut Claims) -> Result<()> {
     // Only its name tells a locked key from any other file under a passphrase.
-    let named_as_key = path.extension().is_some_and(|extension| extension == "key");
+    let named_as_key =
+        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("key"));
     let is_key = match File::open(path) {
         Ok(file) => {
             claims.write(&file, name)?;

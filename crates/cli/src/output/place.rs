@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::ErrorKind;
-use std::path::{self, Path, PathBuf};
+use std::path::{self, Component, Path, PathBuf, Prefix};
 
 use crate::error::{Error, Result};
 use crate::system::{is_disk, is_planted};
@@ -20,6 +20,9 @@ pub(super) enum Place {
 
 impl Place {
     pub(super) fn of(path: &Path) -> Result<Self> {
+        if let Some(device) = Self::of_windows_device(path) {
+            return Ok(device);
+        }
         let stream = match fs::metadata(path) {
             Ok(old) if old.is_dir() => return Err(folder()),
             Ok(old) if !old.is_file() => Some(Self::Stream { disk: is_disk(old.file_type()) }),
@@ -30,7 +33,7 @@ impl Place {
         for _ in 0..=MAX_LINKS {
             let (parent, resolved) = match resolve_folder(&path) {
                 Ok(found) => found,
-                // A device of Windows lies in no folder.
+                // A stream can be written even where its folder cannot be looked up.
                 Err(error) => return stream.ok_or(error),
             };
             if lists_descriptors(&parent) {
@@ -49,6 +52,26 @@ impl Place {
         }
         Err(Error::new("too many levels of symbolic links"))
     }
+
+    /// Windows has no metadata for a device, and to ask for that of a pipe would connect to it. So
+    /// these go by their full name, which for `NUL` is `\\.\NUL`. No other system has such prefixes.
+    fn of_windows_device(path: &Path) -> Option<Self> {
+        const NO_DISKS: [&str; 6] = ["NUL", "CON", "COM", "LPT", "AUX", "PRN"];
+        let full = cfg!(windows).then(|| path::absolute(path))?.ok()?;
+        let Component::Prefix(prefix) = full.components().next()? else { return None };
+        match prefix.kind() {
+            Prefix::DeviceNS(name) | Prefix::Verbatim(name) | Prefix::UNC(_, name)
+                if name.eq_ignore_ascii_case("pipe") =>
+            {
+                Some(Self::Stream { disk: false })
+            }
+            Prefix::DeviceNS(name) | Prefix::Verbatim(name) if full.file_name().is_none() => {
+                let name = name.to_string_lossy().to_uppercase();
+                Some(Self::Stream { disk: !NO_DISKS.iter().any(|start| name.starts_with(start)) })
+            }
+            _ => None,
+        }
+    }
 }
 
 /// The real folder that `path` lies in, and `path` within it.
@@ -64,7 +87,9 @@ fn resolve_folder(path: &Path) -> Result<(PathBuf, PathBuf)> {
             .hint("make the folder first, or check the name"),
         _ => error.into(),
     })?;
-    let resolved = real.join(name);
+    // Windows drops a name's final dots and spaces, but not in the form of path that `real` has.
+    let usual = if cfg!(windows) { path::absolute(path)? } else { name.into() };
+    let resolved = real.join(usual.file_name().ok_or_else(folder)?);
     Ok((real, resolved))
 }
 

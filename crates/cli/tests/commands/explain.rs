@@ -55,7 +55,8 @@ fn the_word_is_that_of_words_encode_and_the_key_that_of_keygen() {
             let options = format!("--paper {size} --codec {codec} in");
             let json = dir.run(&format!("explain --json --seed {SEED} {options}")).ok().json();
             let words = dir.run(&format!("words encode {options}")).ok();
-            let first = words.text().lines().next().unwrap().split(' ').map(|p| p.parse().unwrap());
+            let first =
+                words.text().lines().next().unwrap().split(' ').map(|p| p.parse::<u16>().unwrap());
             let word = numbers(&json["positions"]);
             assert_eq!(word, first.collect::<Vec<u16>>(), "{options}");
             assert_eq!(

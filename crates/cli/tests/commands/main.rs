@@ -20,5 +20,6 @@ mod many;
 mod output;
 mod reencrypt;
 mod usage;
+mod windows;
 mod words;
 mod working_folder;

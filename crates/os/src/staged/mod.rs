@@ -4,7 +4,6 @@
 //! it starts with no name at all, so even `kill -9` or a power cut leaves nothing behind. Elsewhere
 //! it has a hidden name, which a failure or a signal removes.
 
-#[cfg(unix)]
 mod access;
 mod folders;
 mod names;
@@ -85,17 +84,10 @@ impl Plan {
 
     fn start(self, file: File, held: Held, mode: u32) -> Staged {
         if mode == 0o600 {
-            make_private(&file);
+            access::make_private(&file, &held);
         }
         Staged { file, plan: self, held, written: 0, sent: 0 }
     }
-}
-
-fn make_private(file: &File) {
-    #[cfg(unix)]
-    access::make_private(file);
-    #[cfg(not(unix))]
-    let _ = file;
 }
 
 impl Staged {
@@ -112,16 +104,14 @@ impl Staged {
     /// Sets [`Terms::private`], for a file of which nothing has been written yet.
     pub fn make_private(&mut self) {
         self.plan.terms.private = true;
-        make_private(&self.file);
+        access::make_private(&self.file, &self.held);
     }
 
     /// Ends the writing. A failure that the file system has kept until now comes out here.
     pub fn seal(self) -> io::Result<Sealed> {
-        #[cfg(unix)]
-        let keeps_access = !self.plan.terms.replace
-            || access::inherit(&self.file, &self.plan.destination, self.plan.terms.private)?;
-        #[cfg(not(unix))]
-        let keeps_access = true;
+        let Plan { destination, terms, .. } = &self.plan;
+        let keeps_access =
+            !terms.replace || access::inherit(&self.file, &self.held, destination, terms.private)?;
         sync(&self.file)?;
         close(self.file)?;
         Ok(Sealed { plan: self.plan, held: self.held, keeps_access })

@@ -6,7 +6,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
+use tempfile::{PathPersistError, TempPath};
 
 use crate::durable::folder_of;
 
@@ -50,6 +50,12 @@ pub(super) fn create(path: &Path, mode: u32) -> io::Result<File> {
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
     #[cfg(not(unix))]
     let _ = mode;
+    // Nobody can open it for reading before it has its access list. Ctrl-C can still remove it.
+    #[cfg(windows)]
+    std::os::windows::fs::OpenOptionsExt::share_mode(
+        &mut options,
+        windows_sys::Win32::Storage::FileSystem::FILE_SHARE_DELETE,
+    );
     options.write(true).create_new(true).open(path)
 }
 
@@ -101,7 +107,7 @@ pub(super) fn replace(file: TempPath, path: &Path, keep_old: bool) -> io::Result
     let folder = folder_of(path);
     let link = || hidden(folder, |name| fs::hard_link(path, name)).ok();
     let mut old = keep_old.then(link).flatten().map(|((), old)| old);
-    if let Err(refused) = file.persist(path) {
+    if let Err(refused) = rename(file, path) {
         // SFTP and some SMB servers rename only to a free name, so the old file steps aside.
         let kind = refused.error.kind();
         let in_the_way = matches!(kind, ErrorKind::AlreadyExists | ErrorKind::PermissionDenied);
@@ -114,6 +120,16 @@ pub(super) fn replace(file: TempPath, path: &Path, keep_old: bool) -> io::Result
         old = Some(aside);
     }
     Ok(Change::Replaced { path: path.into(), old })
+}
+
+fn rename(mut file: TempPath, path: &Path) -> Result<(), PathPersistError> {
+    // On Windows only the standard library's call can replace, in one step, a file that is open or
+    // read-only.
+    if cfg!(windows) && fs::rename(&file, path).is_ok() {
+        file.disable_cleanup(true);
+        return Ok(());
+    }
+    file.persist(path)
 }
 
 /// If even this fails, the old file stays under its hidden name: it may be the only copy.

@@ -1,5 +1,4 @@
-//! The system calls for which neither the standard library nor `rustix` has a safe form.
-#![allow(unsafe_code)]
+//! A checked `close`, signals, locks, and the streams that were closed at the start.
 
 use std::io;
 use std::os::fd::{IntoRawFd, OwnedFd};

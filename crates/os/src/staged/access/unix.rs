@@ -1,11 +1,11 @@
-//! Handing on who may use a file to the one that replaces it.
+//! Owners, modes, ACLs and extended attributes.
 //!
 //! The new file starts with mode 0600. Each step that opens it up is taken only if those before
 //! it succeeded, so a failure leaves it more private and never less.
 
 use std::ffi::{OsStr, OsString};
-use std::fs::{File, Permissions};
-use std::io::{self, ErrorKind};
+use std::fs::{File, Metadata, Permissions};
+use std::io;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::Path;
 
@@ -25,15 +25,9 @@ pub(super) fn make_private(file: &File) {
     }
 }
 
-/// Gives `file` the owner, permissions and extended attributes of the file at `path`, if there is
-/// one, and tells whether all of them could be given.
-pub(super) fn inherit(file: &File, path: &Path, private: bool) -> io::Result<bool> {
-    let old = match path.symlink_metadata() {
-        Ok(old) if old.is_file() => old,
-        Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
-        _ => return Ok(true),
-    };
-    make_private(file);
+/// Gives `file` the owner, permissions and extended attributes of the file at `path`, and tells
+/// whether all of them could be given.
+pub(super) fn inherit(file: &File, path: &Path, old: &Metadata, private: bool) -> io::Result<bool> {
     let new = file.metadata()?;
     let names: io::Result<Vec<OsString>> = match xattr::list(path) {
         Err(error) if is_unsupported(&error) => Ok(Vec::new()),

@@ -1,12 +1,9 @@
-//! What must be undone when a signal ends or stops the run.
-//!
 //! Signals are caught only once there is something to undo, and only those that have their default
 //! action: what the parent chose to ignore, as `nohup` does, stays ignored.
 
 use std::fs::File;
 use std::io::Write;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, PoisonError, mpsc};
+use std::sync::{Once, mpsc};
 use std::thread;
 
 use rustix::process::getpgrp;
@@ -15,6 +12,8 @@ use signal_hook::consts::{
     SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGUSR1, SIGUSR2, SIGVTALRM, SIGXCPU,
 };
 use signal_hook::iterator::Signals;
+
+use super::{ENDING, silenced};
 
 const CAUGHT: [i32; 10] =
     [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGVTALRM, SIGXCPU, SIGUSR1, SIGUSR2, SIGTSTP];
@@ -37,31 +36,6 @@ impl Silenced {
 
 pub(crate) fn in_background(terminal: &File) -> bool {
     tcgetpgrp(terminal).is_ok_and(|foreground| foreground != getpgrp())
-}
-
-static SILENCED: Mutex<Option<Silenced>> = Mutex::new(None);
-
-/// The terminal to restore. A signal waits while the guard lives.
-pub(crate) fn silenced() -> MutexGuard<'static, Option<Silenced>> {
-    SILENCED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Set by the handlers themselves, and so before the watching thread has had its turn.
-static ENDING: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
-
-/// Whether a signal has come that will end the run.
-pub(crate) fn is_ending() -> bool {
-    ENDING.load(Ordering::SeqCst)
-}
-
-/// Never returns if a signal has come that will end the run.
-///
-/// Ctrl-C also ends the command that feeds this one, which looks like the end of the input. So the
-/// work may finish, on a part of the data, before the watching thread has had its turn.
-pub(crate) fn give_way() {
-    while is_ending() {
-        thread::park();
-    }
 }
 
 /// Starts catching signals.

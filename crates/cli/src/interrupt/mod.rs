@@ -1,0 +1,40 @@
+//! What must be undone when a signal, or Ctrl-C on Windows, ends or stops the run.
+
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::thread;
+
+#[cfg(unix)]
+pub(crate) use unix::{Silenced, in_background, watch};
+#[cfg(windows)]
+pub(crate) use windows::{Silenced, watch};
+
+static SILENCED: Mutex<Option<Silenced>> = Mutex::new(None);
+
+/// The terminal to restore. A signal waits while the guard lives.
+pub(crate) fn silenced() -> MutexGuard<'static, Option<Silenced>> {
+    SILENCED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Set by the handlers themselves, and so before the watching thread has had its turn.
+static ENDING: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+/// Whether a signal has come that will end the run.
+pub(crate) fn is_ending() -> bool {
+    ENDING.load(Ordering::SeqCst)
+}
+
+/// Never returns if a signal has come that will end the run.
+///
+/// Ctrl-C also ends the command that feeds this one, which looks like the end of the input. So the
+/// work may finish, on a part of the data, before the watching thread has had its turn.
+pub(crate) fn give_way() {
+    while is_ending() {
+        thread::park();
+    }
+}
