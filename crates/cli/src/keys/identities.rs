@@ -8,6 +8,7 @@ use super::passphrase;
 use crate::context::Context;
 use crate::error::Result;
 use crate::input::Input;
+use crate::system::END_KEY;
 use crate::terminal::note;
 
 /// `-i` and `--passphrase-file`, for the commands that open an encrypted file.
@@ -48,6 +49,6 @@ pub(crate) fn encrypted(input: &Input) -> Result<Box<dyn Encrypted + '_>> {
     if !input.file().is_terminal() {
         return Ok(Box::new(input));
     }
-    note("Paste the armored file. End with Ctrl-D on a line of its own.");
+    note(format!("Paste the armored file. End with {END_KEY} on a line of its own."));
     Ok(Box::new(Cursor::new(input.read_typed()?)))
 }
