@@ -33,6 +33,9 @@ const MAX_CODE_LEN: usize = 8 << 20;
 /// Show each step of the paper's system, or of Classic McEliece
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
+#[command(
+    override_usage = "nieder explain [OPTIONS] (--paper N,T | --code FILE | -i KEY) [INPUT]\n       nieder explain [OPTIONS] --set SET"
+)]
 #[command(group = clap::ArgGroup::new("subject").required(true))]
 pub struct Args {
     /// The code's length and number of errors, such as 16,2 or 2048,29
@@ -132,7 +135,7 @@ fn run_paper(args: &Args, cx: &mut Context) -> Result<()> {
     };
     let stdin_is_taken = [&args.code, &args.identity, &args.passphrase_file]
         .iter()
-        .any(|path| path.as_deref().is_some_and(|path| is_stdin(path)));
+        .any(|path| path.as_deref().is_some_and(is_stdin));
     let message = match (&args.input, positions.is_some() && args.scheme == Scheme::Niederreiter) {
         (Some(_), true) => {
             return Err(Error::usage("the code's positions are the message, so it takes no input")
