@@ -38,7 +38,7 @@ Examples:
 
 Environment:
   NIEDER_HOME       the folder of the default key and imported keys
-  NIEDER_BACKEND    force a vector back end: portable, avx2 or avx512
+  NIEDER_BACKEND    force a vector back end: portable, v128, avx2 or avx512
 
 Exit status is 0 for success, 1 for a failure and 2 for wrong usage.
 `nieder help COMMAND` describes one command.";
