@@ -115,6 +115,8 @@ impl Error {
     fn from_io(error: &io::Error) -> Self {
         let text = error.to_string();
         let cause = match text.split_once(" (os error") {
+            // Windows has two sentences of its own for this.
+            Some(_) if error.kind() == ErrorKind::NotFound => "no such file or directory".into(),
             Some((words, _)) if words.is_char_boundary(1) => {
                 words[..1].to_lowercase() + &words[1..]
             }

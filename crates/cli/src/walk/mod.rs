@@ -202,17 +202,18 @@ impl<'a> Visit<'a> {
     ) -> Result<Output> {
         let target = options.target_at(path);
         let refuse = |cause| Err(Error::new(cause).about(path.display()).hint("move it away"));
+        let is_input = || -> Result<bool> {
+            let is_walked = !self.named || self.walk.roots.contains(path);
+            Ok(is_walked && would_take(Input::open_regular(path)?.head()?.kind()))
+        };
         // The user did not choose this name, so it must not lead anywhere else.
         match path.symlink_metadata() {
-            Ok(old) if !old.is_file() => return refuse("the name is taken, and not by a file"),
-            Ok(_) if target.replaces() && (!self.named || self.walk.roots.contains(path)) => {
-                if would_take(Input::open_regular(path)?.head()?.kind()) {
-                    return refuse("the output would replace one of the inputs");
-                }
+            Ok(old) if !old.is_file() => refuse("the name is taken, and not by a file"),
+            Ok(_) if target.replaces() && is_input()? => {
+                refuse("the output would replace one of the inputs")
             }
-            _ => {}
+            _ => self.create(target),
         }
-        self.create(target)
     }
 
     pub(crate) fn create(&self, target: Target<'_>) -> Result<Output> {

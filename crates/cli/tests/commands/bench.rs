@@ -119,7 +119,7 @@ fn the_input_is_the_data_whatever_it_holds() {
 #[test]
 fn csv_has_the_fields_of_json() {
     let sandbox = Sandbox::new();
-    let name = "a,\"b\"";
+    let name = if cfg!(windows) { "a,b" } else { "a,\"b\"" };
     sandbox.write(name, random_bytes(2, 2000));
     for args in [&format!("--paper 16,2 --paper 1024,50 --input {name}"), "codes --size 0.001"] {
         let (json, text) = (rows(&sandbox, args), sandbox.run(&format!("bench {args} --csv")).ok());

@@ -99,7 +99,9 @@ fn blank_lines_around_armor() {
 
 #[test]
 fn lines_of_lists() {
-    edge("words decode --paper 256,2", 64 * KIB, "too long", |len| " ".repeat(len - 3) + "0 1\n");
+    edge("words decode --paper 256,2", 64 * KIB + 2 * 16, "too long", |len| {
+        " ".repeat(len - 3) + "0 1\n"
+    });
     let dir = Sandbox::new();
     dir.pipe("kat verify -", "#".repeat(4 * MIB).as_bytes()).fails("no records");
     dir.pipe("kat verify -", "#".repeat(4 * MIB + 1).as_bytes()).fails("too long");
@@ -112,10 +114,13 @@ fn lines_of_lists() {
 #[test]
 fn options() {
     let dir = Sandbox::new();
-    let paper = |pair: &str| dir.pipe(&format!("words encode --paper {pair}"), b"text");
+    // A size that is taken gets as far as the name, and so no key has to be made.
+    dir.write("taken.key", "");
+    let paper = |pair: &str| dir.run(&format!("keygen -o taken --paper {pair}"));
     for pair in ["16,2", "20,2", "257,14", "256,16", "2048,93", "4096,128", "65536,2", "65536,128"]
     {
-        paper(pair).ok();
+        paper(pair).fails("already exists");
+        dir.pipe(&format!("words encode --paper {pair}"), b"text").ok();
     }
     for pair in
         ["15,2", "19,2", "257,15", "65537,2", "256,1", "256,17", "2048,94", "65536,129", "0,0"]

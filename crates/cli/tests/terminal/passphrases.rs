@@ -91,7 +91,7 @@ fn age_and_nieder_open_each_others_passphrase_files() {
 
 #[test]
 fn a_terminal_in_place_of_a_passphrase_file_does_not_show_it() {
-    let dir = Sandbox::new();
+    let dir = Sandbox::with_key();
     dir.write("plain", "text");
     let session = Session::start(&dir, "encrypt --passphrase-file - -o x plain");
     let made = session.answer("New passphrase", "sesame\r").answer("again", "sesame\r").run().ok();
@@ -99,7 +99,7 @@ fn a_terminal_in_place_of_a_passphrase_file_does_not_show_it() {
     let opened = session.answer("Passphrase for x", "sesame\r").run().ok().says("text");
     assert!(!made.stderr.contains("sesame") && !opened.stderr.contains("sesame"));
     // As in age, a script that names a key is not left waiting at a prompt.
-    Session::start(&dir, "-d -i plain x").run().fails("leave out -i");
+    Session::start(&dir, "-d -i k.key x").run().fails("leave out -i");
 }
 
 #[test]

@@ -43,7 +43,7 @@ fn g_may_have_factors_and_the_identity_may_lie_anywhere() {
     scattered["g"] = json!([2.0, 2.0, 2.0]);
     let (mut has_scattered, mut has_fewer_rows) = (false, false);
     for mut code in [split, dependent, scattered] {
-        let (n, t) = (numbers(&code["support"]).len(), numbers(&code["g"]).len() - 1);
+        let (n, t) = (numbers(&code["support"]).len(), code["g"].as_array().unwrap().len() - 1);
         for positions in [Vec::from_iter((0..t).rev()), Vec::from_iter(n - t..n)] {
             code["positions"] = json!(positions);
             for scheme in ["--scheme niederreiter", "--scheme mceliece"] {
