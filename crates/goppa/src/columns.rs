@@ -126,8 +126,12 @@ impl Columns {
         let (mut sums, vectors) = ([[s.zero(); PIECE / 8]; K], N.div_ceil(S::BYTES));
         for row in rows {
             for (sum, &position) in sums.iter_mut().zip(&row[first..first + K]) {
-                // The lanes after the last word hold anything.
-                let at = last.min(position.wrapping_mul(self.stride.into()) as usize);
+                let at = position.wrapping_mul(self.stride.into()) as usize;
+                // The lanes after the last word hold anything. Unlike a clamp, a branch does not
+                // hold up the load, which often misses the cache.
+                if at > last {
+                    continue;
+                }
                 let column = &table[at..at + N];
                 for v in 0..vectors {
                     sum[v] = sum[v] ^ s.load_at_most::<N>(&column[v * S::BYTES..]);
