@@ -52,9 +52,9 @@ fn check(data: &[u8]) -> Option<()> {
     }
     let params = Params::new(m, n, t).unwrap();
     let mut keys = KEYS.lock().unwrap();
-    let keys = keys.entry(params).or_insert_with(|| {
-        Backend::in_turn().map(|_| keypair(params, &[1; 32])).collect()
-    });
+    let keys = keys
+        .entry(params)
+        .or_insert_with(|| Backend::in_turn().map(|_| keypair(params, &[1; 32])).collect());
     let (public, secret) = &keys[0];
 
     let bits = params.syndrome_bits();

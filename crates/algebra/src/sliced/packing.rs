@@ -48,7 +48,7 @@ fn lanes<S: Simd>(plane: &Block, group: usize) -> u64 {
     u64::from_le_bytes(bytes)
 }
 
-/// Replaces what [`lanes`] reads.
+/// Replaces what `lanes` reads.
 #[inline(always)]
 pub fn set_lanes<S: Simd>(plane: &mut Block, group: usize, bits: u64) {
     plane.bytes_mut()[group * S::BYTES / 8..][..S::BYTES / 8]
