@@ -27,11 +27,16 @@ pub fn codec() -> impl TypedValueParser<Value = CodecKind> {
         .try_map(|name| name.parse())
 }
 
-/// Parses `--paper N,T`.
-pub fn paper(text: &str) -> Result<(usize, usize), String> {
+/// Parses `N,T`, whatever the numbers are.
+pub(crate) fn pair(text: &str) -> Result<(usize, usize), String> {
     let number = |text: &str| text.trim().parse::<usize>().ok();
     let pair = text.split_once(',').and_then(|(n, t)| number(n).zip(number(t)));
-    let (n, t) = pair.ok_or("give a word's length and weight, such as 2048,29")?;
+    pair.ok_or_else(|| "give a word's length and weight, such as 2048,29".into())
+}
+
+/// Parses `--paper N,T`.
+pub fn paper(text: &str) -> Result<(usize, usize), String> {
+    let (n, t) = pair(text)?;
     KeyKind::paper(n, t).map(|_| (n, t)).map_err(|error| error.to_string())
 }
 

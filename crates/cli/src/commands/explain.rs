@@ -10,7 +10,7 @@ use nieder_study::lesson::classic;
 use nieder_study::lesson::paper::{self, Key, Message, OwnCode};
 use serde_json::Value;
 
-use super::words::{pair, paper_seed};
+use crate::keys::bare::paper_seed;
 use crate::output::{Content, Target};
 use crate::{About, Context, Error, Result, arguments, terminal};
 
@@ -93,7 +93,7 @@ enum Scheme {
 }
 
 fn size(text: &str) -> Result<(usize, usize), String> {
-    pair(text).and_then(|(n, t)| paper::check_size(n, t).map(|_| (n, t)))
+    arguments::pair(text).and_then(|(n, t)| paper::check_size(n, t).map(|_| (n, t)))
 }
 
 fn seed(text: &str) -> Result<Box<[u8]>, String> {

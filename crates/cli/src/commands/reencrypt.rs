@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use nieder_file::{Decryptor, Encryptor, FileInfo, FileKind, Format, internal, limits};
 
-use super::inspect::is_post_quantum;
+use crate::keys::encrypted::is_post_quantum;
 use crate::keys::explain::{Explain, explain, explain_in};
 use crate::keys::identities::IdentityArgs;
 use crate::keys::keyring::Keyring;

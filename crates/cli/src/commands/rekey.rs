@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use nieder_file::{Decryptor, Encryptor, FileKind, Format, Identity, internal};
 
-use super::inspect::is_post_quantum;
 use crate::input::Head;
+use crate::keys::encrypted::is_post_quantum;
 use crate::keys::explain::{Explain, explain, explain_in};
 use crate::keys::identities::{IdentityArgs, encrypted};
 use crate::keys::passphrase;

@@ -4,13 +4,15 @@
 //!
 //! | layer | modules |
 //! |---|---|
-//! | the options | `identities`, `recipients` |
+//! | the options | `bare`, `identities`, `recipients` |
 //! | the keys of a run | `keyring` |
 //! | the configuration folder | `default`, `imported` |
 //! | one key file or list | `key_file`, then `others`, then `files`, `folder`, `ssh` and `user` |
-//! | the base | `passphrase`, then `explain`, `home` and `spoken` |
+//! | the base | `passphrase`, then `encrypted`, `explain`, `home` and `spoken` |
 
+pub(crate) mod bare;
 pub(crate) mod default;
+pub(crate) mod encrypted;
 pub(crate) mod explain;
 mod files;
 mod folder;

@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use nieder_file::{Contents, FileKind, Format, Identity, Recipient};
 
-use super::report::{Report, is_post_quantum};
+use super::report::Report;
+use crate::keys::encrypted::is_post_quantum;
 use crate::output::{Content, Target};
 use crate::terminal::{self, note, print, shown};
 use crate::walk::{Outcome, Visit, Walk, Work};

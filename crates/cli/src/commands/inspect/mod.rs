@@ -14,7 +14,6 @@ use crate::keys::others::Others;
 use crate::output::{Content, Target};
 use crate::{Context, Result, terminal, walk};
 use report::Report;
-pub(crate) use report::is_post_quantum;
 
 const EXAMPLES: &str = "\
 Without a key nothing in an encrypted file can be verified: `decrypt --check`

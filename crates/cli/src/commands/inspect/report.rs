@@ -6,6 +6,7 @@ use nieder_file::{
 use nieder_study::Strength;
 use serde_json::{Value, json};
 
+use crate::keys::encrypted::is_post_quantum;
 use crate::keys::spoken;
 
 /// The same facts twice: as lines for people and as fields for scripts.
@@ -158,11 +159,4 @@ fn recipients(report: &mut Report, stanzas: &[StanzaKind]) {
         );
     }
     report.flag("post-quantum", is_post_quantum(stanzas));
-}
-
-/// A file is as weak as its weakest recipient. `None` if that is of a type which we do not know.
-pub(crate) fn is_post_quantum(stanzas: &[StanzaKind]) -> Option<bool> {
-    let verdicts: Vec<_> = stanzas.iter().map(StanzaKind::is_post_quantum).collect();
-    let weakest = [Some(false), None].into_iter().find(|verdict| verdicts.contains(verdict));
-    weakest.unwrap_or((!stanzas.is_empty()).then_some(true))
 }

@@ -3,7 +3,6 @@
 mod bytes;
 mod comments;
 mod crack;
-mod keys;
 mod lines;
 mod ranks;
 mod size;
@@ -15,11 +14,10 @@ use std::path::PathBuf;
 use nieder_constant_weight::Kind;
 
 pub use self::bytes::{decode, encode};
-pub(super) use self::keys::paper_seed;
 pub use self::ranks::{Order, rank, unrank};
 use self::size::Size;
-pub(super) use self::size::pair;
 pub use self::syndromes::{decrypt, encrypt};
+use crate::keys::bare;
 use crate::output::{Content, OutputArgs};
 use crate::{About, Context, Result, arguments};
 
@@ -148,15 +146,15 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
             files.convert(Some("decoding"), Unknown, cx, |from, to| decode(&codec, bytes, from, to))
         }
         Step::Encrypt { recipient, files } => {
-            let key = keys::public(&recipient, cx)?;
+            let key = bare::public(&recipient, cx)?;
             files.convert(Some("encrypting"), Text, cx, |from, to| encrypt(&key, from, to))
         }
         Step::Decrypt { identity, passphrase_file, files } => {
-            let key = keys::secret(&identity, passphrase_file.as_deref(), cx)?;
+            let key = bare::secret(&identity, passphrase_file.as_deref(), cx)?;
             files.convert(Some("decrypting"), Text, cx, |from, to| decrypt(&key, from, to))
         }
         Step::Crack { recipient, files } => {
-            let key = keys::public(&recipient, cx)?;
+            let key = bare::public(&recipient, cx)?;
             crack::announce(key.params())?;
             files.convert(None, Text, cx, |from, to| crack::crack(&key, from, to))
         }

@@ -3,7 +3,7 @@
 use nieder_constant_weight::{Codec, Kind};
 use nieder_study::log2_binomial;
 
-use crate::{Error, Result};
+use crate::{Error, Result, arguments};
 
 /// Of N × T. Past T = 45,000 the run-length codecs spend a bit on each zero, and this keeps such a
 /// word within a few megabytes.
@@ -20,15 +20,8 @@ pub(super) struct Size {
     paper: (u32, u32),
 }
 
-/// Parses `N,T`, whatever the numbers are.
-pub(crate) fn pair(text: &str) -> Result<(usize, usize), String> {
-    let number = |text: &str| text.trim().parse::<usize>().ok();
-    let pair = text.split_once(',').and_then(|(n, t)| number(n).zip(number(t)));
-    pair.ok_or_else(|| "give a word's length and weight, such as 2048,29".into())
-}
-
 fn size(text: &str) -> Result<(u32, u32), String> {
-    let (n, t) = pair(text)?;
+    let (n, t) = arguments::pair(text)?;
     match u32::try_from(n) {
         _ if t == 0 || t >= n => Err("T must be above 0 and below N".into()),
         Ok(n) if u64::from(n) * t as u64 <= MAX_AREA => Ok((n, t as u32)),

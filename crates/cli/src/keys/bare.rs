@@ -5,11 +5,14 @@ use std::path::Path;
 use nieder_file::{Error as Fault, KeyKind, Recipient, internal};
 use nieder_goppa::{PublicKey, SecretKey};
 
-use crate::keys::explain::Explain;
-use crate::keys::{KeyFile, key_text, open_key, passphrase};
-use crate::{Context, Error, Result};
+use super::explain::Explain;
+use super::files::{key_text, open_key};
+use super::key_file::KeyFile;
+use super::passphrase;
+use crate::context::Context;
+use crate::error::{Error, Result};
 
-pub(super) fn public(path: &Path, cx: &mut Context) -> Result<PublicKey> {
+pub(crate) fn public(path: &Path, cx: &mut Context) -> Result<PublicKey> {
     // A paper key has no short name.
     if key_text(path).is_some() {
         return code(None, "-r");
@@ -20,7 +23,7 @@ pub(super) fn public(path: &Path, cx: &mut Context) -> Result<PublicKey> {
     code(only(&keys, &name)?.public_key().map(internal::paper_public_code), &name)
 }
 
-pub(super) fn secret(
+pub(crate) fn secret(
     path: &Path,
     passphrase_file: Option<&Path>,
     cx: &mut Context,
