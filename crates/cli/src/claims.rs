@@ -23,7 +23,7 @@ pub(crate) struct Claims {
 impl Claims {
     /// Refuses `path` as `role` if it is standard input, and that serves as something else.
     pub(crate) fn stdin(&mut self, path: Option<&Path>, role: &str) -> Result<()> {
-        if named(path).is_none_or(names_stdin)
+        if not_stdin(path).is_none()
             && let Some(first) = self.stdin.replace(role.to_owned())
         {
             return Err(Error::usage(format!("standard input cannot be both {first} and {role}"))
@@ -98,4 +98,9 @@ fn same_file(output: &str, what: &str) -> Error {
 /// The path, unless it stands for a standard stream.
 pub(crate) fn named(path: Option<&Path>) -> Option<&Path> {
     path.filter(|path| path.as_os_str() != "-")
+}
+
+/// The path, unless it stands for standard input under any of its names.
+pub(crate) fn not_stdin(path: Option<&Path>) -> Option<&Path> {
+    named(path).filter(|path| !names_stdin(path))
 }

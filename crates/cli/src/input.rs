@@ -1,7 +1,7 @@
 //! A file or standard input, with its name for messages.
 
 use std::fs::{File, Metadata};
-use std::io::{self, ErrorKind, IoSliceMut, IsTerminal, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, ErrorKind, IoSliceMut, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::sync::{Arc, Once, OnceLock};
 
@@ -205,6 +205,16 @@ impl Head {
     pub(crate) fn before<'a>(&'a self, rest: impl Read + Send + 'a) -> impl Read + Send + 'a {
         self.0.chain(rest)
     }
+}
+
+/// Copies straight from the reader's own buffer, which is wiped.
+pub(crate) fn copy_in_place(mut reader: impl BufRead, mut output: impl Write) -> io::Result<()> {
+    while let bytes @ [_, ..] = reader.fill_buf()? {
+        output.write_all(bytes)?;
+        let len = bytes.len();
+        reader.consume(len);
+    }
+    Ok(())
 }
 
 /// Windows says of a folder only that access is denied.

@@ -1,12 +1,13 @@
 //! `nieder decrypt`.
 
-use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use nieder_file::{
     Decryptor, Error as Fault, FileInfo, FileKind, Format, Identity, Reader, internal, limits,
 };
 
+use crate::input::copy_in_place;
 use crate::keys::explain::{explain, explain_in};
 use crate::keys::identities::{IdentityArgs, encrypted};
 use crate::keys::keyring::Keyring;
@@ -177,20 +178,15 @@ impl Args {
     fn copy_range(
         &self,
         mut reader: Reader<impl Read + Seek>,
-        mut output: impl Write,
+        output: impl Write,
     ) -> io::Result<()> {
         let offset = self.offset.unwrap_or(0);
         match reader.seek(SeekFrom::Start(offset)) {
             Err(error) if error.kind() == ErrorKind::NotSeekable => reader.skip(offset),
             sought => drop(sought?),
         }
-        // Straight from the reader's buffer, which is wiped.
         let mut range = reader.take(self.length.unwrap_or(u64::MAX));
-        while let bytes @ [_, ..] = range.fill_buf()? {
-            output.write_all(bytes)?;
-            let len = bytes.len();
-            range.consume(len);
-        }
+        copy_in_place(&mut range, output)?;
         internal::check_not_at_cut(&mut range.into_inner())
     }
 

@@ -5,12 +5,11 @@ use std::path::{Path, PathBuf};
 
 use nieder_file::{Error as Fault, KeyKind, PublicKey, limits};
 
-use crate::claims::named;
+use crate::claims::not_stdin;
 use crate::keys::explain::Explain;
 use crate::keys::recipients::{check_count, whole_in_its_line};
 use crate::keys::{imported, key_text, open_key};
 use crate::output::{Content, Target};
-use crate::system::names_stdin;
 use crate::terminal::{note, quoted, shown};
 use crate::{Context, Error, Result};
 
@@ -73,6 +72,6 @@ fn read(path: &Path, cx: &mut Context) -> Result<(PublicKey, Option<String>)> {
     let key = key.explain(input.name()).map_err(|error| {
         whole_in_its_line(&text).map_or(error, |kind| needs_none(kind).about(input.name()))
     })?;
-    let file = named(Some(path)).filter(|path| !names_stdin(path) && path.is_file());
+    let file = not_stdin(Some(path)).filter(|path| path.is_file());
     Ok((key, file.and_then(Path::file_name).map(|name| name.to_string_lossy().into_owned())))
 }

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use nieder_file::{Encryptor, Passphrase, limits};
 
-use crate::claims::named;
+use crate::claims::not_stdin;
 use crate::keys::explain::explain;
 use crate::keys::{KeyFile, default, open_secret_key, passphrase};
 use crate::output::{Content, Target};
-use crate::system::{has_other_names, names_stdin};
+use crate::system::has_other_names;
 use crate::terminal::{note, quoted};
 use crate::{About, Context, Error, Result};
 
@@ -45,7 +45,7 @@ pub struct Args {
 
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let path = args.identity.map_or_else(default::existing_key, Ok)?;
-    let is_stream = named(Some(&path)).is_none_or(names_stdin) || path.exists() && !path.is_file();
+    let is_stream = not_stdin(Some(&path)).is_none() || path.exists() && !path.is_file();
     if is_stream {
         return Err(Error::usage("the key is changed in place, so -i must name a regular file"));
     }

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use nieder_file::{Decryptor, Encryptor, FileInfo, FileKind, Format, internal, limits};
 
+use crate::input::copy_in_place;
 use crate::keys::encrypted::is_post_quantum;
 use crate::keys::explain::{Explain, explain, explain_in};
 use crate::keys::identities::IdentityArgs;
@@ -161,7 +162,7 @@ impl Job {
             }
             match to {
                 Some(to) => replace(file, &info, |output| to.encrypt(plain, output))?,
-                None => drain(plain)?,
+                None => copy_in_place(plain, io::sink())?,
             }
         } else {
             match to {
@@ -176,14 +177,6 @@ impl Job {
         self.had_other_names.fetch_add(had_other_names.into(), Ordering::Relaxed);
         Ok(Outcome::Done)
     }
-}
-
-/// Reads to the end within the reader's own buffer, which is wiped.
-fn drain(mut reader: impl BufRead) -> io::Result<()> {
-    while let len @ 1.. = reader.fill_buf()?.len() {
-        reader.consume(len);
-    }
-    Ok(())
 }
 
 /// Puts what `write` makes in the file's place, if that loses nothing.

@@ -7,9 +7,8 @@ use std::path::{Path, PathBuf};
 
 use nieder_file::{Fingerprint, KeyKind, PublicKey};
 
-use crate::claims::named;
+use crate::claims::not_stdin;
 use crate::error::{About, Error, Result};
-use crate::system::names_stdin;
 use crate::terminal::{note, quoted};
 
 /// In the order of their names. Subfolders are not searched.
@@ -65,7 +64,7 @@ pub(super) struct Neighbours {
 impl Neighbours {
     /// Standard input lies in no folder.
     pub(super) fn of(list: Option<&Path>) -> Self {
-        let list = named(list).filter(|path| !names_stdin(path)).map(Path::to_owned);
+        let list = not_stdin(list).map(Path::to_owned);
         Self { list, ..Self::default() }
     }
 
