@@ -1,5 +1,6 @@
 //! What the command line and the project's tools need beyond the API. None of it is a promise.
 
+pub use crate::age::header::check_recipient_count;
 pub use crate::age::reader::check_not_at_cut;
 pub use crate::encoding::bech32::{decode as bech32_decode, encode as bech32_encode};
 pub use crate::inspect::{inspect_with, kind_of};

@@ -3,11 +3,11 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use nieder_file::{Error as Fault, KeyKind, PublicKey, limits};
+use nieder_file::{Error as Fault, KeyKind, PublicKey, internal, limits};
 
 use crate::claims::not_stdin;
 use crate::keys::explain::Explain;
-use crate::keys::recipients::{check_count, whole_in_its_line};
+use crate::keys::recipients::whole_in_its_line;
 use crate::keys::{imported, key_text, open_key};
 use crate::output::{Content, Target};
 use crate::terminal::{note, quoted, shown};
@@ -36,7 +36,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
-    check_count(args.keys.len())?;
+    internal::check_recipient_count(args.keys.len())?;
     // A list that lacked a member would look whole, so every file is read before any is stored.
     let keys = args.keys.iter().map(|path| read(path, cx)).collect::<Result<Vec<_>>>()?;
     let mut output = cx.create(Target::stdout(Content::Text))?;

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use nieder_file::internal::{Missing, RecipientList};
-use nieder_file::{Error as Fault, Recipient, limits};
+use nieder_file::internal::{Missing, RecipientList, check_recipient_count};
+use nieder_file::{Error as Fault, Recipient};
 
-use super::explain::{Explain, explain};
+use super::explain::Explain;
 use super::files::{is_folder, key_text, open_key};
 use super::keyring::Keyring;
 use super::others::{Others, plugin_identity};
@@ -52,9 +52,10 @@ impl RecipientArgs {
         let mut lists = Vec::new();
         for list in &self.lists {
             lists.extend(if is_folder(list) { folder::members(list)? } else { vec![list.clone()] });
-            check_count(lists.len())?;
+            check_recipient_count(lists.len())?;
         }
-        check_count(self.recipients.len() + lists.len())?;
+        // Before any key is loaded, since each takes a megabyte.
+        check_recipient_count(self.recipients.len() + lists.len())?;
 
         let store = home::store().ok();
         let mut all = RecipientList::new(store.as_ref());
@@ -143,15 +144,6 @@ fn not_found(missing: &[Missing], sources: &[String]) -> Error {
     }
     missing.iter().for_each(|key| note(format!("{}: {}", shown(&place(key)), what(key))));
     Error::new(format!("{} short names stand for keys that are missing", missing.len())).hint(hint)
-}
-
-/// Refuses too many keys before any is loaded, since each takes a megabyte.
-pub(crate) fn check_count(count: usize) -> Result<()> {
-    if count > limits::RECIPIENTS {
-        let what = "the number of recipients";
-        return Err(explain(Fault::Limit { what, limit: limits::RECIPIENTS }));
-    }
-    Ok(())
 }
 
 /// The type of the first key in `text`, if that is a list of keys which need no `.pub` file.

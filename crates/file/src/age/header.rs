@@ -158,7 +158,8 @@ fn authenticated(stanzas: &[Stanza]) -> Vec<u8> {
     bytes
 }
 
-pub(crate) fn check_recipient_count(count: usize) -> Result<()> {
+/// Refuses more recipients than one file may have.
+pub fn check_recipient_count(count: usize) -> Result<()> {
     if count > limits::RECIPIENTS {
         return Err(Error::Limit { what: "the number of recipients", limit: limits::RECIPIENTS });
     }
