@@ -5,6 +5,7 @@
 mod entries;
 mod tally;
 
+use std::cell::RefCell;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -66,7 +67,7 @@ pub(crate) struct Visit<'a> {
     pub(crate) named: bool,
     pub(crate) input: &'a Input,
     head: Head,
-    cx: Context,
+    cx: RefCell<Context>,
 }
 
 /// Whether these arguments call for a walk, and not for the usual work on one input.
@@ -147,7 +148,7 @@ impl<'a> Walk<'a> {
             }?;
             input.count_on(progress);
             let outcome = input.head().and_then(|head| {
-                job(&Visit { walk: self, path, named: *named, input: &input, head, cx })
+                job(&Visit { walk: self, path, named: *named, input: &input, head, cx: cx.into() })
             });
             input.count_the_rest();
             outcome
@@ -217,7 +218,7 @@ impl<'a> Visit<'a> {
     }
 
     pub(crate) fn create(&self, target: Target<'_>) -> Result<Output> {
-        self.cx.clone().create(target)
+        self.cx.borrow_mut().create(target)
     }
 
     /// Gives an output its name. Its folder is synced once, at the end of the walk.
