@@ -85,3 +85,8 @@ pub(crate) fn around(name: &str, expected: &[u8], found: &[u8]) -> Vec<String> {
     };
     [("expected", expected), ("found   ", found)].map(line).into()
 }
+
+/// The slip that explains a difference, if any does, and then [`around`].
+pub(crate) fn slip_and_around(name: &str, expected: &[u8], found: &[u8]) -> Vec<String> {
+    Slip::find(name, expected, found).into_iter().chain(around(name, expected, found)).collect()
+}

@@ -11,7 +11,7 @@ use nieder_stream::excerpt;
 use rand_core::Rng;
 use sha2::{Digest, Sha256};
 
-use crate::compare::{Slip, around, first_difference};
+use crate::compare::{first_difference, slip_and_around};
 use crate::drbg::Drbg;
 use crate::error::{Error, Mismatch, Result};
 use crate::rsp::{self, Lines};
@@ -100,14 +100,8 @@ impl PaperRecord {
         let params = params(count, n, t)?;
         let ours = Question { count, params, codec, seed, msg: self.msg.clone() }
             .answer(implementation)?;
-        let bytes = |name, expected: &[u8], found: &[u8]| {
-            Slip::find(name, expected, found)
-                .into_iter()
-                .chain(around(name, expected, found))
-                .collect()
-        };
         let (field, why, notes) = if self.pk_sha256 != ours.pk_sha256 {
-            let notes = bytes("pk_sha256", &ours.pk_sha256, &self.pk_sha256);
+            let notes = slip_and_around("pk_sha256", &ours.pk_sha256, &self.pk_sha256);
             ("pk_sha256", "is not that of the key which this seed gives".into(), notes)
         } else if let Some(word) = first_difference(&self.words, &ours.words) {
             let line = |(which, words): (&str, &[Vec<u32>])| {
@@ -120,7 +114,7 @@ impl PaperRecord {
         } else if let Some(byte) = first_difference(&self.ct, &ours.ct) {
             let word = byte / params.syndrome_bits().div_ceil(8);
             let why = format!("differs at byte {byte}, in the syndrome of word {word}");
-            ("ct", why, bytes("ct", &ours.ct, &self.ct))
+            ("ct", why, slip_and_around("ct", &ours.ct, &self.ct))
         } else {
             return Ok(());
         };

@@ -34,3 +34,8 @@ impl Variant {
         format!("{code}{pc}{f}").parse().expect("every code has four sets")
     }
 }
+
+/// The end of a sentence that starts with the value's name, unless it has the `len` of `set`.
+pub(crate) fn misfit(value: &[u8], set: ParameterSet, len: usize) -> Option<String> {
+    (value.len() != len).then(|| format!("has {} bytes, where {set} has {len}", value.len()))
+}

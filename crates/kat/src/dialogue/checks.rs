@@ -10,7 +10,7 @@ use crate::error::Mismatch;
 use crate::kem::diagnose::{self, Departure, Pair};
 use crate::kem::{Seed, Values};
 use crate::sets::Implementation::Fast;
-use crate::sets::{Variant, parameters};
+use crate::sets::{Variant, misfit, parameters};
 
 /// At least four draws in ten repeat a position, so a missing check for that shows in 99 runs of 100.
 const ENCAPSULATIONS: usize = 8;
@@ -189,9 +189,8 @@ impl Dialogue<'_> {
                 ))
             })?;
             for ((name, len), value) in outputs.into_iter().zip(&values) {
-                if value.len() != len {
-                    let message =
-                        format!("{name} has {} bytes, where {set} has {len}", value.len());
+                if let Some(why) = misfit(value, set, len) {
+                    let message = format!("{name} {why}");
                     return Err(Mismatch { field: Some(name), ..Mismatch::new(message) }.into());
                 }
             }

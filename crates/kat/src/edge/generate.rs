@@ -110,12 +110,17 @@ impl<'a> Builder<'a> {
 
     /// A locator of degree t − 1, reversed as one of degree t, gains the root zero. So the zero
     /// element can make t − 1 errors look like t, and t look like t − 1.
-    fn weights(&mut self) {
+    fn with_and_without_zero(&mut self, prefix: &str) {
         let (t, zero) = (self.p.t, self.zero);
         for (name, weight) in [("t", t), ("t - 1", t - 1), ("t + 1", t + 1), ("1", 1)] {
-            self.errors(&format!("weight {name}"), &[], weight);
-            self.errors(&format!("weight {name} with the zero element"), &[zero], weight);
+            self.errors(&format!("{prefix}weight {name}"), &[], weight);
+            self.errors(&format!("{prefix}weight {name} with the zero element"), &[zero], weight);
         }
+    }
+
+    fn weights(&mut self) {
+        let t = self.p.t;
+        self.with_and_without_zero("");
         for (name, weight) in
             [("0", 0), ("2", 2), ("t - 2", t - 2), ("t + 2", t + 2), ("2t", 2 * t)]
         {
@@ -240,15 +245,7 @@ impl<'a> Builder<'a> {
     }
 
     fn second_key(&mut self, key: &str) {
-        let t = self.p.t;
-        for (name, weight) in [("t", t), ("t - 1", t - 1), ("t + 1", t + 1), ("1", 1)] {
-            self.errors(&format!("{key}: weight {name}"), &[], weight);
-            self.errors(
-                &format!("{key}: weight {name} with the zero element"),
-                &[self.zero],
-                weight,
-            );
-        }
+        self.with_and_without_zero(&format!("{key}: "));
         self.errors(&format!("{key}: weight 0"), &[], 0);
     }
 

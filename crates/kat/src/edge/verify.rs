@@ -6,10 +6,10 @@ use nieder_reference::{bits, classic};
 use nieder_stream::excerpt;
 
 use super::cases::{Case, EdgeCases, KeyCases, Stated};
-use crate::compare::{Slip, around, first_difference};
+use crate::compare::{around, first_difference, slip_and_around};
 use crate::error::{Error, Mismatch, Result};
 use crate::kem::diagnose::{self, Pair};
-use crate::sets::{Implementation, parameters};
+use crate::sets::{Implementation, misfit, parameters};
 use crate::summary::Summary;
 
 /// The names of pk, sk, ct and ss in a form of JSON.
@@ -68,15 +68,11 @@ struct Check<'a> {
 impl Check<'_> {
     fn run(mut self, stated: &[Stated], by: Implementation) {
         let Self { set, key, names: [pk, sk, ct, ss], .. } = self;
-        let length = |value: &[u8], len| {
-            (value.len() != len)
-                .then(|| format!("has {} bytes, where {set} has {len}", value.len()))
-        };
         let unchecked = || vec!["so its cases were not checked".into()];
         for (field, value, len) in
             [(pk, &key.pk, set.public_key_len()), (sk, &key.sk, set.secret_key_len())]
         {
-            if let Some(why) = length(value, len) {
+            if let Some(why) = misfit(value, set, len) {
                 return self.in_key(field, &why, unchecked());
             }
         }
@@ -94,16 +90,15 @@ impl Check<'_> {
             );
         };
         if let Some(byte) = first_difference(&key.pk, &public) {
-            let slip = Vec::from_iter(Slip::find(pk, &public, &key.pk));
             let why = format!("differs at byte {byte} from the public key of {sk}");
-            self.in_key(pk, &why, [slip, around(pk, &public, &key.pk)].concat());
+            self.in_key(pk, &why, slip_and_around(pk, &public, &key.pk));
         }
 
         let (pair, mut index) = (Pair::of_keys(set, &public, &key.sk), 0);
         for (i, (case, is_read)) in key.tests.iter().zip(read).enumerate() {
             let secrets = Vec::from_iter(ways.iter().map(|(_, secrets)| secrets.get(index)));
             index += usize::from(is_read);
-            let fault = match (length(&case.ct, set.ciphertext_len()), case.ss, is_read) {
+            let fault = match (misfit(&case.ct, set, set.ciphertext_len()), case.ss, is_read) {
                 (Some(why), ..) => Some(in_case(case, ct, &why)),
                 (_, Some(_), false) => {
                     Some(in_case(case, ss, &format!("is given, but {ct} has a padding bit set")))

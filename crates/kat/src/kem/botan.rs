@@ -14,7 +14,7 @@ use super::values::Values;
 use crate::compare::{Slip, around};
 use crate::error::{Error, Mismatch, Result};
 use crate::rsp::{self, Fields, Lines};
-use crate::sets::Implementation;
+use crate::sets::{Implementation, misfit};
 use crate::summary::Summary;
 
 const FIELDS: &[&str] =
@@ -76,9 +76,9 @@ fn check(fields: &Fields, set: ParameterSet, ours: &Values, by: Implementation) 
         Err(finding.into_iter().fold(mismatch, |mismatch, found| found.add_to(mismatch)).into())
     };
     let differs = || format!("is not what {set} gives for this seed");
-    let ciphertext = |digits: &[u8]| match rsp::bytes(digits)? {
-        ct if ct.len() == set.ciphertext_len() => Ok(ct),
-        ct => Err(format!("has {} bytes, where {set} has {}", ct.len(), set.ciphertext_len())),
+    let ciphertext = |digits: &[u8]| {
+        let ct = rsp::bytes(digits)?;
+        misfit(&ct, set, set.ciphertext_len()).map_or(Ok(ct), Err)
     };
     let has_any = |names: &[&str]| names.iter().any(|name| fields.has(name));
 

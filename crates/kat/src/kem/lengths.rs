@@ -4,7 +4,7 @@ use nieder_kem::{CompactKey, ParameterSet};
 
 use super::values::Values;
 use crate::error::Mismatch;
-use crate::sets::Variant;
+use crate::sets::{Variant, misfit};
 use crate::summary::either;
 
 fn lengths(set: ParameterSet) -> [usize; 4] {
@@ -58,9 +58,9 @@ pub(super) fn round_2(record: &Values) -> Option<Mismatch> {
 
 pub(super) fn wrong_length(record: &Values, set: ParameterSet) -> Option<Mismatch> {
     let mut pairs = record.answers().zip(lengths(set));
-    let ((name, value), len) = pairs.find(|((_, value), len)| value.len() != *len)?;
-    let message = format!("{name} has {} bytes, where {set} has {len}", value.len());
-    let mut mismatch = Mismatch::in_record(record.count, Some(name), &message);
+    let (name, why) =
+        pairs.find_map(|((name, value), len)| Some((name, misfit(value, set, len)?)))?;
+    let mut mismatch = Mismatch::in_record(record.count, Some(name), &format!("{name} {why}"));
     let others = likely(record);
     if !fits(record, set) && others.iter().any(|&other| fits(record, other)) {
         mismatch = mismatch.note(format!("the lengths are those of {}", either(&others)));
