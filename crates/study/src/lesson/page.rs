@@ -88,9 +88,9 @@ impl<'a> Page<'a> {
         self.line(format_args!("{label:13} {text}"));
     }
 
-    /// Items after a label, on as many lines as they need.
+    /// Items after such a label, on as many lines as they need.
     pub(super) fn list(&mut self, label: &str, items: impl IntoIterator<Item = impl Display>) {
-        self.fill(&format!("{INDENT}{label} "), items);
+        self.fill(&format!("{INDENT}{label:13} "), items);
     }
 
     fn fill(&mut self, start: &str, items: impl IntoIterator<Item = impl Display>) {
@@ -110,7 +110,7 @@ impl<'a> Page<'a> {
         let shown = self.shown(terms.len(), 7, 3).into_iter().enumerate().map(|(place, i)| {
             format!("{}{}", if place == 0 { "" } else { "+ " }, i.map_or(GAP, |i| &terms[i]))
         });
-        self.list(&format!("{name}(x) ="), shown);
+        self.fill(&format!("{INDENT}{name}(x) = "), shown);
     }
 
     /// Text with no spaces, such as bits or hex, beside a label.

@@ -113,14 +113,14 @@ fn matrix(page: &mut Page, trace: &Trace) {
              selection c is set if column {0}~+~j has one.",
             p.mt() - p.mu
         ));
-        page.list(&format!("{:13}", "pivots"), &pivots);
+        page.list("pivots", &pivots);
     }
     page.hex("c", &trace.private.c.to_le_bytes());
     let swaps = (p.mt() - p.mu..).zip(pivots).filter(|(i, c_i)| i != c_i);
     let swaps: Vec<String> = swaps.map(|(i, c_i)| format!("({i} {c_i})")).collect();
     if !swaps.is_empty() {
         page.say("These columns are swapped, in this order, and so are their alpha_i and pi(i).");
-        page.list(&format!("{:13}", "swaps"), swaps);
+        page.list("swaps", swaps);
         page.blank();
         alpha_table(page, trace, &trace.private.alpha);
     }
@@ -166,7 +166,7 @@ fn error(page: &mut Page, trace: &Trace) {
             }
         }
     }
-    page.list(&format!("{:13}", "ones at"), bits::ones(&trace.e));
+    page.list("ones at", bits::ones(&trace.e));
     page.hex("e", &bits::to_bytes_lsb(&trace.e));
 }
 

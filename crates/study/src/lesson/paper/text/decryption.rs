@@ -42,8 +42,8 @@ impl Lesson<'_> {
         page.across(&["i", "a_i", "L(a_i)"], code.n(), |i| {
             vec![i, code.support[i].into(), trace.locator.at(&code.field, code.support[i]).into()]
         });
-        page.list(&format!("{:13}", "roots"), trace.found.iter().map(|&i| code.support[i]));
-        page.list(&format!("{:13}", "their places"), &trace.found);
+        page.list("roots", trace.found.iter().map(|&i| code.support[i]));
+        page.list("their places", &trace.found);
     }
 
     pub(super) fn bits_again(&mut self) {

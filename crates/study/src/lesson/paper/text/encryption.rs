@@ -54,7 +54,7 @@ impl Lesson<'_> {
         } else {
             self.run_lengths()
         }
-        self.page.list(&format!("{:13}", "ones at"), &trace.word);
+        self.page.list("ones at", &trace.word);
         if self.page.is_whole() {
             self.page.bits("word", &bits::vector(n, &trace.word));
         }
@@ -177,7 +177,7 @@ impl Lesson<'_> {
              to tell which they were.",
             if trace.word_is_given { "you chose" } else { "the seed chooses" }
         ));
-        page.list(&format!("{:13}", "errors at"), &trace.word);
+        page.list("errors at", &trace.word);
         page.blank();
         let start = trace.key.message_places()[0];
         let sum = [

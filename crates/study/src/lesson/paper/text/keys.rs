@@ -87,7 +87,7 @@ impl Lesson<'_> {
              that, so Gaussian elimination turns it into {result}.{dropped}"
         ));
         if !trace.key.is_systematic() {
-            page.list(&format!("{:13}", "I is at"), &trace.key.pivots);
+            page.list("I is at", &trace.key.pivots);
             page.blank();
         }
         page.matrix(&trace.key.public);
