@@ -141,12 +141,16 @@ impl Input {
 
     /// Reads the start, unless it would have to be typed.
     pub(crate) fn head(&self) -> Result<Head> {
-        const LEN: u64 = Head::LEN as u64;
+        self.head_of(Head::LEN)
+    }
+
+    /// The same, up to `most` bytes.
+    pub(crate) fn head_of(&self, most: u64) -> Result<Head> {
         let len = match self.size {
             None if self.file.is_terminal() => 0,
             // The files of `/proc` report no size.
-            None | Some(0) => LEN,
-            Some(size) => size.min(LEN),
+            None | Some(0) => most,
+            Some(size) => size.min(most),
         };
         let mut bytes = Zeroizing::new(vec![0; len as usize]);
         let filled = nieder_stream::fill(&mut &*self, &mut bytes)?;
@@ -190,11 +194,10 @@ pub(crate) struct Head(Zeroizing<Vec<u8>>);
 
 impl Head {
     /// More than the comments and the first key of a key file.
-    const LEN: usize = 16 << 10;
+    const LEN: u64 = 16 << 10;
 
-    /// All of a short input.
-    pub(crate) fn whole(&self) -> Option<&[u8]> {
-        (self.0.len() < Self::LEN).then_some(&self.0)
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.0
     }
 
     pub(crate) fn kind(&self) -> FileKind {

@@ -1,13 +1,13 @@
 //! `nieder reencrypt`.
 
-use std::io::{self, BufRead, Write};
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use nieder_file::{Decryptor, Encryptor, FileInfo, FileKind, Format, internal, limits};
+use nieder_file::{Decryptor, Encryptor, FileInfo, FileKind, Format};
 
 use crate::input::copy_in_place;
-use crate::keys::encrypted::is_post_quantum;
+use crate::keys::encrypted::{is_key, is_post_quantum, may_be_key};
 use crate::keys::explain::{Explain, explain, explain_in};
 use crate::keys::identities::IdentityArgs;
 use crate::keys::keyring::Keyring;
@@ -141,8 +141,6 @@ impl Job {
         let Format::Age { stanzas, .. } = &info.format else {
             return Ok(Outcome::Skipped("a paper file"));
         };
-        let may_be_key = info.needs_passphrase()
-            && file.input.size().is_some_and(|size| size <= limits::SECRET_FILE_LEN as u64);
         if file.is_locked_key(&info, &self.keyring) {
             return Ok(LOCKED_KEY);
         }
@@ -154,10 +152,10 @@ impl Job {
         let identities = self.keyring.open(&old, &name)?;
         let (old, had_other_names) = (old.threads(threads), has_other_names(file.input.file()));
         let to = self.to.clone().map(|to| to.armor(info.armored).threads(threads));
-        if may_be_key {
+        if file.input.size().is_some_and(|size| may_be_key(&info, size)) {
             // Only the plaintext tells, and this way scrypt runs once.
             let mut plain = old.reader(&identities).explain(&name)?;
-            if internal::kind_of(plain.fill_buf()?) == FileKind::SecretKey {
+            if is_key(&mut plain)? {
                 return Ok(LOCKED_KEY);
             }
             match to {

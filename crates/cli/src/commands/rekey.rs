@@ -1,12 +1,10 @@
 //! `nieder rekey`.
 
-use std::io::BufRead;
 use std::path::PathBuf;
 
-use nieder_file::{Decryptor, Encryptor, FileKind, Format, Identity, internal};
+use nieder_file::{Decryptor, Encryptor, Format, Identity, limits};
 
-use crate::input::Head;
-use crate::keys::encrypted::is_post_quantum;
+use crate::keys::encrypted::{is_key, is_post_quantum, may_be_key};
 use crate::keys::explain::{Explain, explain, explain_in};
 use crate::keys::identities::{IdentityArgs, encrypted};
 use crate::keys::passphrase;
@@ -66,7 +64,8 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     args.recipients.check(args.new_passphrase || passphrase_file.is_some(), "--new-passphrase")?;
     let input = arguments::open_input(args.input.as_deref(), cx)?;
     let name = input.name();
-    let head = input.head()?;
+    // All of a locked key, and more than that of a longer file.
+    let head = input.head_of(limits::SECRET_FILE_LEN as u64 + 1)?;
     let decryptor =
         Decryptor::new(head.before(encrypted(&input)?)).explain(&name)?.threads(cx.threads());
     let mut keyring = args.keys.keyring(cx)?;
@@ -75,7 +74,9 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let armor = args.armor || decryptor.info().armored;
     let mut output = cx.create(args.out.encrypted(armor))?;
     let identities = keyring.open(&decryptor, &name)?;
-    if decryptor.info().needs_passphrase() && is_locked_key(&head, &identities) {
+    if may_be_key(decryptor.info(), head.bytes().len() as u64)
+        && is_locked_key(head.bytes(), &identities)
+    {
         output.make_private();
     }
     recipients.extend(args.recipients.own(Some(&mut keyring), cx)?);
@@ -100,10 +101,7 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     Ok(())
 }
 
-/// Only the plaintext tells a locked key from any other short file under a passphrase.
-fn is_locked_key(head: &Head, passphrase: &[Identity]) -> bool {
-    let plain = head.whole().and_then(|file| Decryptor::new(file).ok()?.reader(passphrase).ok());
-    plain.is_some_and(|mut plain| {
-        plain.fill_buf().is_ok_and(|text| internal::kind_of(text) == FileKind::SecretKey)
-    })
+fn is_locked_key(file: &[u8], passphrase: &[Identity]) -> bool {
+    let plain = Decryptor::new(file).and_then(|file| file.reader(passphrase));
+    plain.is_ok_and(|mut plain| is_key(&mut plain).unwrap_or(false))
 }
