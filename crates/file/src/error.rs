@@ -207,6 +207,11 @@ impl Error {
         }
     }
 
+    /// Refuses a `count` that is past its `limit`.
+    pub(crate) fn check_limit(what: &'static str, count: usize, limit: usize) -> Result<(), Self> {
+        if count > limit { Err(Self::Limit { what, limit }) } else { Ok(()) }
+    }
+
     pub(crate) fn long_line(line: u64) -> Self {
         Self::Limit { what: "the length of the line", limit: limits::LINE_LEN }.at_line(line)
     }

@@ -140,9 +140,8 @@ impl Request {
             if total > MAX_LEN {
                 return Err(too_long());
             }
-            if request.commands.len() + request.stanzas.len() > MAX_COMMANDS {
-                return Err(Error::Limit { what: "the number of commands", limit: MAX_COMMANDS });
-            }
+            let kept = request.commands.len() + request.stanzas.len();
+            Error::check_limit("the number of commands", kept, MAX_COMMANDS)?;
         }
     }
 }
@@ -156,9 +155,8 @@ fn wrap(request: &Request, store: Option<&KeyStore>) -> Replies {
     let [names, keys, files] = ["add-recipient", "add-identity", "wrap-file-key"]
         .map(|name| named(commands, name).count());
     header::check_recipient_count(names + keys).map_err(internal)?;
-    if (names + keys) * files > MAX_COMMANDS {
-        return Err(internal(Error::Limit { what: "the number of stanzas", limit: MAX_COMMANDS }));
-    }
+    let stanzas = (names + keys) * files;
+    Error::check_limit("the number of stanzas", stanzas, MAX_COMMANDS).map_err(internal)?;
 
     let mut list = RecipientList::new(store);
     parse_all(commands, "recipient", |name| list.add_text(name, &mut ()))?;

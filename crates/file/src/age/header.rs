@@ -160,10 +160,7 @@ fn authenticated(stanzas: &[Stanza]) -> Vec<u8> {
 
 /// Refuses more recipients than one file may have.
 pub fn check_recipient_count(count: usize) -> Result<()> {
-    if count > limits::RECIPIENTS {
-        return Err(Error::Limit { what: "the number of recipients", limit: limits::RECIPIENTS });
-    }
-    Ok(())
+    Error::check_limit("the number of recipients", count, limits::RECIPIENTS)
 }
 
 fn check_version(line: &[u8]) -> Result<()> {

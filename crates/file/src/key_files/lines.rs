@@ -21,10 +21,7 @@ impl Entry {
 }
 
 pub(super) fn check_key_count(count: usize) -> Result<()> {
-    if count > limits::RECIPIENTS {
-        return Err(Error::Limit { what: "the number of keys", limit: limits::RECIPIENTS });
-    }
-    Ok(())
+    Error::check_limit("the number of keys", count, limits::RECIPIENTS)
 }
 
 /// Fails, where `Read::take` would end quietly, if the input goes past a limit.

@@ -1,7 +1,7 @@
 //! Finding and running a plugin, and its messages.
 
 use std::env;
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Sender};
@@ -9,6 +9,7 @@ use std::thread;
 use std::time::Duration;
 
 use age_core::format::{Stanza, read, write};
+use nieder_stream::fill_at_least;
 use zeroize::Zeroizing;
 
 /// All that a plugin may say about one file. The largest stanzas in use take under 2 KiB.
@@ -90,11 +91,9 @@ impl Process {
                 Err(_) => return Err(io::Error::other("it wrote something that is no message")),
             }
             let pipe = self.child.stdout.as_mut().ok_or(ErrorKind::BrokenPipe)?;
-            match pipe.read(&mut self.output[self.filled..]) {
-                Ok(0) => return Err(io::Error::other("it ended before it had finished")),
-                Ok(len) => self.filled += len,
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
+            match fill_at_least(pipe, &mut self.output[self.filled..], 1)? {
+                0 => return Err(io::Error::other("it ended before it had finished")),
+                len => self.filled += len,
             }
         }
     }
