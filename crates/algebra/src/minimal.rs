@@ -1,7 +1,7 @@
 //! Goppa polynomials as minimal polynomials.
 
 use nieder_secret::{Buffer, ct};
-use nieder_simd::{Simd, dispatch};
+use nieder_simd::{Simd, dispatch, enter};
 
 use crate::berlekamp::characteristic_polynomial;
 use crate::field::Field;
@@ -32,48 +32,89 @@ pub fn minimal_polynomial(
     Some(monic)
 }
 
-/// The constant terms of β^0 … β^(2t − 1).
-#[inline(always)]
+/// The constant terms of β^0 … β^(2t − 1), by baby steps and giant steps.
+///
+/// The constant term of γ·β^b is the sum over j of that of γ·y^j, times coefficient j of β^b. So one
+/// matrix of the first powers gives a whole run of terms for each γ = 1, β^RUN, β^(2·RUN), …
 fn constant_terms<S: Simd>(
     s: S,
     field: Field,
     modulus: &[(usize, u16)],
     beta: &[u16],
 ) -> Buffer<u16> {
+    const RUN: usize = 32;
     let t = beta.len();
-    let width = t.div_ceil(S::BYTES);
-    let mut storage = Splits::new::<S>((t + 1) * width);
-    let (sum, columns) = storage.view(s)[..(t + 1) * width].split_at_mut(width);
+    let mut one = Buffer::new(t);
+    one[0] = 1;
 
-    // Column j of the matrix that multiplies by β is β·y^j.
-    let mut element = Buffer::from_slice(beta);
-    for column in columns.chunks_exact_mut(width) {
-        for (vector, coefficients) in column.iter_mut().zip(element.chunks(S::BYTES)) {
-            *vector = Split::from_elements(s, coefficients).0;
-        }
-        element.rotate_right(1);
-        let overflow = core::mem::take(&mut element[0]);
-        for &(exponent, coefficient) in modulus {
-            element[exponent] ^= field.mul(overflow, coefficient);
-        }
+    let mut by_beta = Matrix::new(s, field, &multiples(field, modulus, beta), t);
+    let (mut power, mut powers) = (one.clone(), Buffer::new(t * RUN));
+    for b in 0..RUN {
+        powers.chunks_exact_mut(RUN).zip(&*power).for_each(|(column, &c)| column[b] = c);
+        power = by_beta.times(&power, 1);
     }
+    let mut powers = Matrix::new(s, field, &powers, RUN);
+    let mut by_giant = Matrix::new(s, field, &multiples(field, modulus, &power), t);
 
-    let (scalars, mut scalar) = (Scalars::new(s, field), Scalar::zero(s));
-    let mut terms = Buffer::new(2 * t);
-    element.fill(0);
-    element[0] = 1;
-    for term in terms.iter_mut() {
-        *term = element[0];
-        sum.fill([s.zero(); 2]);
-        for (&coefficient, column) in element.iter().zip(columns.chunks_exact(width)) {
-            scalars.set(&mut scalar, coefficient);
-            for (sum, &vector) in sum.iter_mut().zip(column) {
-                *sum = (Split(*sum) ^ Split(vector).times(s, scalar.multiplier())).0;
-            }
-        }
-        for (&vector, coefficients) in sum.iter().zip(element.chunks_mut(S::BYTES)) {
-            Split(vector).to_elements(s, coefficients);
-        }
+    let (mut terms, mut gamma) = (Buffer::new(2 * t), one);
+    for run in terms.chunks_mut(RUN) {
+        run.copy_from_slice(&powers.times(&multiples(field, modulus, &gamma), t)[..run.len()]);
+        gamma = by_giant.times(&gamma, 1);
     }
     terms
+}
+
+/// `element`·y^j for each j < t, one after the other: the columns of the product by `element`.
+fn multiples(field: Field, modulus: &[(usize, u16)], element: &[u16]) -> Buffer<u16> {
+    let t = element.len();
+    let mut columns = Buffer::new(t * t);
+    columns[..t].copy_from_slice(element);
+    for start in (t..t * t).step_by(t) {
+        columns.copy_within(start - t..start - 1, start + 1);
+        for &(exponent, coefficient) in modulus {
+            columns[start + exponent] ^= field.mul(columns[start - 1], coefficient);
+        }
+    }
+    columns
+}
+
+/// A matrix over the field, each column in whole vectors.
+struct Matrix<S> {
+    s: S,
+    scalars: Scalars,
+    columns: Splits,
+    height: usize,
+}
+
+impl<S: Simd> Matrix<S> {
+    fn new(s: S, field: Field, elements: &[u16], height: usize) -> Self {
+        enter!(s, {
+            let mut columns = Splits::new::<S>(elements.len() / height * height.div_ceil(S::BYTES));
+            let pieces = elements.chunks_exact(height).flat_map(|column| column.chunks(S::BYTES));
+            for (vector, piece) in columns.view(s).iter_mut().zip(pieces) {
+                *vector = Split::from_elements(s, piece).0;
+            }
+            Self { s, scalars: Scalars::new(s, field), columns, height }
+        })
+    }
+
+    /// The product with the vector of every `step`-th element.
+    fn times(&mut self, vector: &[u16], step: usize) -> Buffer<u16> {
+        let (s, width) = (self.s, self.height.div_ceil(S::BYTES));
+        let (mut sum, mut product) = (Splits::new::<S>(width), Buffer::new(self.height));
+        enter!(s, {
+            let (sum, mut scalar) = (sum.view(s), Scalar::zero(s));
+            let columns = self.columns.view(s).chunks_exact(width);
+            for (&coefficient, column) in vector.iter().step_by(step).zip(columns) {
+                self.scalars.set(&mut scalar, coefficient);
+                for (sum, &vector) in sum.iter_mut().zip(column) {
+                    *sum = (Split(*sum) ^ Split(vector).times(s, scalar.multiplier())).0;
+                }
+            }
+            for (&vector, elements) in sum.iter().zip(product.chunks_mut(S::BYTES)) {
+                Split(vector).to_elements(s, elements);
+            }
+        });
+        product
+    }
 }

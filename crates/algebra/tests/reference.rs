@@ -1,7 +1,7 @@
 //! Each step against `nieder-reference`, on every back end.
 
 use nieder_algebra::sliced::Sliced;
-use nieder_algebra::{Decoder, Field, minimal_polynomial, systematic};
+use nieder_algebra::{Decoder, Field, Systematic, minimal_polynomial, systematic};
 use nieder_reference::bits::{self, to_bytes_lsb};
 use nieder_reference::classic::{Irreducible, MatGen, Parameters, PrivateKey, public_key_to_bytes};
 use nieder_reference::{field, goppa::Code, polynomial::Polynomial};
@@ -103,11 +103,10 @@ fn mat_gen() {
             failures += usize::from(expected.is_none());
             for backend in Backend::in_turn() {
                 let (g, mut support) = (&code.g.coefficients()[..t], code.support.clone());
-                let found = systematic(Field::new(m), g, &mut support, mu > 0).map(|matrix| {
-                    let mut bytes = vec![0; p.mt() * p.k().div_ceil(8)];
-                    matrix.write_rows(&mut bytes);
-                    (bytes, matrix.pivots(), support)
-                });
+                let mut bytes = vec![0; p.mt() * p.k().div_ceil(8)];
+                let write = &mut |part: &Systematic| part.write_rows(&mut bytes);
+                let found = systematic(Field::new(m), g, &mut support, mu > 0, write)
+                    .map(|pivots| (bytes, pivots, support));
                 assert!(found == expected, "{m} {n} {t} {backend:?}");
             }
         }

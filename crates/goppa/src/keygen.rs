@@ -3,7 +3,10 @@
 //! Secret keys are stored as seeds, so what this file draws, and in which order, may never change.
 //! `docs/goppa.md` specifies it, and the reference's `niederreiter::keygen` follows that.
 
+use alloc::vec::Vec;
+
 use nieder_algebra::{Systematic, systematic};
+use nieder_bits::BitWriter;
 use nieder_secret::Buffer;
 use shake::{ExtendableOutput, Shake256, Update, XofReader};
 
@@ -16,20 +19,32 @@ const ORDERS_PER_CODE: usize = 32;
 
 /// Draws an irreducible Goppa code. The same parameters and seed always give the same keys.
 pub fn keypair(params: Params, seed: &[u8; 32]) -> (PublicKey, SecretKey) {
-    let (matrix, secret) = draw(params, seed, params.n());
-    (PublicKey::from_matrix(params, &matrix), secret)
+    let bits = params.syndrome_bits();
+    let mut writer = BitWriter::after(Vec::with_capacity(params.public_key_bytes()));
+    let secret = draw(params, seed, params.n(), &mut |part| {
+        for index in part.columns() {
+            part.column(index).for_each(|(piece, count)| writer.write(piece, count));
+            writer.write(0, (bits.next_multiple_of(8) - bits) as u32);
+        }
+    });
+    (PublicKey::new(params, &writer.finish()), secret)
 }
 
 impl SecretKey {
     /// The secret half of [`keypair`], without the work and memory of the public matrix.
     pub fn from_seed(params: Params, seed: &[u8; 32]) -> Self {
         // The first mt columns decide whether there is a systematic form.
-        draw(params, seed, params.syndrome_bits() + 1).1
+        draw(params, seed, params.syndrome_bits() + 1, &mut |_| ())
     }
 }
 
-/// The code of a seed, and the first `columns` > mt columns of its matrix.
-fn draw(params: Params, seed: &[u8; 32], columns: usize) -> (Systematic, SecretKey) {
+/// The code of a seed. `take` gets the first `columns` > mt columns of its matrix.
+fn draw(
+    params: Params,
+    seed: &[u8; 32],
+    columns: usize,
+    take: &mut dyn FnMut(&Systematic),
+) -> SecretKey {
     let (field, n, t) = (params.field(), params.n(), params.t());
     let logs = Logs::new(field);
     let mut shake = Shake256::default();
@@ -61,8 +76,8 @@ fn draw(params: Params, seed: &[u8; 32], columns: usize) -> (Systematic, SecretK
         let mut support = Buffer::from_slice(&elements[..n]);
         for _ in 0..ORDERS_PER_CODE {
             let front = &mut support[..columns];
-            if let Some(matrix) = systematic(field, &g[..t], front, false) {
-                return (matrix, SecretKey::new(params, logs, g, support));
+            if systematic(field, &g[..t], front, false, take).is_some() {
+                return SecretKey::new(params, logs, g, support);
             }
             shuffle_front(&mut support, params.syndrome_bits(), &mut next);
         }

@@ -3,8 +3,7 @@
 use alloc::{vec, vec::Vec};
 use core::fmt;
 
-use nieder_algebra::Systematic;
-use nieder_bits::{BitReader, BitWriter};
+use nieder_bits::BitReader;
 
 use crate::columns::{Columns, Row};
 use crate::error::check_packed;
@@ -76,17 +75,7 @@ impl PublicKey {
         self.columns.push_sums(rows, count, before, out);
     }
 
-    pub(crate) fn from_matrix(params: Params, matrix: &Systematic) -> Self {
-        let bits = params.syndrome_bits();
-        let mut writer = BitWriter::after(Vec::with_capacity(params.public_key_bytes()));
-        for index in bits..params.n() {
-            matrix.column(index).for_each(|(piece, count)| writer.write(piece, count));
-            writer.write(0, (bits.next_multiple_of(8) - bits) as u32);
-        }
-        Self::new(params, &writer.finish())
-    }
-
-    fn new(params: Params, encoded: &[u8]) -> Self {
+    pub(crate) fn new(params: Params, encoded: &[u8]) -> Self {
         Self { params, columns: Columns::new(params, encoded) }
     }
 
@@ -113,6 +102,7 @@ impl fmt::Debug for PublicKey {
 
 #[cfg(test)]
 mod tests {
+    use nieder_bits::BitWriter;
     use nieder_simd::Backend;
     use rand::{Rng, SeedableRng, seq::index::sample};
 

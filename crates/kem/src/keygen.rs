@@ -1,7 +1,7 @@
 //! The reference's `SeededKeyGen` (§8.3): attempts at a key, each from the seed that the one before
 //! left.
 
-use alloc::vec;
+use alloc::vec::Vec;
 
 use nieder_algebra::{Field, minimal_polynomial, swap_columns, systematic};
 use nieder_secret::Buffer;
@@ -99,13 +99,15 @@ impl Accepted {
             *alpha = index.reverse_bits() >> (16 - code.m);
         }
         let field = Field::new(code.m);
-        let matrix = systematic(field, &parts.g, &mut support, set.is_semi_systematic())?;
-        let mut bytes = vec![0; set.public_key_len()];
-        matrix.write_rows(&mut bytes);
-        parts.select_columns(set, matrix.pivots());
+        let (mut bytes, semi) = (Vec::new(), set.is_semi_systematic());
+        let pivots = systematic(field, &parts.g, &mut support, semi, &mut |part| {
+            bytes.resize(set.public_key_len(), 0);
+            part.write_rows(&mut bytes);
+        })?;
+        parts.select_columns(set, pivots);
         let mut compact = Buffer::new(COMPACT_LEN);
         compact[..SEED_LEN].copy_from_slice(seed);
-        compact[SEED_LEN..].copy_from_slice(&matrix.pivots().to_le_bytes());
+        compact[SEED_LEN..].copy_from_slice(&pivots.to_le_bytes());
         Some((PublicKey { set, bytes }, Self { compact, parts }))
     }
 }

@@ -5,7 +5,7 @@ pub trait Sort: Bits {
     /// The smaller and the larger of each pair of `LANE`-bit lanes. `LANE` is 32 or 64, and the top
     /// bit of every lane must be clear.
     fn order<const LANE: usize>(self, a: Self::V, b: Self::V) -> [Self::V; 2];
-    /// Moves bit `i` to bit `i ^ distance`, for a public power of two from 32 to half a vector.
+    /// Moves bit `i` to bit `i ^ distance`, for a public multiple of 32 that is less than a vector.
     fn swap(self, v: Self::V, distance: usize) -> Self::V;
     /// `a` where a 32-bit lane of `mask` is all ones, and `b` where it is zero.
     #[inline(always)]

@@ -115,7 +115,7 @@ fn check_sort<S: Simd>(s: S, rng: &mut ChaCha8Rng) {
         assert_eq!(bytes(s, found), bytes(s, load(std::array::from_fn(plain))));
     };
     let (x, y, flags) = (numbers(rng), numbers(rng), rng.random::<[bool; 16]>());
-    for lanes in (0..(S::BYTES / 4).ilog2()).map(|bit| 1 << bit) {
+    for lanes in 1..S::BYTES / 4 {
         check(s.swap(load(x), 32 * lanes), &|i| x[i ^ lanes]);
     }
     let mask = load(flags.map(|flag| if flag { !0 } else { 0 }));

@@ -4,7 +4,8 @@
 //! The matrix is stored in *bands* of eight rows, a byte for each column, so that adding any
 //! combination of one band's rows to another band is one 8×8 matrix applied to each byte. Gauss–
 //! Jordan elimination clears 32 columns at a time ([`panel`]). It first runs on the square part
-//! alone, since most attempts at a key fail there, and then repeats the recorded steps on the rest.
+//! alone, since most attempts at a key fail there, and then repeats the recorded steps on the rest,
+//! a part at a time. So the whole matrix is never in memory.
 //!
 //! Up to 31 rows and columns of an identity matrix come first, to make the height a multiple of 32.
 
@@ -20,63 +21,71 @@ pub use pivots::{IDENTITY_PIVOTS, swap_columns};
 
 use crate::field::Field;
 use crate::sliced::{Sliced, planes_to_bytes};
-use panel::{PANEL, Step};
+use panel::{PANEL, Prepared, Step};
 
 /// The specification's `MatGen`: reduces the parity-check matrix of the code with this support
-/// and the Goppa polynomial x^t + `g`, or returns `None` if it has no systematic form.
+/// and the Goppa polynomial x^t + `g`, and gives `take` the columns of T from left to right.
+///
+/// It returns the column selection c, which is secret: bit `i` tells whether column mt − 32 + `i`
+/// has a pivot. If there is no systematic form, it returns `None` and never calls `take`.
 ///
 /// With `semi`, the last 32 pivots may lie anywhere in 64 columns. Those columns are then swapped
 /// into place, in `support` too.
 ///
 /// # Panics
 /// Unless mt < n, and with `semi` also 32 ≤ mt ≤ n − 32.
-pub fn systematic(field: Field, g: &[u16], support: &mut [u16], semi: bool) -> Option<Systematic> {
+pub fn systematic(
+    field: Field,
+    g: &[u16],
+    support: &mut [u16],
+    semi: bool,
+    take: &mut dyn FnMut(&Systematic),
+) -> Option<u64> {
     let (rows, n) = (field.m() * g.len(), support.len());
     assert!(rows < n && (!semi || (PANEL..=n.saturating_sub(PANEL)).contains(&rows)));
     let height = rows.next_multiple_of(PANEL);
-    let mut matrix = Systematic { rows, n, height, pivots: IDENTITY_PIVOTS, strips: Vec::new() };
-    dispatch!(|s| matrix.reduce(Sliced::new(s, field), g, support, semi))?;
-    Some(matrix)
+    let mut matrix = Systematic { rows, n, height, first_tile: 0, strips: Vec::new() };
+    dispatch!(|s| matrix.reduce(Sliced::new(s, field), g, support, semi, take))
 }
 
-/// A parity-check matrix in systematic form.
+/// Some neighbouring columns of a parity-check matrix in systematic form.
 pub struct Systematic {
     rows: usize,
     n: usize,
     /// The rows, with those of the padding.
     height: usize,
-    pivots: u64,
+    /// The number of the first tile in `strips`.
+    first_tile: usize,
     /// 512 columns each, as eight *tiles*. A tile is one block of 64 columns for each band.
     strips: Vec<Buffer<Block>>,
 }
 
 impl Systematic {
-    /// The specification's column selection c: bit `i` tells whether column mt − 32 + `i` has a
-    /// pivot. It is secret.
-    pub fn pivots(&self) -> u64 {
-        self.pivots
+    /// Those of its columns that belong to T, by their numbers in (I | T).
+    pub fn columns(&self) -> Range<usize> {
+        let [start, end] = [self.tiles().start, self.tiles().end]
+            .map(|tile| (64 * tile).saturating_sub(self.padding()).clamp(self.rows, self.n));
+        start..end
     }
 
-    /// Writes T as Classic McEliece's public key: row by row, each in ⌈(n − mt) / 8⌉ bytes, least
-    /// significant bit first.
+    /// Writes its share of T as Classic McEliece's public key: row by row, each in ⌈(n − mt) / 8⌉
+    /// bytes, least significant bit first.
     ///
     /// # Panics
     /// Unless `out` has exactly that length.
     pub fn write_rows(&self, out: &mut [u8]) {
-        let row_bytes = (self.n - self.rows).div_ceil(8);
+        let (row_bytes, columns) = ((self.n - self.rows).div_ceil(8), self.columns());
         assert_eq!(out.len(), self.rows * row_bytes);
-        let tiles: Vec<_> =
-            (self.height / 64..8 * self.strips.len()).map(|i| self.tile(i)).collect();
+        let (start, len) = (columns.start + self.padding(), columns.len().div_ceil(8));
+        let tiles: Vec<_> = (start / 64..self.tiles().end).map(|i| self.tile(i)).collect();
         let mut lines = Buffer::<u8>::new(8 * 8 * tiles.len());
-        let mut rows = out.chunks_exact_mut(row_bytes);
         dispatch!(|s| {
             for band in 0..self.height / 8 {
                 band_to_lines(s, &mut lines, &tiles, band);
-                let lines = lines.chunks_exact(8 * tiles.len());
-                for (line, row) in
-                    lines.skip(self.padding().saturating_sub(8 * band)).zip(&mut rows)
-                {
-                    row.copy_from_slice(&line[self.height % 64 / 8..][..row_bytes]);
+                for row in (8 * band).max(self.padding())..8 * band + 8 {
+                    let to = (row - self.padding()) * row_bytes + (start - self.height) / 8;
+                    let from = row % 8 * 8 * tiles.len() + start % 64 / 8;
+                    out[to..][..len].copy_from_slice(&lines[from..][..len]);
                 }
             }
         })
@@ -96,12 +105,20 @@ impl Systematic {
         self.height - self.rows
     }
 
+    /// The tiles that are at hand and hold a column of the matrix.
+    fn tiles(&self) -> Range<usize> {
+        let end = self.first_tile + 8 * self.strips.len();
+        self.first_tile..end.min((self.padding() + self.n).div_ceil(64))
+    }
+
     fn tile(&self, index: usize) -> &[Block] {
-        &self.strips[index / 8][index % 8 * self.height / 8..][..self.height / 8]
+        let (index, bands) = (index - self.first_tile, self.height / 8);
+        &self.strips[index / 8][index % 8 * bands..][..bands]
     }
 
     fn tile_mut(&mut self, index: usize) -> &mut [Block] {
-        &mut self.strips[index / 8][index % 8 * self.height / 8..][..self.height / 8]
+        let (index, bands) = (index - self.first_tile, self.height / 8);
+        &mut self.strips[index / 8][index % 8 * bands..][..bands]
     }
 
     fn reduce<S: Simd>(
@@ -110,40 +127,48 @@ impl Systematic {
         g: &[u16],
         support: &mut [u16],
         semi: bool,
-    ) -> Option<()> {
-        let width = self.padding() + self.n;
-        let square_strips = (self.height + PANEL).min(width).div_ceil(Block::BITS);
-        let (square_tiles, all_tiles) = (8 * square_strips, width.div_ceil(64));
+        take: &mut dyn FnMut(&Self),
+    ) -> Option<u64> {
+        let all_strips = (self.padding() + self.n).div_ceil(Block::BITS);
+        let square_strips = (self.height + PANEL).div_ceil(Block::BITS).min(all_strips);
 
         self.generate(f, g, support, 0..square_strips);
-        let mut steps = Vec::with_capacity(self.height / PANEL);
+        let (mut steps, mut pivots) = (Vec::with_capacity(self.height / PANEL), IDENTITY_PIVOTS);
+        let mut room = Prepared::new(f.s, self.height / 8);
         for first in (0..self.height).step_by(PANEL) {
             if semi && first + PANEL == self.height {
-                self.pivots = self.select_columns()?;
-                swap_columns(self.pivots, &mut support[self.rows - PANEL..]);
+                pivots = self.select_columns()?;
+                swap_columns(pivots, &mut support[self.rows - PANEL..]);
             }
-            let step = Step::new(f.s, self.tile(first / 64), first)?;
-            self.apply(f.s, &step, first / 64..square_tiles.min(all_tiles));
+            let step = Step::new(&mut room, self.tile(first / 64), first)?;
+            self.apply(f.s, &mut room, &step, first / 64);
             steps.push(step);
         }
+        take(self);
 
-        self.generate(f, g, support, square_strips..all_tiles.div_ceil(8));
-        for step in &steps {
-            self.apply(f.s, step, square_tiles..all_tiles);
+        // About as many strips as the second-level cache holds, which is larger beside wider vectors.
+        // With fewer than three, preparing each step again would cost more than the cache gains.
+        let count = (192 * S::BYTES / self.height).max(3);
+        for first in (square_strips..all_strips).step_by(count) {
+            self.generate(f, g, support, first..all_strips.min(first + count));
+            for step in &steps {
+                self.apply(f.s, &mut room, step, self.first_tile);
+            }
+            take(self);
         }
-        Some(())
+        Some(pivots)
     }
 
-    fn apply<S: Simd>(&mut self, s: S, step: &Step, tiles: Range<usize>) {
+    fn apply<S: Simd>(&mut self, s: S, room: &mut Prepared<S>, step: &Step, first_tile: usize) {
         enter!(s, {
-            let step = step.prepare(s);
-            for index in tiles {
-                step.apply(self.tile_mut(index));
+            room.set(step);
+            for index in first_tile..self.tiles().end {
+                room.apply(self.tile_mut(index));
             }
         })
     }
 
-    /// Appends strips of the matrix whose column `i` is α_i^j / g(α_i) for each j < t.
+    /// Becomes these strips of the matrix whose column `i` is α_i^j / g(α_i) for each j < t.
     fn generate<S: Simd>(
         &mut self,
         f: Sliced<S>,
@@ -151,6 +176,8 @@ impl Systematic {
         support: &[u16],
         strips: Range<usize>,
     ) {
+        self.strips.clear();
+        self.first_tile = 8 * strips.start;
         let padding = self.padding();
         let mut lines = Buffer::<Block>::new(self.height);
         let mut elements = Buffer::new(Block::BITS);
@@ -211,13 +238,15 @@ fn lines_to_strip<S: Simd>(s: S, lines: &[Block]) -> Buffer<Block> {
 /// Writes the eight rows of a band, each as eight bytes for each tile.
 #[inline(always)]
 fn band_to_lines<S: Simd>(s: S, lines: &mut [u8], tiles: &[&[Block]], band: usize) {
-    for (bit, line) in lines.chunks_exact_mut(8 * tiles.len()).enumerate() {
-        for (bytes, tile) in line.as_chunks_mut::<8>().0.iter_mut().zip(tiles) {
+    let lines = lines.as_chunks_mut::<8>().0;
+    for (index, tile) in tiles.iter().enumerate() {
+        let vectors = s.vectors(&tile[band..=band]);
+        for bit in 0..8 {
             let mut word = 0;
-            for (part, &v) in s.vectors(&tile[band..=band]).iter().enumerate() {
+            for (part, &v) in vectors.iter().enumerate() {
                 word |= s.bit_of_bytes(v, bit as u32) << (part * S::BYTES);
             }
-            *bytes = word.to_le_bytes();
+            lines[bit * tiles.len() + index] = word.to_le_bytes();
         }
     }
 }

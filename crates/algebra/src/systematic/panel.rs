@@ -31,21 +31,23 @@ pub(super) struct Prepared<S: Simd>(S, Step<S::Matrix>);
 
 impl Step {
     /// The step for the panel that starts at column `first`, which lies in `tile`, or `None` if
-    /// one of its columns has no pivot.
-    pub(super) fn new<S: Simd>(s: S, tile: &[Block], first: usize) -> Option<Self> {
+    /// one of its columns has no pivot. It overwrites `room`.
+    pub(super) fn new<S: Simd>(
+        room: &mut Prepared<S>,
+        tile: &[Block],
+        first: usize,
+    ) -> Option<Self> {
+        let Prepared(s, room) = room;
+        let s = *s;
         enter!(s, {
             let (first_band, offset) = (first / 8, first % 64);
             let select = select_rows(&tile[first_band..], offset)?;
 
             let mut pivot_rows = Buffer::<Block>::new(4);
-            let prepared = prepare(s, &select);
+            prepare(s, &mut room.select, &select);
             for part in 0..S::PARTS {
-                set_part(
-                    s,
-                    &mut pivot_rows,
-                    part,
-                    combine(s, &prepared, &tile[first_band..], part),
-                );
+                let sums = combine(s, &room.select, &tile[first_band..], part);
+                set_part(s, &mut pivot_rows, part, sums);
             }
 
             let mut factors = Buffer::<[u64; 4]>::new(tile.len());
@@ -55,16 +57,24 @@ impl Step {
             Some(Self { first_band, select, inverse: invert(&pivot_rows, offset), factors })
         })
     }
-
-    #[inline(always)]
-    pub(super) fn prepare<S: Simd>(&self, s: S) -> Prepared<S> {
-        let (select, inverse) = (prepare(s, &self.select), prepare(s, &self.inverse));
-        let factors = prepare(s, &self.factors);
-        Prepared(s, Step { first_band: self.first_band, select, inverse, factors })
-    }
 }
 
 impl<S: Simd> Prepared<S> {
+    /// Room for any step of a matrix with so many bands.
+    pub(super) fn new(s: S, bands: usize) -> Self {
+        let [select, inverse, factors] = [bands, 4, bands].map(Buffer::new);
+        Self(s, Step { first_band: 0, select, inverse, factors })
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, step: &Step) {
+        let Self(s, own) = self;
+        own.first_band = step.first_band;
+        prepare(*s, &mut own.select, &step.select);
+        prepare(*s, &mut own.inverse, &step.inverse);
+        prepare(*s, &mut own.factors, &step.factors);
+    }
+
     #[inline(always)]
     pub(super) fn apply(&self, tile: &mut [Block]) {
         let Self(s, step) = self;
@@ -91,12 +101,10 @@ impl<S: Simd> Prepared<S> {
 }
 
 #[inline(always)]
-fn prepare<S: Simd>(s: S, pieces: &[[u64; 4]]) -> Buffer<[S::Matrix; 4]> {
-    let mut prepared = Buffer::<[S::Matrix; 4]>::new(pieces.len());
+fn prepare<S: Simd>(s: S, prepared: &mut [[S::Matrix; 4]], pieces: &[[u64; 4]]) {
     for (matrix, &columns) in prepared.as_flattened_mut().iter_mut().zip(pieces.as_flattened()) {
         *matrix = s.matrix(columns);
     }
-    prepared
 }
 
 #[inline(always)]

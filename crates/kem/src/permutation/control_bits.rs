@@ -11,7 +11,7 @@
 
 use nieder_simd::{Simd, dispatch, enter};
 
-use super::sort::sort;
+use super::sort::{Order, sort};
 use crate::array::{Array, address_mask, inner_bits, splat32};
 
 /// Writes the 2m − 1 layers of `pi.len() / 2` bits each.
@@ -165,10 +165,17 @@ impl Level {
         set!(s, *a, |i| self.field(s, s.vectors(a)[i], 0));
     }
 
-    /// Scatters values of `bits` bits, and leaves each lane's own point above them.
+    /// Scatters values of `bits` bits, and leaves other bits above them.
     #[inline(always)]
     fn scatter_bits<S: Simd>(self, s: S, to: &Array, values: &mut Array, bits: usize) {
-        set!(s, *values, |i| s.shl64(s.vectors(to)[i], bits as u32) | s.vectors(values)[i]);
+        let Order { lane_bits, vector_bits } = Order::new::<S, 32>(s, self.depth, self.width);
+        let lanes = splat32(s, (1 << lane_bits) - 1);
+        set!(s, *values, |i| {
+            // This is `Order::rank`, above the value.
+            let (place, lane) = (s.vectors(to)[i], s.vectors(to)[i] & lanes);
+            let rank = s.shl64(lane, vector_bits as u32) | s.shr64(place ^ lane, lane_bits as u32);
+            s.shl64(rank, bits as u32) | s.vectors(values)[i]
+        });
         sort::<S, 32>(s, values, self.depth);
     }
 

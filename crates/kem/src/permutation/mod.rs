@@ -11,7 +11,7 @@ use nieder_secret::{Buffer, ct};
 use nieder_simd::dispatch;
 
 pub(crate) use control_bits::control_bits;
-use sort::sort;
+use sort::{Order, sort};
 
 use crate::array::Array;
 
@@ -25,13 +25,12 @@ pub(crate) fn field_ordering(random: &[u8]) -> Option<Buffer<u16>> {
             *pair = (u64::from(u32::from_le_bytes(a)) << 16 | i as u64).to_le_bytes();
         }
         sort::<_, 64>(s, &mut pairs, 0);
-        let pairs = pairs.lanes();
-        for (pi, &pair) in pi.iter_mut().zip(pairs) {
-            *pi = u64::from_le_bytes(pair) as u16;
-        }
-        let mut repeats = 0;
-        for (&a, &b) in pairs.iter().zip(&pairs[1..]) {
-            repeats |= ((u64::from_le_bytes(a) ^ u64::from_le_bytes(b)) >> 16).wrapping_sub(1);
+        let order = Order::new::<_, 64>(s, 0, pi.len().ilog2() as usize);
+        let (mut repeats, mut before) = (0, u64::MAX);
+        for (rank, pi) in pi.iter_mut().enumerate() {
+            let pair = u64::from_le_bytes(pairs.lanes()[order.place(rank as u32) as usize]);
+            repeats |= ((pair ^ before) >> 16).wrapping_sub(1);
+            (*pi, before) = (pair as u16, pair);
         }
         repeats >> 63
     });
@@ -98,8 +97,9 @@ impl Permute for Tables {
 fn scatter(to: &[u16], values: &mut [u16]) {
     let mut pairs = Array::new(4 * to.len());
     dispatch!(|s| {
+        let order = Order::new::<_, 32>(s, 0, to.len().ilog2() as usize);
         for ((pair, &to), &value) in pairs.lanes_mut().iter_mut().zip(to).zip(&*values) {
-            *pair = (u32::from(to) << 16 | u32::from(value)).to_le_bytes();
+            *pair = (order.rank(to.into()) << 16 | u32::from(value)).to_le_bytes();
         }
         sort::<_, 32>(s, &mut pairs, 0);
         for (value, &pair) in values.iter_mut().zip(pairs.lanes()) {
