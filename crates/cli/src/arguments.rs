@@ -89,12 +89,21 @@ pub(crate) fn report(mut error: clap::Error) -> Result<()> {
 
 /// The one input of a command that takes several only with `flags`.
 pub(crate) fn only_input<'a>(inputs: &'a [PathBuf], flags: &str) -> Result<Option<&'a Path>> {
-    let follows_flag = |path: &PathBuf| after_passphrase_flag().iter().any(|word| path == word);
+    refuse_passphrase_among(inputs.iter().skip(1))?;
     match inputs {
         [] | [_] => Ok(inputs.first().map(PathBuf::as_path)),
-        [_, more @ ..] if more.iter().any(follows_flag) => Err(passphrase_argument()),
         [_, second, ..] => Err(Error::usage(format!("unexpected argument '{}'", second.display()))
             .hint(format!("a run takes one input, or several with {flags}"))),
+    }
+}
+
+/// Fails, without repeating it, if one of these unusable inputs follows `--passphrase`.
+pub(crate) fn refuse_passphrase_among<'a>(
+    mut inputs: impl Iterator<Item = &'a PathBuf>,
+) -> Result<()> {
+    match inputs.any(|path| after_passphrase_flag().iter().any(|word| path == word)) {
+        true => Err(passphrase_argument()),
+        false => Ok(()),
     }
 }
 

@@ -18,15 +18,23 @@ pub fn close(file: File) -> io::Result<()> {
 
 /// Waits until the disk holds the file.
 pub fn sync(file: &File) -> io::Result<()> {
-    file.sync_all().or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })
+    let synced = file.sync_all();
+    // There `sync_all` asks for more than `fsync`, and a network share refuses that.
+    #[cfg(target_vendor = "apple")]
+    let synced = synced.or_else(|error| match is_unsupported(&error) {
+        true => Ok(rustix::fs::fsync(file)?),
+        false => Err(error),
+    });
+    synced.or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })
 }
 
 /// Waits until the disk holds the names in `folder`.
 pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
-    // A folder that may be written but not read cannot be opened, nor can any on Windows.
-    let Ok(folder) = File::open(folder) else { return Ok(()) };
-    sync(&folder).or_else(|error| match error.kind() {
-        // Some systems sync only what is open for writing, which a folder never is.
+    File::open(folder).and_then(|folder| sync(&folder)).or_else(|error| match error.kind() {
+        // Windows opens no folder as a file.
+        _ if cfg!(windows) => Ok(()),
+        // A folder that may be written but not read cannot be opened. And some systems sync only
+        // what is open for writing, which a folder never is.
         ErrorKind::PermissionDenied | ErrorKind::IsADirectory => Ok(()),
         #[cfg(unix)]
         _ if error.raw_os_error() == Some(libc::EBADF) => Ok(()),

@@ -13,7 +13,9 @@ use crate::keys::identities::{IdentityArgs, encrypted};
 use crate::keys::keyring::Keyring;
 use crate::output::{Content, OutputArgs};
 use crate::terminal::{note, shown};
-use crate::walk::{self, LOCKED_KEY, NOT_ENCRYPTED, Outcome, Visit, Walk, Work};
+use crate::walk::{
+    self, LOCKED_KEY, NOT_ENCRYPTED, Outcome, Visit, Walk, Work, is_named_as_encrypted,
+};
 use crate::{About, Context, Error, Result, arguments};
 
 const EXAMPLES: &str = "\
@@ -97,9 +99,9 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
 
 /// The name of the file that `encrypt --each` made this one from.
 fn plain_name(path: &Path) -> Result<PathBuf> {
-    match path.extension() {
-        Some(extension) if extension == "age" || extension == "nie" => Ok(path.with_extension("")),
-        _ => Err(Error::new("its name does not end in .age, so the output has no name")
+    match is_named_as_encrypted(path) {
+        true => Ok(path.with_extension("")),
+        false => Err(Error::new("its name does not end in .age, so the output has no name")
             .hint("rename it, or decrypt it by itself with -o OUT")),
     }
 }
@@ -133,14 +135,16 @@ impl Args {
         if !file.named && file.is_locked_key(decryptor.info(), keyring) {
             return Ok(LOCKED_KEY);
         }
-        let create = || file.create_beside(&plain_name(file.path)?, &self.out, is_encrypted);
+        let create = || {
+            let path = plain_name(file.path)?;
+            file.create_beside(&path, self.out.target_at(&path).private(), is_encrypted)
+        };
         let output = self.each.then(create).transpose()?;
         let (threads, _turn) = file.threads(decryptor.info().needs_passphrase());
         let identities = keyring.open(&decryptor, &name)?;
         let decryptor = decryptor.threads(threads);
         match output {
             Some(mut output) => {
-                output.make_private();
                 let info = decryptor.info().clone();
                 let written = decryptor.decrypt(&identities, &mut output);
                 written.map_err(|fault| self.explain(fault, Some(&info), &name))?;

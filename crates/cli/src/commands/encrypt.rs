@@ -12,7 +12,7 @@ use crate::keys::recipients::RecipientArgs;
 use crate::keys::{KeyFile, passphrase};
 use crate::output::{Output, OutputArgs};
 use crate::terminal::{note, shown};
-use crate::walk::{Outcome, Walk, Work};
+use crate::walk::{ENCRYPTED, Outcome, Walk, Work};
 use crate::{Context, Error, Result};
 
 const EXAMPLES: &str = "\
@@ -107,6 +107,7 @@ impl Args {
     }
 
     fn many(&self, cx: &mut Context) -> Result<()> {
+        arguments::refuse_passphrase_among(self.inputs.iter().filter(|path| !path.exists()))?;
         let encryptor = self.encryptor(self.read_keys(cx)?, "the new files", cx)?;
         if encryptor.is_paper() && !self.insecure {
             return Err(explain(nieder_file::Error::Insecure));
@@ -116,11 +117,11 @@ impl Args {
         let tally = Walk::new(&self.inputs, Work::Writing, cx).run("encrypting", |file| {
             // As when `--each *` runs a second time.
             let is_output = file.path.extension().is_some_and(|end| end == extension);
-            if !is_plain(file.kind()) && (is_output || !file.named) {
-                return Ok(Outcome::Skipped("encrypted already"));
+            if !is_plain(file.kind()) && (is_output || (!file.named && file.has_header())) {
+                return Ok(Outcome::Skipped(ENCRYPTED));
             }
             let path = file.path.with_added_extension(extension);
-            let mut output = file.create_beside(&path, &self.out, is_plain)?;
+            let mut output = file.create_beside(&path, self.out.target_at(&path), is_plain)?;
             self.heed(file.kind(), file.input, file.named && !self.locks(), &mut output);
             let (threads, _turn) = file.threads(self.locks());
             let encryptor = encryptor.clone().threads(threads);

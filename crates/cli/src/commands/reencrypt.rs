@@ -1,12 +1,12 @@
 //! `nieder reencrypt`.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use nieder_file::{Decryptor, Encryptor, FileInfo, FileKind, Format};
+use nieder_file::{Decryptor, Encryptor, FileInfo, FileKind, Format, Recipient};
 
-use crate::input::copy_in_place;
+use crate::input::{Input, copy_in_place};
 use crate::keys::encrypted::{is_key, is_post_quantum, may_be_key};
 use crate::keys::explain::{Explain, explain, explain_in};
 use crate::keys::identities::IdentityArgs;
@@ -58,6 +58,9 @@ pub struct Args {
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     args.recipients.check(false, "-R LIST for several")?;
     let mut recipients = args.recipients.read(cx)?;
+    if !args.force {
+        refuse_stray_key(&args.paths[0], &recipients)?;
+    }
     let mut keyring = args.keys.keyring(cx)?;
     let key_to_come = args.dry_run && args.recipients.would_make_key();
     if key_to_come {
@@ -108,6 +111,22 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
         note("Old copies, as in backups and version control, still open with the old keys.");
     }
     tally.status()
+}
+
+/// `-r keys/*.pub box` makes every key but the first a path, which would lock their owners out.
+fn refuse_stray_key(first: &Path, recipients: &[Recipient]) -> Result<()> {
+    let is_named_as_key = first.extension().is_some_and(|extension| extension == "pub");
+    let input = is_named_as_key.then(|| Input::open_regular(first).ok()).flatten();
+    let is_recipient =
+        |key: &Recipient| recipients.iter().any(|other| other.to_string() == key.to_string());
+    match input.and_then(|input| Recipient::read_all(input, None).ok()) {
+        Some(keys) if !keys.iter().all(is_recipient) => {
+            Err(Error::usage("this is a public key, but it is not among the recipients")
+                .about(first.display())
+                .hint("put -r before each key, or give their folder with -R, or add --force"))
+        }
+        _ => Ok(()),
+    }
 }
 
 struct Job {

@@ -81,7 +81,7 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     }
     recipients.extend(args.recipients.own(Some(&mut keyring), cx)?);
     if args.new_passphrase {
-        recipients.push(passphrase::ask_new(&output.name())?.into());
+        recipients.push(passphrase::ask_new_or(&output.name(), "--new-passphrase-file")?.into());
     }
 
     let encryptor = Encryptor::new(&recipients).map_err(explain)?.armor(armor);

@@ -14,6 +14,7 @@ use crate::claims::Claims;
 use crate::error::{About, Error, Result, STDOUT};
 use crate::system::{appends_in_mid_line, is_disk, is_pipe};
 use crate::terminal::{note, shown};
+pub(crate) use open::is_named_as_key;
 use open::{Sink, exists};
 use screen::TextCheck;
 use target::TO_A_FILE;

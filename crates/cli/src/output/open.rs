@@ -56,11 +56,14 @@ impl Sink {
     }
 }
 
+/// Only its name tells a locked key from any other file under a passphrase.
+pub(crate) fn is_named_as_key(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("key"))
+}
+
 /// Refuses to replace a file that this run uses, or any secret key.
 fn guard_old_file(path: &Path, name: &str, claims: &mut Claims) -> Result<()> {
-    // Only its name tells a locked key from any other file under a passphrase.
-    let named_as_key =
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("key"));
+    let named_as_key = is_named_as_key(path);
     let is_key = match File::open(path) {
         Ok(file) => {
             claims.write(&file, name)?;

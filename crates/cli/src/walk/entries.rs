@@ -37,8 +37,9 @@ impl Roots {
         Self { given, real, takes_any }
     }
 
+    /// Whether the path was given, or lies in a folder that was.
     pub(super) fn contains(&self, path: &Path) -> bool {
-        self.real.contains(&real_path(path))
+        real_path(path).ancestors().any(|path| self.real.contains(path))
     }
 
     /// Each folder is listed whole, in the order of its names, before any of its files is given

@@ -11,15 +11,16 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-use nieder_file::{FileInfo, FileKind};
+use nieder_file::{Decryptor, FileInfo, FileKind};
 use nieder_os::Folders;
 
 use crate::context::Context;
 use crate::error::{About, Error, Result};
 use crate::input::{Head, Input};
 use crate::keys::keyring::Keyring;
-use crate::output::{Closed, Output, OutputArgs, Target};
+use crate::output::{Closed, Output, Target, is_named_as_key};
 use crate::progress::Progress;
+use crate::system::{FileId, identity};
 use crate::terminal::{note, shown};
 use entries::{Entry, Roots};
 pub(crate) use tally::Tally;
@@ -31,6 +32,8 @@ const WRITERS_PER_THREAD: usize = 16;
 const MOST_WRITERS: usize = 32;
 
 pub(crate) const NOT_ENCRYPTED: &str = "not an encrypted file";
+pub(crate) const NEITHER: &str = "not a key or an encrypted file";
+pub(crate) const ENCRYPTED: &str = "encrypted already";
 
 pub(crate) const LOCKED_KEY: Outcome = Outcome::Skipped("a locked secret key");
 
@@ -57,6 +60,7 @@ pub(crate) struct Walk<'a> {
     threads: usize,
     turn: Mutex<()>,
     folders: Folders,
+    stdout: Option<FileId>,
 }
 
 /// One open file of a walk.
@@ -75,12 +79,18 @@ pub(crate) fn is_many(paths: &[PathBuf]) -> bool {
     paths.len() > 1 || paths.iter().any(|path| path.as_os_str() != "-" && path.is_dir())
 }
 
+/// Whether the name ends as those do that `encrypt --each` makes.
+pub(crate) fn is_named_as_encrypted(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "age" || extension == "nie")
+}
+
 impl<'a> Walk<'a> {
     /// `cx` holds the files, such as keys, that no output may be.
     pub(crate) fn new(paths: &[PathBuf], work: Work, cx: &'a Context) -> Self {
         let roots = Roots::new(paths, work != Work::Writing);
         let (turn, folders) = Default::default();
-        Self { roots, work, cx, threads: cx.threads(), turn, folders }
+        let stdout = nieder_os::stdout().ok().as_ref().and_then(identity);
+        Self { roots, work, cx, threads: cx.threads(), turn, folders, stdout }
     }
 
     /// Visits just what [`Work::Writing`] would, but in order.
@@ -155,15 +165,27 @@ impl<'a> Walk<'a> {
         };
         let outcome = match skip {
             Some(reason) => Outcome::Skipped(reason),
+            None if !named && self.is_report(path) => Outcome::Skipped("the output of this run"),
             None => open_and_work().map_err(|error: Error| error.within(path.display()))?,
         };
-        // The user expects something of these two, so a mere count could hide a loss.
+        // The user expects something of these, so a mere count could hide a loss.
+        let belies_name = |reason| match is_named_as_encrypted(path) {
+            true => reason == NOT_ENCRYPTED || reason == NEITHER,
+            false => reason == ENCRYPTED,
+        };
         if let Outcome::Skipped(reason) = outcome
-            && (*named || (reason == NOT_ENCRYPTED && path.extension().is_some_and(|e| e == "age")))
+            && (*named || belies_name(reason))
         {
             note(format!("{}: skipped, since it is {reason}", shown(&path.to_string_lossy())));
         }
         Ok(outcome)
+    }
+
+    /// As in `inspect . > report`. If the shell has emptied an encrypted file, that is an error.
+    fn is_report(&self, path: &Path) -> bool {
+        self.stdout.is_some()
+            && !is_named_as_encrypted(path)
+            && Input::open_regular(path).is_ok_and(|input| identity(input.file()) == self.stdout)
     }
 }
 
@@ -175,8 +197,13 @@ impl<'a> Visit<'a> {
 
     /// Whether an encrypted file is known to be a secret key, without its passphrase.
     pub(crate) fn is_locked_key(&self, info: &FileInfo, in_use: &Keyring) -> bool {
-        let named_as_key = self.path.extension().is_some_and(|extension| extension == "key");
-        info.needs_passphrase() && (named_as_key || in_use.holds(self.input.file()))
+        info.needs_passphrase() && (is_named_as_key(self.path) || in_use.holds(self.input.file()))
+    }
+
+    /// Whether a header follows the first bytes. Notes may start with a block and go on in the clear.
+    pub(crate) fn has_header(&self) -> bool {
+        let bytes = self.head.bytes();
+        self.input.size() != Some(bytes.len() as u64) || Decryptor::new(bytes).is_ok()
     }
 
     /// The whole file. It can be read once.
@@ -198,10 +225,9 @@ impl<'a> Visit<'a> {
     pub(crate) fn create_beside(
         &self,
         path: &Path,
-        options: &OutputArgs,
+        target: Target<'_>,
         would_take: impl Fn(FileKind) -> bool,
     ) -> Result<Output> {
-        let target = options.target_at(path);
         let refuse = |cause| Err(Error::new(cause).about(path.display()).hint("move it away"));
         let is_input = || -> Result<bool> {
             let is_walked = !self.named || self.walk.roots.contains(path);

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::common::Sandbox;
+use crate::common::{Run, Sandbox};
 
 fn with_letters() -> Sandbox {
     let dir = Sandbox::with_key().with_old_key();
@@ -39,7 +39,7 @@ fn each_file_goes_there_and_back() {
 fn each_replaces_no_input_and_no_key() {
     let dir = with_letters();
     dir.write("box/one.txt.age", "plain, whatever its name");
-    for inputs in ["box", "box/one.txt box/one.txt.age"] {
+    for inputs in ["box", "box/one.txt box/one.txt.age", "box/one.txt box"] {
         dir.run(&format!("encrypt -r k.pub --each --force {inputs}")).fails("one of the inputs");
         assert_eq!(dir.text("box/one.txt.age"), "plain, whatever its name");
     }
@@ -49,6 +49,32 @@ fn each_replaces_no_input_and_no_key() {
     {
         dir.shell("cp old.key.age x.age; ln -s box/one.txt x").ok();
         dir.run("decrypt -i k.key --each --force x.age").fails("not by a file");
+    }
+}
+
+#[test]
+fn no_file_is_skipped_in_silence_against_its_name() {
+    let dir = with_letters();
+    let block = dir.run("encrypt -r old.pub -a").ok();
+    dir.write("box/notes", format!("{}The rest is in the clear.\n", block.text()));
+    dir.write("box/spec.md", "# Notes\nage-encryption.org/v1 is the first line.\n");
+    dir.write("box/sealed", block.text());
+    dir.run("encrypt -r k.pub --each box").ok().says("4 encrypted").says("sealed: skipped");
+    dir.write("other/empty.age", "");
+    dir.run("inspect other").ok().says("empty.age: skipped");
+    dir.write("other/cut.pub", &dir.read("k.pub")[..1000]);
+    dir.run("inspect other").fails("cut.pub");
+    let run = dir.run("encrypt --each --passphrase hunter2 box").usage("--passphrase takes no");
+    assert!(!run.stderr.contains("hunter2"));
+}
+
+#[test]
+fn a_report_inside_the_folder_is_no_input() {
+    let dir = with_letters();
+    for (name, status) in [("box/report", 0), ("box/emptied.age", 1)] {
+        let report = fs::File::create(dir.path(name)).unwrap();
+        let run = Run::of(dir.command("inspect box").stdout(report));
+        assert_eq!((run.status, run.stderr.contains("emptied")), (Some(status), status == 1));
     }
 }
 

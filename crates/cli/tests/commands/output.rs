@@ -107,6 +107,7 @@ fn a_secret_key_is_never_replaced_even_if_unused() {
         ("k.key", text.clone()),
         ("backup", text.clone()),
         ("titled", format!("My backup key\n{text}")),
+        ("labelled.key", format!("Key: {}", text.lines().last().unwrap())),
         ("mistyped", text[..text.len() - 2].into()),
         ("mixed", format!("{text}AGE-PLUGIN-OTHER-1QQQQ\n")),
     ] {

@@ -149,5 +149,6 @@ fn file_names_cannot_steer_the_terminal() {
     }
     dir.run("pubkey a\u{202e}b").usage(r"a\u{202e}b");
     Run::of(dir.command("pubkey").arg("a\nhint: b")).usage(r"a\nhint: b");
-    dir.run("inspect c\x1b[2J").fails(r"c\u{1b}[2J: no such file");
+    let cause = if cfg!(windows) { "invalid name" } else { "no such file" };
+    dir.run("inspect c\x1b[2J").fails(&format!(r"c\u{{1b}}[2J: {cause}"));
 }

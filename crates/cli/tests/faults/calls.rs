@@ -47,6 +47,33 @@ fn a_failed_call_leaves_the_whole_output_or_the_old_state() {
 
 #[test]
 #[ignore = "needs strace"]
+fn plaintext_is_private_from_the_moment_it_is_made() {
+    let dir = prepared(1000);
+    for args in ["-o new plain.age", "--each --force plain.age"] {
+        dir.shell(&format!("strace -fqq -o trace -e openat $NIEDER decrypt -i k.key {args}")).ok();
+        let trace = dir.text("trace");
+        let mut made =
+            trace.lines().filter(|call| call.contains("O_TMPFILE") || call.contains("O_CREAT"));
+        assert!(made.clone().count() > 0 && made.all(|call| call.contains(", 0600")), "{trace}");
+    }
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn a_key_that_cannot_be_read_or_a_folder_that_cannot_be_synced_is_an_error() {
+    let dir = prepared(1000);
+    let strace = "strace -fqq -o trace -P";
+    dir.shell(&format!(
+        "{strace} $PWD/k.key -e inject=read:error=EIO $NIEDER -r k.pub -o k.key plain"
+    ))
+    .fails("is a secret key");
+    // The first call opens the output, which has no name yet.
+    dir.shell(&format!("mkdir d; {strace} $PWD/d -e inject=openat:error=EIO:when=2 $NIEDER -r k.pub -o $PWD/d/x plain"))
+        .fails("nput/output error");
+}
+
+#[test]
+#[ignore = "needs strace"]
 fn calls_that_the_system_lacks_are_done_without() {
     let dir = prepared(1000);
     for fault in ["linkat:error=EPERM", "linkat,renameat2:error=ENOSYS", "fsync:error=EINVAL"] {

@@ -96,7 +96,8 @@ fn has_key_line(input: impl Read) -> bool {
 }
 
 /// Whether a file looks like a secret key of age, its plugins or nieder, even one that does not
-/// parse: a mistyped key can be mended. Any file under a passphrase counts if it `may_be_locked`.
+/// parse: a mistyped key can be mended. If its name says that it `may_be_locked`, then
+/// any file counts that is under a passphrase, cannot be read or has a key amid other words.
 pub fn resembles_secret_key(input: impl Read, may_be_locked: bool) -> bool {
     /// Far more than a key file's comments and first keys.
     const LOOK: u64 = 64 << 10;
@@ -105,8 +106,10 @@ pub fn resembles_secret_key(input: impl Read, may_be_locked: bool) -> bool {
         Ok((Start::Armor(_) | Start::Binary(_), input)) if may_be_locked => {
             !matches!(IdentityFile::read(input), Err(Error::WrongKind { .. }))
         }
-        Ok((Start::Binary(_) | Start::Unknown, _)) => false,
+        Ok((Start::Unknown, input)) => may_be_locked && sniff::find_secret(input.seen()).is_some(),
+        Ok((Start::Binary(_), _)) => false,
         Ok((_, input)) => has_key_line(input),
+        Err(Error::Read(_)) => may_be_locked,
         Err(error) => matches!(error.cause(), Error::CommentedOut(FileKind::SecretKey)),
     }
 }

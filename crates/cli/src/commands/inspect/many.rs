@@ -9,7 +9,7 @@ use super::report::Report;
 use crate::keys::encrypted::is_post_quantum;
 use crate::output::{Content, Target};
 use crate::terminal::{self, note, print, shown};
-use crate::walk::{Outcome, Visit, Walk, Work};
+use crate::walk::{NEITHER, Outcome, Visit, Walk, Work};
 use crate::{Context, Result};
 
 const VERDICTS: [&str; 4] = ["post-quantum", "classical", "of unknown strength", "insecure"];
@@ -20,7 +20,7 @@ pub(super) fn run(paths: &[PathBuf], json: bool, cx: &mut Context) -> Result<()>
     let totals = VERDICTS.map(|_| AtomicU64::new(0));
     let tally = Walk::new(paths, Work::Listing, cx).run("reading", |file| {
         let Some(contents) = read(file)? else {
-            return Ok(Outcome::Skipped("not a key or an encrypted file"));
+            return Ok(Outcome::Skipped(NEITHER));
         };
         let (verdict, words) = describe(&contents);
         verdict.inspect(|&verdict| _ = totals[verdict].fetch_add(1, Ordering::Relaxed));
@@ -55,8 +55,10 @@ pub(super) fn run(paths: &[PathBuf], json: bool, cx: &mut Context) -> Result<()>
 /// A folder holds all sorts of text, so there a file that only resembles a key is passed over.
 fn read(file: &Visit<'_>) -> Result<Option<Contents>> {
     let contents = || super::contents(file.contents(), &file.input.name(), Some(file.path));
+    let is_meant = file.path.extension().is_some_and(|end| end == "pub" || end == "key");
     match file.kind() {
         kind if file.named || kind == FileKind::Encrypted => contents().map(Some),
+        FileKind::PublicKey | FileKind::SecretKey if is_meant => contents().map(Some),
         FileKind::PublicKey | FileKind::SecretKey => Ok(contents().ok()),
         _ => Ok(None),
     }

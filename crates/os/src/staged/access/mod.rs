@@ -35,7 +35,10 @@ pub(super) fn inherit(file: &File, held: &Held, old: &Path, private: bool) -> io
     return unix::inherit(file, old, &facts, private);
     #[cfg(windows)]
     if let Held::Hidden(name) = held {
-        let same_readers = private || windows::hand_on_access_list(old, name);
+        let same_readers = match private {
+            true => windows::succeeded(crate::raw::admit_only_this_user(name)),
+            false => windows::hand_on_access_list(old, name),
+        };
         return Ok(same_readers && !windows::loses_encryption(&facts, &file.metadata()?));
     }
     #[cfg(not(unix))]

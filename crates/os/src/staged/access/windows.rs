@@ -19,7 +19,12 @@ pub(super) fn hand_on_access_list(old: &Path, new: &Path) -> bool {
     // Under a list that denies us these, the new file could be neither named nor removed.
     let leaves_us_in =
         File::options().access_mode(DELETE | FILE_WRITE_ATTRIBUTES).open(old).is_ok();
-    leaves_us_in && copy_access_list(old, new).err().is_none_or(|error| is_unsupported(&error))
+    leaves_us_in && succeeded(copy_access_list(old, new))
+}
+
+/// Whether a list was set, or the file system has none.
+pub(super) fn succeeded(result: std::io::Result<()>) -> bool {
+    result.err().is_none_or(|error| is_unsupported(&error))
 }
 
 /// Whether the file system encrypts only the old file.
