@@ -9,7 +9,7 @@ no-links       No hard links, no O_TMPFILE and no RENAME_NOREPLACE, as on many F
 no-niceties    Also no modes, owners or syncing, and no renaming over a file, as over old SFTP.
 folder-fault   Syncing a folder fails with an I/O error.
 
-crates/cli/tests/faults/ runs the commands on each.
+crates/cli/tests/commands/faults/ runs the commands on each.
 """
 
 import errno

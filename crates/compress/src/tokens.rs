@@ -189,8 +189,7 @@ pub(crate) fn decode(mut tokens: &[u8], len: usize) -> Option<Vec<u8>> {
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
+    use rand::{SeedableRng, seq::IndexedRandom};
 
     use super::*;
 
@@ -223,22 +222,17 @@ mod tests {
         assert_eq!((decode(&[SHORT; 2], 6), decode(&[SHORT; 2], 8)), (None, None));
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig {
-            cases: 2000,
-            rng_seed: RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..ProptestConfig::default()
-        })]
-
-        #[test]
-        fn any_mix_of_words_cases_and_spaces_returns(
-            mix in "(the|The|THE|tHe|qz|Qz|QZ|I|a|characteristics|characteristically| | | |, |[.'\n\0é7]){0,30}",
-        ) {
+    #[test]
+    fn any_mix_of_words_cases_and_spaces_returns() {
+        let pieces = "the|The|THE|tHe|qz|Qz|QZ|I|a|characteristics|characteristically| | | |, |.|'|\n|\0|é|7";
+        let pieces: Vec<_> = pieces.split('|').collect();
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for count in (0..=30).cycle().take(2000) {
             // The start is there to make the tokens shorter than the text.
-            let text = "which ".repeat(30) + &mix;
+            let mut text = "which ".repeat(30);
+            text.extend((0..count).map(|_| *pieces.choose(&mut rng).unwrap()));
             let tokens = encode(text.as_bytes()).unwrap();
-            prop_assert_eq!(decode(&tokens, text.len()), Some(text.into_bytes()));
+            assert_eq!(decode(&tokens, text.len()), Some(text.into_bytes()));
         }
     }
 }

@@ -30,29 +30,29 @@ pub enum Contents {
 }
 
 /// Reads any key or encrypted file. A list's `age1nieder1…` names are looked up in `store`.
-pub fn inspect(input: impl Read + Send, store: Option<&KeyStore>) -> Result<Contents> {
-    inspect_with(input, store, &mut ())
+pub fn inspect(mut input: impl Read + Send, store: Option<&KeyStore>) -> Result<Contents> {
+    inspect_with(&mut input, store, &mut ())
 }
 
 /// [`inspect`], with further kinds of key.
 pub fn inspect_with(
-    input: impl Read + Send,
+    input: &mut (dyn Read + Send),
     store: Option<&KeyStore>,
     other: &mut dyn OtherKeys,
 ) -> Result<Contents> {
-    let (start, input) = sniff::peek(input)?;
+    let (start, mut input) = sniff::peek(input)?;
     match start {
         Start::PublicKey | Start::RecipientLine => {
-            read_recipients(input, store, other).map(Contents::Recipients)
+            read_recipients(&mut input, store, other).map(Contents::Recipients)
         }
-        Start::IdentityLine | Start::PrivateBlock => match read_identities(input, other)? {
+        Start::IdentityLine | Start::PrivateBlock => match read_identities(&mut input, other)? {
             IdentityFile::Plain(keys) => Ok(Contents::Identities(keys)),
             IdentityFile::Protected(_) => Err(Error::PassphraseNeeded),
         },
         Start::Binary(_) | Start::Armor(_) => {
             // A key file is read as loosely here as when the key is used.
             let armored = matches!(start, Start::Armor(_));
-            match input.whole().and_then(|text| read_identities(text, other).ok()) {
+            match input.whole().and_then(|mut text| read_identities(&mut text, other).ok()) {
                 Some(IdentityFile::Plain(keys)) => Ok(Contents::Identities(keys)),
                 Some(IdentityFile::Protected(key)) => {
                     describe(Decryptor::new(&key.file[..])?, armored)
@@ -61,7 +61,7 @@ pub fn inspect_with(
             }
         }
         // A long mail may yet hold a key.
-        Start::Unknown => match read_recipients(input, store, other) {
+        Start::Unknown => match read_recipients(&mut input, store, other) {
             Err(Error::WrongKind { .. }) => Err(start.instead_of(FileKind::Any)),
             found => found.map(Contents::Recipients),
         },

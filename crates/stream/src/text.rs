@@ -63,8 +63,7 @@ impl<'a> Line<'a> {
 /// assert!(text.next_line(80)?.is_none());
 /// # Ok::<(), nieder_stream::TextError>(())
 /// ```
-pub struct Text<R> {
-    decoder: Decoder<R>,
+pub struct Text<R: ?Sized> {
     /// `buffer[start..end]` is decoded and not yet handed out.
     buffer: Zeroizing<Vec<u8>>,
     start: usize,
@@ -72,6 +71,8 @@ pub struct Text<R> {
     line: u64,
     /// The last byte taken was a CR, so an LF that follows ends no further line.
     after_cr: bool,
+    /// It is last, so that one compiled parser can take any text, as `&mut Text<dyn Read>`.
+    decoder: Decoder<R>,
 }
 
 impl<R: Read> Text<R> {
@@ -80,7 +81,9 @@ impl<R: Read> Text<R> {
         let buffer = Zeroizing::new(vec![0; FIRST_BUFFER_LEN]);
         Self { decoder: Decoder::new(reader), buffer, start: 0, end: 0, line: 1, after_cr: false }
     }
+}
 
+impl<R: Read + ?Sized> Text<R> {
     /// The next line, blank or not, of at most `limit` bytes.
     pub fn next_line(&mut self, limit: usize) -> Result<Option<Line<'_>>, TextError> {
         self.finish_line_ending()?;
@@ -198,7 +201,7 @@ fn line_ending(text: &[u8]) -> Option<usize> {
     memchr::memchr2(b'\n', b'\r', text)
 }
 
-impl<R: Read> BufRead for Text<R> {
+impl<R: Read + ?Sized> BufRead for Text<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.start == self.end {
             self.refill(0)?;
@@ -212,7 +215,7 @@ impl<R: Read> BufRead for Text<R> {
     }
 }
 
-impl<R: Read> Read for Text<R> {
+impl<R: Read + ?Sized> Read for Text<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let len = self.fill_buf()?.read(out)?;
         self.consume(len);

@@ -37,8 +37,7 @@ impl Encoding {
     }
 }
 
-pub(crate) struct Decoder<R> {
-    reader: R,
+pub(crate) struct Decoder<R: ?Sized> {
     encoding: Option<Encoding>,
     /// `raw[start..end]` is read and not yet decoded.
     raw: Zeroizing<Vec<u8>>,
@@ -46,6 +45,7 @@ pub(crate) struct Decoder<R> {
     end: usize,
     /// A terminal reports the end of its input only once.
     ended: bool,
+    reader: R,
 }
 
 impl<R: Read> Decoder<R> {
@@ -53,7 +53,9 @@ impl<R: Read> Decoder<R> {
         let raw = Zeroizing::new(vec![0; RAW_LEN]);
         Self { reader, encoding: None, raw, start: 0, end: 0, ended: false }
     }
+}
 
+impl<R: Read + ?Sized> Decoder<R> {
     fn encoding(&mut self) -> io::Result<Encoding> {
         if let Some(encoding) = self.encoding {
             return Ok(encoding);
@@ -82,7 +84,7 @@ impl<R: Read> Decoder<R> {
             self.start += len;
             return Ok(len);
         }
-        let len = fill_at_least(&mut self.reader, out, 1)?;
+        let len = fill_at_least(&mut &mut self.reader, out, 1)?;
         self.ended = len == 0;
         Ok(len)
     }
@@ -112,7 +114,7 @@ impl<R: Read> Decoder<R> {
         if missing > 0 && !self.ended {
             self.raw.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.end - self.start);
-            let len = fill_at_least(&mut self.reader, &mut self.raw[self.end..], missing)?;
+            let len = fill_at_least(&mut &mut self.reader, &mut self.raw[self.end..], missing)?;
             self.end += len;
             self.ended = len < missing;
         }

@@ -42,7 +42,7 @@ impl KeyFile {
     }
 
     fn parse_or_pass(input: impl Read, name: &str) -> Result<Result<Self>> {
-        let keys = internal::read_identities(input, &mut Others::new(name));
+        let keys = internal::read_identities(&mut { input }, &mut Others::new(name));
         let unusable = keys.as_ref().is_err_and(|fault| {
             matches!(
                 fault.cause(),

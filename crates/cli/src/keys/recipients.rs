@@ -120,7 +120,7 @@ fn add_file(
 ) -> Result<String> {
     let input = open_key(path, "pub", role, cx)?;
     let mut others = hook(&input.name(), Some(path));
-    all.add_file(&input, &mut others).explain(input.name())?;
+    all.add_file(&mut &input, &mut others).explain(input.name())?;
     for path in others.neighbours.used {
         // Opened only so that the output cannot be this key.
         cx.open_if_there(&path, "a public key")?;
@@ -149,7 +149,7 @@ fn not_found(missing: &[Missing], sources: &[String]) -> Error {
 /// The type of the first key in `text`, if that is a list of keys which need no `.pub` file.
 pub(crate) fn whole_in_its_line(text: &[u8]) -> Option<String> {
     let mut all = RecipientList::new(None);
-    all.add_file(text, &mut Others::new("")).ok()?;
+    all.add_file(&mut { text }, &mut Others::new("")).ok()?;
     let all = all.finish().ok().filter(|all| all.iter().all(|key| key.public_key().is_none()))?;
     all.first().map(Recipient::type_name)
 }

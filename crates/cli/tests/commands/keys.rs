@@ -2,10 +2,6 @@
 
 mod locks;
 pub(crate) mod plugins;
-#[cfg(unix)]
-#[path = "../terminal/session.rs"]
-#[allow(dead_code, reason = "the tests of the terminal use the rest")]
-pub(crate) mod session;
 pub(crate) mod ssh;
 mod team;
 

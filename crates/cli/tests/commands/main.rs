@@ -5,13 +5,14 @@ mod age_interop;
 mod age_testkit;
 mod bench;
 mod codes;
-#[path = "../common/mod.rs"]
 mod common;
 mod compress;
 mod damage;
 mod decrypt;
+mod docs;
 mod encryption;
 mod explain;
+mod faults;
 mod guards;
 mod kem;
 mod keys;
@@ -19,6 +20,9 @@ mod limits;
 mod many;
 mod output;
 mod reencrypt;
+#[cfg(unix)]
+mod session;
+mod terminal;
 mod usage;
 mod windows;
 mod words;

@@ -1,6 +1,6 @@
 //! `reencrypt`.
 
-use crate::common::{Sandbox, random_bytes};
+use crate::common::{Sandbox, cheaply_locked, cheaply_locked_text, random_bytes};
 
 const MOVE: &str = "reencrypt -i old.key -i k.key -r k.pub";
 
@@ -78,8 +78,8 @@ fn a_dry_run_changes_nothing_and_makes_no_key() {
 fn what_is_no_file_to_move_is_left_alone() {
     let (dir, _) = with_box();
     dir.write("pass", "words");
-    dir.run("encrypt --passphrase-file pass -o note pass").ok();
-    let locked = dir.run("encrypt --passphrase-file pass -a old.key").ok().stdout;
+    dir.write("note", cheaply_locked("words", b"words"));
+    let locked = cheaply_locked_text("words", &dir.read("old.key")).into_bytes();
     let block = dir.text("box/deep/text");
     let others = [
         ("box/.git/objects/x", dir.read("box/a.age")),

@@ -125,7 +125,7 @@ impl<R: Read> Read for Reader<R> {
     }
 }
 
-fn begin_strictly(text: &mut Text<impl Read>, envelope: Envelope) -> Result<Rules> {
+fn begin_strictly(text: &mut Text<dyn Read + '_>, envelope: Envelope) -> Result<Rules> {
     let (number, line) = next_filled_line(text)?.ok_or(Error::Empty)?;
     let begin = envelope.begin_line();
     if line.trim_ascii() != begin.as_bytes() {
@@ -136,7 +136,7 @@ fn begin_strictly(text: &mut Text<impl Read>, envelope: Envelope) -> Result<Rule
     Ok(Rules::Strict(pem::Decoder::new(envelope, !line.ends_with(b"-"))))
 }
 
-fn next_filled_line(text: &mut Text<impl Read>) -> Result<Option<(u64, Vec<u8>)>> {
+fn next_filled_line(text: &mut Text<dyn Read + '_>) -> Result<Option<(u64, Vec<u8>)>> {
     for _ in 0..=MAX_BLANK_LINES {
         match text.next_piece(limits::LINE_LEN).map_err(Error::reading)? {
             Some((line, _)) if line.trimmed().is_empty() => {}
@@ -147,7 +147,7 @@ fn next_filled_line(text: &mut Text<impl Read>) -> Result<Option<(u64, Vec<u8>)>
 }
 
 fn begin_in_text(
-    text: &mut Text<impl Read>,
+    text: &mut Text<dyn Read + '_>,
     envelopes: &[Envelope],
 ) -> Result<(Rules, Envelope, u64)> {
     let mut finder = Finder::new(envelopes);
@@ -157,7 +157,10 @@ fn begin_in_text(
 }
 
 /// Passes over prose up to the next block, if there is one. A zero byte ends the text.
-fn next_begin(text: &mut Text<impl Read>, finder: &mut Finder) -> Result<Option<(Envelope, u64)>> {
+fn next_begin(
+    text: &mut Text<dyn Read + '_>,
+    finder: &mut Finder,
+) -> Result<Option<(Envelope, u64)>> {
     loop {
         if let Some(Step::Begin { envelope, line }) = finder.step(&mut Vec::new())? {
             return Ok(Some((envelope, line)));
@@ -173,7 +176,7 @@ fn next_begin(text: &mut Text<impl Read>, finder: &mut Finder) -> Result<Option<
 
 /// Fills the empty `bytes` with the next stretch of the open block. Tells whether more follows.
 fn next_bytes(
-    text: &mut Text<impl Read>,
+    text: &mut Text<dyn Read + '_>,
     finder: &mut Finder,
     bytes: &mut Vec<u8>,
 ) -> Result<bool> {
@@ -190,7 +193,7 @@ fn next_bytes(
 
 /// Reads the rest of the text, which may repeat the block, as a reply or a mail's HTML part does.
 fn refuse_other_blocks(
-    text: &mut Text<impl Read>,
+    text: &mut Text<dyn Read + '_>,
     finder: &mut Finder,
     first: &Sha256,
 ) -> Result<()> {

@@ -190,7 +190,7 @@ impl Decoder {
     /// Appends the next stretch of bytes to `bytes`.
     pub(super) fn decode_block(
         &mut self,
-        text: &mut Text<impl Read>,
+        text: &mut Text<dyn Read + '_>,
         bytes: &mut Vec<u8>,
     ) -> Result<()> {
         while !self.ended && !self.chars.is_full() {
@@ -199,7 +199,7 @@ impl Decoder {
         self.chars.decode_all_but(usize::from(!self.ended), bytes)
     }
 
-    fn take_line(&mut self, text: &mut Text<impl Read>) -> Result<()> {
+    fn take_line(&mut self, text: &mut Text<dyn Read + '_>) -> Result<()> {
         let mut line = next_line(text)?.ok_or(Error::CutOff)?;
         let blank = line.bytes.trim_ascii().is_empty();
         if blank != *self.double_spaced.get_or_insert(blank) {
@@ -244,7 +244,7 @@ impl Decoder {
     }
 }
 
-fn next_line(text: &mut Text<impl Read>) -> Result<Option<Line<'_>>> {
+fn next_line<'a>(text: &'a mut Text<dyn Read + '_>) -> Result<Option<Line<'a>>> {
     text.next_line(limits::LINE_LEN).map_err(|error| match error {
         TextError::Io(error) => Error::reading(error),
         TextError::TooLong { line, .. } => laid_out(line, "is longer than 64 characters"),

@@ -28,13 +28,13 @@ impl Entries {
     /// Reads a file of at most `limit` bytes. If it holds no block with this `envelope`, and there is
     /// a better account of what it is, then that is the error.
     pub(super) fn read(
-        input: impl Read,
+        input: &mut dyn Read,
         envelope: Envelope,
         limit: usize,
         instead: Option<Error>,
     ) -> Result<Self> {
         let mut entries = Self::default();
-        let scanned = entries.scan(Text::new(Bounded::new(input, limit)), envelope);
+        let scanned = entries.scan(&mut Text::new(Bounded::new(input, limit)), envelope);
         let kind =
             if envelope == sniff::PUBLIC_KEY { FileKind::PublicKey } else { FileKind::SecretKey };
         match (scanned, instead) {
@@ -67,7 +67,7 @@ impl Entries {
         }
     }
 
-    fn scan(&mut self, mut text: Text<impl Read>, envelope: Envelope) -> Result<()> {
+    fn scan(&mut self, text: &mut Text<dyn Read + '_>, envelope: Envelope) -> Result<()> {
         let mut finder = Finder::new(&[envelope]);
         let [begin, end] = [envelope.begin_line(), envelope.end_line()].map(String::into_bytes);
         let mut starts_line = true;

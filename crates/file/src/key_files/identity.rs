@@ -41,18 +41,18 @@ pub enum IdentityFile {
 impl IdentityFile {
     /// Reads secret keys among blank lines and `#` comments, or an age file that holds such text
     /// under a passphrase. A key may be in either case, and have spaces and line breaks in it.
-    pub fn read(input: impl Read) -> Result<Self> {
-        read_identities(input, &mut ())
+    pub fn read(mut input: impl Read) -> Result<Self> {
+        read_identities(&mut input, &mut ())
     }
 }
 
 /// [`IdentityFile::read`], with further kinds of key.
-pub fn read_identities(input: impl Read, other: &mut dyn OtherKeys) -> Result<IdentityFile> {
+pub fn read_identities(input: &mut dyn Read, other: &mut dyn OtherKeys) -> Result<IdentityFile> {
     let (start, mut input) = sniff::peek(input)?;
     let wrong_kind = start.instead_of(FileKind::SecretKey);
     match start {
         Start::IdentityLine | Start::PrivateBlock => {
-            return read_plain(input, other).map(IdentityFile::Plain);
+            return read_plain(&mut input, other).map(IdentityFile::Plain);
         }
         Start::Armor(age::FILE) | Start::Binary(age::FILE) => {}
         _ => return Err(wrong_kind),
@@ -62,7 +62,9 @@ pub fn read_identities(input: impl Read, other: &mut dyn OtherKeys) -> Result<Id
     let file = match (start, buffer.get(0..len)) {
         _ if len > limits::SECRET_FILE_LEN => return Err(wrong_kind),
         (Start::Binary(_), file) => file.to_vec(),
-        (_, text) if has_key_line(text) => return read_plain(text, other).map(IdentityFile::Plain),
+        (_, mut text) if has_key_line(text) => {
+            return read_plain(&mut text, other).map(IdentityFile::Plain);
+        }
         (_, text) => unarmor(text)?,
     };
     let is_locked = Decryptor::new(&file[..])?.info().needs_passphrase();
@@ -70,8 +72,8 @@ pub fn read_identities(input: impl Read, other: &mut dyn OtherKeys) -> Result<Id
 }
 
 /// This armor is a key file, so it is read as loosely as a public key is.
-fn unarmor(input: impl Read) -> Result<Vec<u8>> {
-    let entries = Entries::read(input, age::FILE, limits::SECRET_FILE_LEN, None)?;
+fn unarmor(mut input: &[u8]) -> Result<Vec<u8>> {
+    let entries = Entries::read(&mut input, age::FILE, limits::SECRET_FILE_LEN, None)?;
     for item in &entries.items {
         if let Item::Line(entry) = item {
             return Err(Error::damaged_key(format!("line {} is not part of it", entry.line)));
@@ -80,7 +82,7 @@ fn unarmor(input: impl Read) -> Result<Vec<u8>> {
     entries.into_only_block()
 }
 
-fn read_plain(input: impl Read, other: &mut dyn OtherKeys) -> Result<Vec<Identity>> {
+fn read_plain(input: &mut dyn Read, other: &mut dyn OtherKeys) -> Result<Vec<Identity>> {
     wiping_stack::<KEM_STACK_LEN, _>(|| plain::read(input, other))
 }
 
@@ -133,7 +135,7 @@ pub fn unlock_identities(
     other: &mut dyn OtherKeys,
 ) -> Result<Vec<Identity>> {
     match sniff::peek(&unlock_text(keys, passphrase)?[..]) {
-        Ok((Start::IdentityLine | Start::PrivateBlock, text)) => read_plain(text, other),
+        Ok((Start::IdentityLine | Start::PrivateBlock, mut text)) => read_plain(&mut text, other),
         _ => Err(Start::Armor(age::FILE).instead_of(FileKind::SecretKey)),
     }
 }

@@ -56,15 +56,15 @@ impl<'a> RecipientList<'a> {
     }
 
     /// Adds what [`Recipient::read_all`] reads.
-    pub fn add_file(&mut self, input: impl Read, other: &mut dyn OtherKeys) -> Result<()> {
+    pub fn add_file(&mut self, input: &mut dyn Read, other: &mut dyn OtherKeys) -> Result<()> {
         self.sources += 1;
-        let (start, input) = sniff::peek(input)?;
+        let (start, mut input) = sniff::peek(input)?;
         let instead = match start {
             Start::PublicKey | Start::RecipientLine => None,
             Start::Armor(_) | Start::Unknown => Some(start.instead_of(FileKind::PublicKey)),
             _ => return Err(start.instead_of(FileKind::PublicKey)),
         };
-        let entries = Entries::read(input, PUBLIC_KEY, limits::PUBLIC_FILE_LEN, instead)?;
+        let entries = Entries::read(&mut input, PUBLIC_KEY, limits::PUBLIC_FILE_LEN, instead)?;
         let (has_block, before) = (entries.has_block(), self.all.len());
         if start == Start::PublicKey && !has_block {
             return Err(no_block());

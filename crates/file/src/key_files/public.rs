@@ -10,7 +10,7 @@ impl PublicKey {
     /// Reads a public key file and checks its fingerprint. The key may stand in any text, such as
     /// a mail, and be quoted or wrapped anew.
     pub fn read(input: impl Read) -> Result<Self> {
-        let (start, input) = sniff::peek(input)?;
+        let (start, mut input) = sniff::peek(input)?;
         let instead = match start {
             Start::PublicKey => None,
             Start::RecipientLine => {
@@ -19,7 +19,7 @@ impl PublicKey {
             Start::Armor(_) | Start::Unknown => Some(start.instead_of(FileKind::PublicKey)),
             _ => return Err(start.instead_of(FileKind::PublicKey)),
         };
-        let entries = Entries::read(input, PUBLIC_KEY, limits::PUBLIC_FILE_LEN, instead)?;
+        let entries = Entries::read(&mut input, PUBLIC_KEY, limits::PUBLIC_FILE_LEN, instead)?;
         Self::from_bytes(entries.into_only_block()?)
     }
 }

@@ -21,13 +21,13 @@ impl Recipient {
     /// One public key may also stand in any text, as [`PublicKey::read`](crate::PublicKey::read)
     /// takes it. A text with more
     /// recipients than that is refused, since it does not say which of them are meant.
-    pub fn read_all(input: impl Read, store: Option<&KeyStore>) -> Result<Vec<Self>> {
-        read_recipients(input, store, &mut ())
+    pub fn read_all(mut input: impl Read, store: Option<&KeyStore>) -> Result<Vec<Self>> {
+        read_recipients(&mut input, store, &mut ())
     }
 }
 
 pub(crate) fn read_recipients(
-    input: impl Read,
+    input: &mut dyn Read,
     store: Option<&KeyStore>,
     other: &mut dyn OtherKeys,
 ) -> Result<Vec<Recipient>> {

@@ -156,20 +156,20 @@ fn the_hook_gets_the_keys_of_other_programs() {
     let decoy = r#"no-pty,command="echo \" ssh-rsa AAAAdecoy # x""#;
     let list = format!("{decoy} ssh-ed25519 AAAAreal a#b\nsk-x\tAAAAb\n{plugin} # token\n");
     let mut hook = Hook::default();
-    RecipientList::new(None).add_file(list.as_bytes(), &mut hook).unwrap();
+    RecipientList::new(None).add_file(&mut list.as_bytes(), &mut hook).unwrap();
     assert_eq!(hook.0, ["ssh-ed25519 AAAAreal a#b", "sk-x\tAAAAb", &plugin]);
     for (line, words) in [
         ("cert-authority ssh-rsa AAAAa", "certificate authority"),
         ("example.org ssh-rsa AAAAa", "not in a format"),
         ("ssh-rsa AAAAa,ssh-rsa AAAAb", "more than one key"),
     ] {
-        assert_says(RecipientList::new(None).add_file(line.as_bytes(), &mut hook), words);
+        assert_says(RecipientList::new(None).add_file(&mut line.as_bytes(), &mut hook), words);
     }
 
     let block = "-----BEGIN RSA PRIVATE KEY-----\nA: b\n\nAAAA\n-----END RSA PRIVATE KEY-----\n";
     let file = format!("{}{X25519}\nAGE-PLUGIN-X-1QQ\n", block.replace('\n', " \r\n"));
     let mut hook = Hook::default();
-    let keys = internal::read_identities(file.as_bytes(), &mut hook).unwrap();
+    let keys = internal::read_identities(&mut file.as_bytes(), &mut hook).unwrap();
     assert!(matches!(keys, IdentityFile::Plain(keys) if keys.len() == 3));
     assert_eq!(hook.0, [block, "AGE-PLUGIN-X-1QQ"]);
     assert!(internal::resembles_secret_key(file.as_bytes(), false));
@@ -181,7 +181,7 @@ fn missing_keys_are_named_together_and_the_limit_comes_early() {
     let keys = [1, 2, 3].map(|seed| pair(seed).1);
     let names = keys.each_ref().map(|key| key.fingerprint().short_name());
     let (mut list, mut hook) = (RecipientList::new(None), Hook(vec![], Some(keys[1].clone())));
-    list.add_file(names.join("\n").as_bytes(), &mut hook).unwrap();
+    list.add_file(&mut names.join("\n").as_bytes(), &mut hook).unwrap();
     list.add_text(&names[0], &mut hook).unwrap();
     let missing = list.finish().unwrap_err();
     let missing = Vec::from_iter(missing.iter().map(|name| (name.line, name.fingerprint)));

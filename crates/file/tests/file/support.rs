@@ -71,9 +71,10 @@ pub(crate) fn encrypt(encryptor: &Encryptor, plaintext: &[u8]) -> Vec<u8> {
 /// What was released, and how it ended.
 pub(crate) fn decrypt(
     identities: &[Identity],
-    file: impl Read + Send,
+    mut file: impl Read + Send,
 ) -> (Vec<u8>, Result<(), Error>) {
-    let mut plaintext = Vec::new();
+    // One type of reader, so that the compiler makes one decryptor for all.
+    let (file, mut plaintext) = (&mut file as &mut (dyn Read + Send), Vec::new());
     let result =
         Decryptor::new(file).and_then(|f| f.threads(3).decrypt(identities, &mut plaintext));
     (plaintext, result)

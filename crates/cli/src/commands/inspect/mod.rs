@@ -55,5 +55,5 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
 
 fn contents(input: impl Read + Send, name: &str, path: Option<&Path>) -> Result<Contents> {
     let (store, mut others) = (home::store().ok(), Others::of_list(name, path));
-    internal::inspect_with(input, store.as_ref(), &mut others).explain(name)
+    internal::inspect_with(&mut { input }, store.as_ref(), &mut others).explain(name)
 }

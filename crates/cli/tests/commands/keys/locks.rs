@@ -35,7 +35,7 @@ fn nothing_else_is_ever_rewritten() {
     let dir = Sandbox::with_key();
     dir.write("pass", "sesame\n");
     dir.write("empty", "\n");
-    dir.pipe("encrypt --passphrase-file pass -o notes", b"no key").ok();
+    dir.write("notes", crate::common::cheaply_locked("sesame", b"no key"));
     let contents = || ["k.key", "k.pub", "notes"].map(|name| dir.read(name));
     let (before, files) = (contents(), dir.files());
     dir.run("passphrase -i notes --passphrase-file pass --remove").fails("expected a secret key");
@@ -51,7 +51,7 @@ fn nothing_else_is_ever_rewritten() {
 #[test]
 fn a_key_that_changes_during_the_prompt_is_left_alone() {
     let dir = Sandbox::with_key();
-    let session = super::session::Session::start(&dir, "passphrase -i k.key");
+    let session = crate::session::Session::start(&dir, "passphrase -i k.key");
     let session = session.answer("New passphrase for k.key", "sesame\r");
     let longer = dir.text("k.key").repeat(2);
     dir.write("k.key", &longer);

@@ -4,8 +4,8 @@
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
-use super::session::Session;
 use crate::common::{NIEDER, Run, Sandbox};
+use crate::session::Session;
 
 pub(crate) const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/commands/keys/bin");
 pub(crate) const RECIPIENT: &str = "age1toy1pzry9x8guq22xa";
@@ -74,13 +74,16 @@ fn its_text_is_escaped_and_marked_as_its_own() {
 #[test]
 fn a_faulty_plugin_ends_in_an_error_and_writes_nothing() {
     let dir = with_file();
-    for (fault, words) in
-        [("die", "ended before"), ("babble", "no message"), ("flood", "wrote over")]
-    {
-        for command in ["-d -j toy x", "-r $R x"] {
-            run(&dir, &format!("TOY={fault} nieder -o out {command}")).fails(words);
+    let faults = [("die", "ended before"), ("babble", "no message"), ("flood", "wrote over")];
+    // Side by side, since a run waits a second for a plugin that does not end.
+    std::thread::scope(|scope| {
+        for (fault, words) in faults {
+            for command in ["-d -j toy x", "-r $R x"] {
+                let (dir, line) = (&dir, format!("TOY={fault} nieder -o out {command}"));
+                scope.spawn(move || run(dir, &line).fails(words));
+            }
         }
-    }
+    });
     run(&dir, "TOY=short nieder -o out -d -j toy x").fails("file-key message is malformed");
     run(&dir, "TOY=scrypt nieder -o out -r $R x").fails("scrypt");
     assert!(!dir.exists("out"));

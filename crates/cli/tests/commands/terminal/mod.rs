@@ -1,18 +1,15 @@
 //! Prompts, progress and binary output, on a pseudo-terminal.
 #![cfg(unix)]
 
-#[path = "../common/mod.rs"]
-mod common;
 mod jobs;
 mod passphrases;
-mod session;
 
 use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
 
-use common::{NIEDER, Sandbox, random_bytes, wait_until};
-use session::Session;
+use crate::common::{NIEDER, Sandbox, cheaply_locked_text, random_bytes, wait_until};
+use crate::session::Session;
 
 #[test]
 fn a_new_passphrase_is_asked_twice_and_never_shown() {
@@ -34,7 +31,7 @@ fn a_locked_default_key_from_elsewhere_is_checked_once() {
     let dir = Sandbox::with_key();
     dir.write("pass", "words");
     dir.run("keygen --set mceliece348864f").ok();
-    dir.run("encrypt --passphrase-file pass -a -o locked k.key").ok();
+    dir.write("locked", cheaply_locked_text("words", &dir.read("k.key")));
     std::fs::copy(dir.path("locked"), dir.home().join("default.key")).unwrap();
     let first =
         Session::start(&dir, "encrypt --self -o 1.age pass").answer("Passphrase", "words\n");
@@ -90,7 +87,7 @@ fn without_a_controlling_terminal_the_prompt_is_on_standard_input() {
 fn a_locked_key_is_asked_for_once_for_many_files() {
     let dir = Sandbox::with_key();
     dir.write("pass", "words");
-    dir.run("encrypt --passphrase-file pass -a -o locked k.key").ok();
+    dir.write("locked", cheaply_locked_text("words", &dir.read("k.key")));
     (0..20).for_each(|index| dir.write(&format!("box/{index}"), "text"));
     dir.run("encrypt -r k.pub --each box").ok();
     let session = Session::start(&dir, "reencrypt -i locked -r k.pub box");

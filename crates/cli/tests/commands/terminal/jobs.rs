@@ -3,22 +3,19 @@
 use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
-use std::sync::OnceLock;
 
 use rustix::process::Signal;
 
-use crate::common::{NIEDER, Sandbox};
+use crate::common::{NIEDER, Sandbox, cheaply_locked};
 use crate::session::Session;
 
 const DECRYPT: &str = "$NIEDER decrypt -o out a.age";
 
 /// `a.age`, which holds "text" under the passphrase "open sesame".
 fn prepared() -> Sandbox {
-    static FILE: OnceLock<Vec<u8>> = OnceLock::new();
     let dir = Sandbox::new();
     dir.write("pass", "open sesame");
-    let encrypt = || dir.pipe("encrypt --passphrase-file pass", b"text").ok().stdout;
-    dir.write("a.age", FILE.get_or_init(encrypt));
+    dir.write("a.age", cheaply_locked("open sesame", b"text"));
     dir
 }
 

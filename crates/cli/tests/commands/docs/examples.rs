@@ -9,8 +9,8 @@ use std::{env, fs};
 
 use pty_process::blocking::Command;
 
+use super::page::{Block, Page, root};
 use crate::common::{NIEDER, Sandbox, wait_until};
-use crate::page::{Block, Page, root};
 use crate::session::Session;
 
 /// A block that names one of these runs only in the ignored test.
@@ -52,7 +52,7 @@ impl Home {
     /// A home with the binaries where `cargo install` puts them, and the README to encrypt.
     fn new() -> Self {
         let dir = Sandbox::new();
-        let scripts = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/docs/bin");
+        let scripts = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/commands/docs/bin");
         fs::create_dir_all(dir.path(".cargo/bin")).unwrap();
         for (name, target) in [
             ("cargo", scripts.join("cargo")),

@@ -4,8 +4,8 @@ use std::io::{Read, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 
+use super::prepared;
 use crate::common::{Run, wait_until};
-use crate::prepared;
 
 /// Our end and the child's of a non-blocking socket, which is what Node.js hands over.
 fn socket() -> (UnixStream, OwnedFd) {

@@ -1,7 +1,7 @@
 //! Who may read a file after `--force`.
 
+use super::prepared;
 use crate::common::{NIEDER, Sandbox};
-use crate::prepared;
 
 const ENCRYPT: &str = "./nieder encrypt -r k.pub --force -o d/old plain";
 const DECRYPT: &str = "./nieder decrypt -i k.key --force -o d/old plain.age";

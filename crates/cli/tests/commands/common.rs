@@ -7,7 +7,8 @@
 //! dir.run("compress -o out in").fails("already exists");
 //! assert_eq!(dir.pipe("compress -d", &dir.read("out")).ok().stdout, b"text");
 //! ```
-#![allow(dead_code, unreachable_pub, reason = "each test file uses its own part of this")]
+#![allow(unreachable_pub, reason = "all of it is for the other modules")]
+#![cfg_attr(not(unix), allow(dead_code, reason = "the tests that need Unix use the rest"))]
 
 use std::fs;
 use std::io::Write;
@@ -15,6 +16,7 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::sync::OnceLock;
 
+use base64::prelude::*;
 use rand::{Rng, SeedableRng};
 use tempfile::TempDir;
 
@@ -94,6 +96,8 @@ impl Sandbox {
     pub fn program(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.work.path()).env("NIEDER_HOME", self.home());
+        // Huge pages spare scrypt a quarter of its time.
+        command.env("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
@@ -204,6 +208,21 @@ pub fn wait_until(mut ready: impl FnMut() -> bool) {
         std::thread::sleep(std::time::Duration::from_millis(2));
     }
     panic!("the awaited state never came");
+}
+
+/// `plain` under a passphrase, for tests that only open such a file. The `age` crate writes it, at a
+/// cost far below the second or so that ours has.
+pub fn cheaply_locked(passphrase: &str, plain: &[u8]) -> Vec<u8> {
+    let mut recipient = age::scrypt::Recipient::new(passphrase.to_owned().into());
+    recipient.set_work_factor(4);
+    age::encrypt(&recipient, plain).unwrap()
+}
+
+/// [`cheaply_locked`] in armor, as `keygen --passphrase` writes a key.
+pub fn cheaply_locked_text(passphrase: &str, plain: &[u8]) -> String {
+    let (file, label) = (cheaply_locked(passphrase, plain), "AGE ENCRYPTED FILE-----\n");
+    let lines: String = file.chunks(48).map(|line| BASE64_STANDARD.encode(line) + "\n").collect();
+    format!("-----BEGIN {label}{lines}-----END {label}")
 }
 
 /// The same `len` random bytes for the same `seed`.

@@ -3,8 +3,8 @@
 use std::os::unix::fs::MetadataExt;
 use std::process::{Child, Stdio};
 
+use super::{WRITERS, prepared};
 use crate::common::{Run, Sandbox, wait_until};
-use crate::{WRITERS, prepared};
 
 const SCRIPT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tools/faults/awkward_fs.py");
 

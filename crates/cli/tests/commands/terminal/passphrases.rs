@@ -1,16 +1,12 @@
 //! A passphrase is never cut or changed.
 
-use nieder_file::{Encryptor, Passphrase};
-
-use crate::common::{NIEDER, Sandbox, wait_until};
+use crate::common::{NIEDER, Sandbox, cheaply_locked, cheaply_locked_text, wait_until};
 use crate::session::Session;
 
 /// Makes `a.age`, with exactly these bytes as its passphrase.
 fn encrypted_to(passphrase: &str) -> Sandbox {
-    let (dir, mut file) = (Sandbox::new(), Vec::new());
-    let recipients = [Passphrase::new(passphrase).unwrap().into()];
-    Encryptor::new(&recipients).unwrap().encrypt(&b"text"[..], &mut file).unwrap();
-    dir.write("a.age", file);
+    let dir = Sandbox::new();
+    dir.write("a.age", cheaply_locked(passphrase, b"text"));
     dir
 }
 
@@ -105,8 +101,8 @@ fn a_terminal_in_place_of_a_passphrase_file_does_not_show_it() {
 #[test]
 fn a_locked_key_is_asked_for_only_if_no_other_fits() {
     let dir = Sandbox::with_key();
-    dir.write("pass", "sesame");
-    dir.run("keygen --set mceliece348864f --passphrase-file pass -o locked").ok();
+    dir.run("keygen --set mceliece348864f -o locked").ok();
+    dir.write("locked.key", cheaply_locked_text("sesame", &dir.read("locked.key")));
     dir.pipe("-r k.pub -o x", b"for k").ok();
     dir.pipe("-r locked.pub -o y", b"for locked").ok();
     Session::start(&dir, "-d -i locked.key -i k.key x").run().ok().says("for k");

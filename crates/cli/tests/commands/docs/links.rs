@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::page::{Page, root};
+use super::page::{Page, root};
 
 fn entries(folder: &str) -> impl Iterator<Item = PathBuf> {
     fs::read_dir(root().join(folder)).unwrap().map(|entry| entry.unwrap().path())

@@ -1,7 +1,7 @@
 //! Each system call on the way to an output fails in turn, by strace's injection.
 
+use super::prepared;
 use crate::common::{NIEDER, Run, Sandbox, wait_until};
-use crate::prepared;
 
 /// Runs `nieder` with a fault, and tells whether the run came to that call.
 fn with_fault(dir: &Sandbox, fault: &str, args: &str) -> (Run, bool) {

@@ -3,12 +3,10 @@
 
 mod access;
 mod calls;
-#[path = "../common/mod.rs"]
-mod common;
 mod mounts;
 mod streams;
 
-use common::{Sandbox, random_bytes};
+use crate::common::{Sandbox, random_bytes};
 
 /// Commands that take `-o`, one for each way of writing.
 const WRITERS: [&str; 6] = [
