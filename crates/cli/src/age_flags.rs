@@ -78,8 +78,9 @@ pub(crate) fn with_command(given: Vec<OsString>, top: fn() -> Command) -> Result
 
 /// The first word after the command that is neither an option nor an option's value.
 fn input_among<'a>(words: &'a [OsString], top: &Command) -> Option<&'a OsString> {
-    let options =
-        || top.get_arguments().chain(top.get_subcommands().flat_map(|c| c.get_arguments()));
+    let mut command = top.find_subcommand(words.first()?)?.clone();
+    command.build();
+    let options = || top.get_arguments().chain(command.get_arguments());
     let wants_value = |word: &OsString| {
         let long = word.to_str().and_then(|word| word.strip_prefix("--"));
         long.is_some()

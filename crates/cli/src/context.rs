@@ -27,6 +27,16 @@ impl Context {
         self.threads.map_or_else(nieder_stream::available_threads, NonZeroUsize::get)
     }
 
+    /// The same, but 1 for an input that is done in less time than counting the cores takes.
+    pub(crate) fn threads_for(&self, input: &Input) -> usize {
+        if input.size().is_some_and(|size| size <= 64 << 10) { 1 } else { self.threads() }
+    }
+
+    /// Whether the user has left it open to start a thread.
+    pub(crate) fn allows_helper(&self) -> bool {
+        self.threads != Some(NonZeroUsize::MIN)
+    }
+
     /// Opens the input. No path, or `-`, is standard input.
     pub fn open(&mut self, path: Option<&Path>) -> Result<Input> {
         self.open_as(path, "the input")

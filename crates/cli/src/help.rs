@@ -45,10 +45,12 @@ Exit status is 0 for success, 1 for a failure and 2 for wrong usage.
 
 pub(crate) fn with_first_page(top: Command) -> Command {
     let (header, literal) = (top.get_styles().get_header(), top.get_styles().get_literal());
+    let mut built = top.clone();
+    built.build();
     let mut page = String::from("{about-with-newline}\n{usage-heading} {usage}\n");
     for (job, names) in JOBS {
         let _ = writeln!(page, "\n{header}{job}:{header:#}");
-        for command in names.iter().filter_map(|name| top.find_subcommand(name)) {
+        for command in names.iter().filter_map(|name| built.find_subcommand(name)) {
             let (name, about) = (command.get_name(), command.get_about().unwrap_or_default());
             let _ = writeln!(page, "  {literal}{name:<10}{literal:#}  {about}");
         }

@@ -81,11 +81,13 @@ pub fn command() -> clap::Command {
 pub fn main() -> ExitCode {
     start();
     let given: Vec<_> = std::env::args_os().skip(1).collect();
-    let words = wildcards::check(&given).and_then(|()| age_flags::with_command(given, command));
+    let words =
+        wildcards::check(&given).and_then(|()| age_flags::with_command(given, Cli::command));
     let parse = |words| {
-        Cli::from_arg_matches(
-            &command().try_get_matches_from([vec!["nieder".into()], words].concat())?,
-        )
+        let line = [vec!["nieder".into()], words].concat();
+        // The first page of help needs every command, so it is made only if something is to be shown.
+        let matches = Cli::command().try_get_matches_from(&line);
+        Cli::from_arg_matches(&matches.or_else(|_| command().try_get_matches_from(&line))?)
     };
     let result = words.and_then(|words| match parse(words) {
         Ok(cli) => run(cli),

@@ -7,7 +7,8 @@ use nieder_stream::fill_at_least;
 
 use crate::{Error, Result};
 
-/// The kernel copies into a buffer faster if it starts on a page, as the file's data does.
+/// The kernel copies into a buffer faster if it starts on a page, as the file's data does. On a Zen 3,
+/// one that starts 16 bytes further, as `malloc` gives it, takes five times as long.
 const PAGE_LEN: usize = 4096;
 
 /// Stack that the KEMs' key expansion may use. Our dependencies leave copies of keys there.

@@ -2,6 +2,7 @@
 
 pub mod cleanup;
 mod durable;
+mod placement;
 #[cfg(any(unix, windows))]
 mod raw;
 mod staged;
@@ -9,6 +10,7 @@ mod staged;
 mod streams;
 
 pub use durable::{close, create_folders, sync};
+pub use placement::spawn_on_another_core;
 #[cfg(all(windows, feature = "program"))]
 pub use raw::program::on_interrupt;
 #[cfg(all(unix, feature = "program"))]

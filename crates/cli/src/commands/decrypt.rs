@@ -73,7 +73,7 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     }
     let input = cx.open(arguments::only_input(&args.inputs, "--each or --check")?)?;
     let name = input.name();
-    let decryptor = args.start(encrypted(&input)?, &name)?.threads(cx.threads());
+    let decryptor = args.start(encrypted(&input)?, &name)?.threads(cx.threads_for(&input));
     let keyring = args.keys.keyring(cx)?;
     let target = args.out.target(Content::Unknown).private();
     let output = (!args.check).then(|| cx.create(target)).transpose()?;

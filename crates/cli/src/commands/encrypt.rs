@@ -90,7 +90,7 @@ impl Args {
         let mut input = arguments::open_input(path, cx)?;
         let keys = self.read_keys(cx)?;
         let mut output = cx.create(self.out.encrypted(self.armor))?;
-        let encryptor = self.encryptor(keys, &output.name(), cx)?.threads(cx.threads());
+        let encryptor = self.encryptor(keys, &output.name(), cx)?.threads(cx.threads_for(&input));
 
         let may_be_slip = path.is_some() && input.size().is_some() && !self.locks();
         let head = if self.locks() || may_be_slip { input.head()? } else { Head::default() };

@@ -20,8 +20,9 @@ pub mod words;
 
 use crate::{Context, Result};
 
-// Each command's help text is the comment on its `Args`.
+// Each command's help text is the comment on its `Args`. Only the one that runs is put together.
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     Keygen(keygen::Args),
     Encrypt(encrypt::Args),

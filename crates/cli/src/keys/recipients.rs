@@ -58,7 +58,7 @@ impl RecipientArgs {
         check_recipient_count(self.recipients.len() + lists.len())?;
 
         let store = home::store().ok();
-        let mut all = RecipientList::new(store.as_ref());
+        let mut all = RecipientList::new(store.as_ref()).with_helper(cx.allows_helper());
         let mut sources = Vec::new();
         for argument in &self.recipients {
             sources.push(match key_text(argument) {

@@ -10,7 +10,7 @@ use crate::{Error, Result, limits};
 pub(super) const LINE_CHARS: usize = 64;
 const LINE_BYTES: usize = 48;
 /// Base64 is converted this many lines at a time, so that vector code has a long run.
-const BLOCK_LINES: usize = 1024;
+const BLOCK_LINES: usize = 256;
 
 fn base64() -> impl Engine {
     cfg_select! {
@@ -87,7 +87,7 @@ impl<W: Write> Writer<W> {
 
 impl<W: Write> Write for Writer<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let bytes = &bytes[..bytes.len().min(2 * BLOCK_LINES * LINE_BYTES)];
+        let bytes = &bytes[..bytes.len().min(8 * BLOCK_LINES * LINE_BYTES)];
         let (head, rest) = bytes.split_at(bytes.len().min(LINE_BYTES - self.partial.len()));
         self.partial.extend_from_slice(head);
         if self.partial.len() == LINE_BYTES {

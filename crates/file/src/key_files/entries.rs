@@ -7,11 +7,12 @@ use nieder_stream::{Line, Text};
 use super::lines::{Bounded, Entry, check_key_count};
 use crate::encoding::finder::{Finder, Step};
 use crate::encoding::pem::{self, Envelope};
+use crate::fingerprint::Hasher;
 use crate::scheme::sniff;
 use crate::{Error, FileKind, Result, limits};
 
 pub(super) enum Item {
-    Block { line: u64, bytes: Vec<u8> },
+    Block { line: u64, bytes: Vec<u8>, hash: Box<Hasher> },
     Line(Entry),
 }
 
@@ -22,6 +23,8 @@ pub(super) struct Entries {
     pub(super) prose: Option<u64>,
     /// The last comment, if it ends in a BEGIN line. The rest of that block is then no comment.
     commented_begin: Option<u64>,
+    /// Whether blocks are hashed as they come, the first of them on a second thread.
+    helper: bool,
 }
 
 impl Entries {
@@ -31,9 +34,10 @@ impl Entries {
         input: &mut dyn Read,
         envelope: Envelope,
         limit: usize,
+        helper: bool,
         instead: Option<Error>,
     ) -> Result<Self> {
-        let mut entries = Self::default();
+        let mut entries = Self { helper, ..Self::default() };
         let scanned = entries.scan(&mut Text::new(Bounded::new(input, limit)), envelope);
         let kind =
             if envelope == sniff::PUBLIC_KEY { FileKind::PublicKey } else { FileKind::SecretKey };
@@ -57,7 +61,7 @@ impl Entries {
     /// The one block, which a reply may hold several times.
     pub(super) fn into_only_block(self) -> Result<Vec<u8>> {
         let mut blocks = self.items.into_iter().filter_map(|item| match item {
-            Item::Block { line, bytes } => Some((line, bytes)),
+            Item::Block { line, bytes, .. } => Some((line, bytes)),
             Item::Line(_) => None,
         });
         let (_, first) = blocks.next().ok_or_else(no_block)?;
@@ -120,13 +124,22 @@ impl Entries {
         finder.push(piece, ends_line)?;
         loop {
             let step = match self.items.last_mut() {
-                Some(Item::Block { bytes, .. }) => finder.step(bytes),
+                Some(Item::Block { bytes, hash, .. }) => {
+                    let step = finder.step(bytes);
+                    if self.helper && step.is_ok() {
+                        hash.keep_up(bytes);
+                    }
+                    step
+                }
                 _ => finder.step(&mut Vec::new()),
             };
             match step? {
                 Some(Step::Begin { line, .. }) => {
                     self.commented_begin = None;
-                    self.add(Item::Block { line, bytes: Vec::new() })?
+                    // Only the first block gets a thread, so that a long list starts no more.
+                    let is_helped = self.helper && !self.has_block();
+                    let hash = if is_helped { Hasher::with_helper() } else { Hasher::default() };
+                    self.add(Item::Block { line, bytes: Vec::new(), hash: hash.into() })?
                 }
                 Some(Step::End) => {}
                 None => return Ok(finder.is_open()),

@@ -73,7 +73,7 @@ pub fn read_identities(input: &mut dyn Read, other: &mut dyn OtherKeys) -> Resul
 
 /// This armor is a key file, so it is read as loosely as a public key is.
 fn unarmor(mut input: &[u8]) -> Result<Vec<u8>> {
-    let entries = Entries::read(&mut input, age::FILE, limits::SECRET_FILE_LEN, None)?;
+    let entries = Entries::read(&mut input, age::FILE, limits::SECRET_FILE_LEN, false, None)?;
     for item in &entries.items {
         if let Item::Line(entry) = item {
             return Err(Error::damaged_key(format!("line {} is not part of it", entry.line)));

@@ -21,6 +21,7 @@ pub struct RecipientList<'a> {
     keys: Vec<PublicKey>,
     /// How many calls have added to it.
     sources: usize,
+    helper: bool,
 }
 
 /// A short name whose key was found nowhere.
@@ -37,7 +38,12 @@ pub struct Missing {
 impl<'a> RecipientList<'a> {
     /// An empty list, whose short names are looked up in `store`.
     pub fn new(store: Option<&'a KeyStore>) -> Self {
-        Self { store, all: Vec::new(), keys: Vec::new(), sources: 0 }
+        Self { store, all: Vec::new(), keys: Vec::new(), sources: 0, helper: false }
+    }
+
+    /// Whether a second thread checks a key while it is being read.
+    pub fn with_helper(self, helper: bool) -> Self {
+        Self { helper, ..self }
     }
 
     /// Adds one recipient.
@@ -64,14 +70,17 @@ impl<'a> RecipientList<'a> {
             Start::Armor(_) | Start::Unknown => Some(start.instead_of(FileKind::PublicKey)),
             _ => return Err(start.instead_of(FileKind::PublicKey)),
         };
-        let entries = Entries::read(&mut input, PUBLIC_KEY, limits::PUBLIC_FILE_LEN, instead)?;
+        let entries =
+            Entries::read(&mut input, PUBLIC_KEY, limits::PUBLIC_FILE_LEN, self.helper, instead)?;
         let (has_block, before) = (entries.has_block(), self.all.len());
         if start == Start::PublicKey && !has_block {
             return Err(no_block());
         }
         for item in entries.items {
             match item {
-                Item::Block { bytes, .. } => self.push(Ok(PublicKey::from_bytes(bytes)?.into()))?,
+                Item::Block { bytes, hash, .. } => {
+                    self.push(Ok(PublicKey::from_bytes(bytes, *hash)?.into()))?
+                }
                 Item::Line(entry) => (self.add_line(&entry.text, Some(entry.line), other))
                     .map_err(|error| error.at_line(entry.line))?,
             }

@@ -19,7 +19,8 @@ impl PublicKey {
             Start::Armor(_) | Start::Unknown => Some(start.instead_of(FileKind::PublicKey)),
             _ => return Err(start.instead_of(FileKind::PublicKey)),
         };
-        let entries = Entries::read(&mut input, PUBLIC_KEY, limits::PUBLIC_FILE_LEN, instead)?;
-        Self::from_bytes(entries.into_only_block()?)
+        let entries =
+            Entries::read(&mut input, PUBLIC_KEY, limits::PUBLIC_FILE_LEN, false, instead)?;
+        Self::from_bytes(entries.into_only_block()?, Default::default())
     }
 }

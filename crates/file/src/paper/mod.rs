@@ -13,12 +13,13 @@ use std::io::{Read, Write};
 use nieder_constant_weight as constant_weight;
 use nieder_constant_weight::internal::{StripDecoder, StripEncoder};
 use nieder_goppa::{PublicKey, SecretKey};
-use nieder_stream::{Batch, available_threads, fill, pipeline};
+use nieder_stream::{Batch, available_threads, pipeline};
 
 use self::chunk::{Chunk, ChunkReader, ChunkWriter, MAX_EXPANSION};
 pub(crate) use self::header::{FILE, Header};
 pub(crate) use self::key::{SECRET_PREFIX, Secret, public_code};
 use crate::Error;
+use crate::buffer::Buffer;
 
 /// What all threads together may hold. The largest key, with its copies, takes as much again.
 const JOB_BUDGET: usize = 56 << 20;
@@ -70,18 +71,18 @@ pub(crate) fn encrypt(
     pipeline(
         threads,
         spare_jobs,
-        || (vec![0; header.chunk_len()], Chunk::new(header)),
+        || (Buffer::new(header.chunk_len()), Chunk::new(header)),
         |(plaintext, chunk)| {
-            let len = fill(input, plaintext).map_err(Error::reading)?;
+            let len = plaintext.fill(input, 0, header.chunk_len())?;
             chunk.reset(len);
             Ok(match len {
                 0 => Batch::None,
-                _ if len < plaintext.len() => Batch::Last,
+                _ if len < header.chunk_len() => Batch::Last,
                 _ => Batch::More,
             })
         },
         |(plaintext, chunk)| {
-            let strips = StripEncoder::new(&codec, &plaintext[..chunk.len()], header.strip_len);
+            let strips = StripEncoder::new(&codec, plaintext.get(0..chunk.len()), header.strip_len);
             encrypt_chunk(strips.map_err(unsupported)?, key, chunk);
             Ok(())
         },

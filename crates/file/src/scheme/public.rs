@@ -10,6 +10,7 @@ use sha3::{Digest, Sha3_256};
 use super::sniff::PUBLIC_KEY;
 use crate::age::wrap::nieder;
 use crate::encoding::pem;
+use crate::fingerprint::Hasher;
 use crate::{
     Ask, Error, FileKey, Fingerprint, KeyKind, Labels, Recipient, Result, Stanza, Wrap, paper,
     random,
@@ -63,7 +64,7 @@ impl PublicKey {
     }
 
     /// Parses what the PEM block holds.
-    pub(crate) fn from_bytes(mut bytes: Vec<u8>) -> Result<Self> {
+    pub(crate) fn from_bytes(bytes: Vec<u8>, mut hash: Hasher) -> Result<Self> {
         let (version, name) = (bytes.iter().take(MAX_FIRST_LINE).position(|&byte| byte == b'\n'))
             .and_then(|end| str::from_utf8(bytes[..end].strip_prefix(PUBLIC_KEY.magic)?).ok())
             .and_then(|line| line.split_once(' '))
@@ -72,12 +73,15 @@ impl PublicKey {
         if version != VERSION {
             return Err(Error::NewerVersion { what: "public key", version: excerpt(version) });
         }
-        let fingerprint = (bytes.split_last_chunk())
-            .filter(|(hashed, fingerprint)| Sha3_256::digest(hashed).0 == **fingerprint)
-            .map(|(_, fingerprint)| Fingerprint(*fingerprint))
-            .ok_or_else(|| Error::damaged_key("it does not match its fingerprint"))?;
-        let kind: KeyKind = name.parse()?;
+        let mismatch = || Error::damaged_key("it does not match its fingerprint");
+        let fingerprint = Fingerprint(*bytes.last_chunk().ok_or_else(mismatch)?);
+        hash.keep_up(&bytes);
+        // The key is parsed while the hash runs, but damage is the first thing to report.
+        let key = name.parse().and_then(|kind| Self::from_block(kind, bytes, fingerprint));
+        if hash.finish() == fingerprint { key } else { Err(mismatch()) }
+    }
 
+    fn from_block(kind: KeyKind, mut bytes: Vec<u8>, fingerprint: Fingerprint) -> Result<Self> {
         let start = first_line(kind).len();
         bytes.truncate(bytes.len() - fingerprint.0.len());
         if bytes.len() != start + kind.public_key_len()? {

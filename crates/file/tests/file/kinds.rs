@@ -50,6 +50,22 @@ fn recipient(key: &str) -> Recipient {
 }
 
 #[test]
+fn a_second_thread_checks_keys_as_the_first_does() {
+    let keys = [pair(1).1, pair(2).1];
+    let read = |text: &str| {
+        let mut list = RecipientList::new(None).with_helper(true);
+        list.add_file(&mut text.as_bytes(), &mut ()).map(|()| list.finish().unwrap())
+    };
+    let text = format!("{}\n{}\n", keys[0], keys[1]);
+    assert!(read(&text).unwrap().iter().map(|key| key.public_key().unwrap()).eq(&keys));
+    for line in [2, 3000, text.lines().count() - 3] {
+        let mut lines: Vec<_> = text.lines().collect();
+        lines.swap(line, line + 1);
+        assert_says(read(&lines.join("\n")), "does not match its fingerprint");
+    }
+}
+
+#[test]
 fn the_released_types_keep_their_auto_traits() {
     fn sent<T: Send + Sync + Unpin>() {}
     fn shared<T: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>() {}
