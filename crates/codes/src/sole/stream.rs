@@ -12,6 +12,7 @@ use crate::{Error, Form, Result};
 
 /// Blocks in a buffer: input and output stay within a second-level cache together.
 const BLOCKS: usize = 1 << 14;
+const PAGE_LEN: usize = 4096;
 /// The 1 bit that starts the padding.
 const PADDING: u8 = 0x80;
 
@@ -23,28 +24,35 @@ fn widen(block: &Block) -> BigUint {
 
 /// Input that is handed on in whole blocks.
 struct Input {
-    bytes: Vec<u8>,
+    allocation: Vec<u8>,
+    /// Where a page starts in it. The kernel's copy into what `malloc` gives can take five times as long.
+    start: usize,
     len: usize,
 }
 
 impl Input {
     fn new() -> Self {
-        Self { bytes: vec![0; 8 * BLOCKS], len: 0 }
+        let allocation = vec![0; 8 * BLOCKS + PAGE_LEN];
+        Self { start: allocation.as_ptr().addr().wrapping_neg() % PAGE_LEN, allocation, len: 0 }
+    }
+
+    fn bytes(&self) -> &[u8] {
+        &self.allocation[self.start..][..self.len]
     }
 
     /// Returns whether more has come.
     fn fill(&mut self, inlet: &mut dyn Inlet) -> Result<bool> {
-        let count = inlet.take(&mut self.bytes[self.len..])?;
+        let count = inlet.take(&mut self.allocation[self.start..][self.len..8 * BLOCKS])?;
         self.len += count;
         Ok(count > 0)
     }
 
     fn blocks(&self) -> &[Block] {
-        self.bytes[..self.len].as_chunks().0
+        self.bytes().as_chunks().0
     }
 
     fn consume(&mut self, blocks: usize) {
-        self.bytes.copy_within(8 * blocks..self.len, 0);
+        self.allocation[self.start..].copy_within(8 * blocks..self.len, 0);
         self.len -= 8 * blocks;
     }
 }
@@ -112,7 +120,7 @@ fn encode_with(code: Code, inlet: &mut dyn Inlet, outlet: &mut dyn Outlet) -> Re
         input.consume(count);
         output.send(outlet, 0)?;
     }
-    let mut last = [&input.bytes[..input.len], &[PADDING]].concat();
+    let mut last = [input.bytes(), &[PADDING]].concat();
     last.resize(last.len().next_multiple_of(8), 0);
     output.append(&mut encoder.finish_with(last.as_chunks().0.iter().map(widen))?);
     outlet.close(output.bytes(), 0)
