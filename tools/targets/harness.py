@@ -53,6 +53,7 @@ class Command:
     stdin: Path = Path(os.devnull)
     output: Path | None = None
     copies: int = 1
+    backend: str | None = None
 
     def seconds(self) -> float:
         if self.output:
@@ -61,9 +62,10 @@ class Command:
             words = [str(word) for word in self.words]
             streams = [(stdin, 0), (null, 1), (null, 2)]
             actions = [(os.POSIX_SPAWN_DUP2, file.fileno(), fd) for file, fd in streams]
+            env = {**os.environ, **({"NIEDER_BACKEND": self.backend} if self.backend else {})}
             start = time.perf_counter()
             started = [
-                os.posix_spawnp(words[0], words, os.environ, file_actions=actions)
+                os.posix_spawnp(words[0], words, env, file_actions=actions)
                 for _ in range(self.copies)
             ]
             statuses = [os.waitpid(process, 0)[1] for process in started]

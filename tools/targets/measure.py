@@ -2,7 +2,7 @@
 """Measures every speed and memory target beside its peer, and prints ratio against target.
 
 Needs x86-64 Linux with AVX2, 6 GB in /dev/shm, age 1.3.1, and Debian's bzip2, libgmp-dev and time.
-The suite `previous` builds the last release from this repository's history.
+The suites `previous` and `v128` build the last release from this repository's history.
 Run it with nothing else running. The status is 1 if a target is missed; aims do not count.
 """
 
@@ -18,7 +18,7 @@ import page
 import suites
 from folder import folder
 from harness import ROOT, TARGET, Row, cpu_ticks, run, vector_backends
-from previous import previous
+from previous import previous, v128
 
 SUITES = {
     "paper": suites.paper,
@@ -27,6 +27,7 @@ SUITES = {
     "folder": folder,
     "companions": suites.companions,
     "previous": previous,
+    "v128": v128,
 }
 HEADING = ["| | measured | target | aim | ours against the peer |", "|---|--:|---|---|---|"]
 

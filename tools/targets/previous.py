@@ -1,20 +1,23 @@
-"""This build beside the previous release, on one thread."""
+"""This build beside the previous release."""
 
+import os
 import statistics
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
-from pathlib import Path
 
 from harness import MB, NIEDER, ROOT, TARGET, Command, Row, Word, random_file, run, speed_ups
 from suites import CODECS, PAIRS, SETS, Setup
 
 RELEASE = "18ff139"
 TREE = TARGET / f"release-{RELEASE}"
+OLD = TREE / "target" / "release" / "nieder"
 # Two runs of one build differ by up to this much, so "no loss" is tested against it.
 NO_LOSS = 0.95
-# The target and the aim of each gain that is asked for.
+# The target and the aim of each gain that is asked for: on one back end, and of `v128` over the
+# `portable` that it replaces.
 KEM_GAINS = {"keygen": (1.2, 1.5)}
+V128_GAINS = {"keygen": (3.0, 5.0), "encap": (1.4, 2.5), "decap": (2.5, 3.5)}
 SMALL_FILE_GAIN = 1.25
 # The study code gave up some special paths, and may lose this much for them.
 PAPER_LOSS = 0.9
@@ -36,7 +39,9 @@ def ask(timer: subprocess.Popen[str], operation: str, name: str) -> float:
     return float(timer.stdout.readline())
 
 
-def kem(setup: Setup) -> Iterator[Row]:
+def kem(
+    setup: Setup, backends: tuple[str, str], gains: Mapping[str, tuple[float, float | None]]
+) -> Iterator[Row]:
     with ExitStack() as stack:
         old, new = (
             stack.enter_context(
@@ -46,11 +51,12 @@ def kem(setup: Setup) -> Iterator[Row]:
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     text=True,
+                    env={**os.environ, "NIEDER_BACKEND": backend},
                 )
             )
-            for target in (TREE / "target", TARGET)
+            for target, backend in zip((TREE / "target", TARGET), backends, strict=True)
         )
-        for operation in ("keygen", "encap", "decap", "prepared", "compact"):
+        for operation, (target, aim) in gains.items():
             for name in SETS:
                 turns = range(setup.rounds * (3 if operation == "keygen" else 20))
                 pairs = [(ask(old, operation, name), ask(new, operation, name)) for _ in turns]
@@ -60,39 +66,60 @@ def kem(setup: Setup) -> Iterator[Row]:
                     read = statistics.median(ask(new, "read", name) for _ in turns)
                     detail += f"; a bare read takes {read:.1f}"
                 ratio = statistics.median(before / now for before, now in pairs)
-                target, aim = KEM_GAINS.get(operation, (NO_LOSS, None))
                 yield Row(f"{name}: {operation}", ratio, "×", target, aim, detail=detail)
 
 
-def commands(setup: Setup) -> Iterator[Row]:
-    old, scratch = TREE / "target" / "release" / "nieder", setup.scratch
-    plain, sealed = random_file(scratch / "plain", 20 * MB), scratch / "sealed"
+def gain(setup: Setup, backends: tuple[str, str], words: list[Word], budget: float = 0) -> float:
+    before, now = (
+        Command([program, *words], backend=backend)
+        for program, backend in zip((OLD, NIEDER), backends, strict=True)
+    )
+    return speed_ups(before, now, rounds=setup.rounds, budget=budget)[0]
 
-    def compare(what: str, words: list[Word], target: float) -> Row:
-        before, now = (Command([program, *words, "--threads", 1]) for program in (old, NIEDER))
-        [ratio] = speed_ups(before, now, rounds=setup.rounds, budget=0)
-        return Row(what, ratio, "×", target)
 
-    def both_ways(name: str, key: Path, *options: Word) -> Iterator[Row]:
-        encrypt: list[Word] = ["encrypt", "-r", f"{key}.pub", *options, plain]
-        run(old, *encrypt, "--force", "-o", sealed)
-        target = PAPER_LOSS if options else NO_LOSS
-        is_small = plain.stat().st_size < MB
-        yield compare(f"{name}: encrypt", encrypt, SMALL_FILE_GAIN if is_small else target)
-        yield compare(f"{name}: decrypt", ["decrypt", "-i", f"{key}.key", sealed], target)
-
+def paper(
+    setup: Setup, backends: tuple[str, str], size: int, target: float, aim: float | None = None
+) -> Iterator[Row]:
+    plain, sealed = random_file(setup.scratch / "plain", size), setup.scratch / "sealed"
     for n, t in PAIRS:
-        key = scratch / f"paper{n}"
-        run(old, "keygen", "--paper", f"{n},{t}", "-o", key)
+        key = setup.scratch / f"paper{n}"
+        run(OLD, "keygen", "--paper", f"{n},{t}", "-o", key)
         for codec in CODECS:
-            yield from both_ways(f"{n},{t} {codec}", key, "--insecure", "--codec", codec)
-    run(old, "keygen", "-o", scratch / "standard")
-    for size in (1000, 500 * MB):
+            encrypt: list[Word] = ["encrypt", "-r", f"{key}.pub", "--insecure", "--codec", codec]
+            run(OLD, *encrypt, "--force", "-o", sealed, plain)
+            decrypt: list[Word] = ["decrypt", "-i", f"{key}.key", sealed]
+            for words in ([*encrypt, plain], decrypt):
+                ratio = gain(setup, backends, [*words, "--threads", 1])
+                yield Row(f"{n},{t} {codec}: {words[0]}", ratio, "×", target, aim)
+
+
+def standard(setup: Setup, backends: tuple[str, str]) -> Iterator[Row]:
+    key, plain, sealed = (setup.scratch / name for name in ("standard", "plain", "sealed"))
+    run(OLD, "keygen", "-o", key)
+    encrypt: list[Word] = ["encrypt", "-r", f"{key}.pub", plain]
+    decrypt: list[Word] = ["decrypt", "-i", f"{key}.key", sealed]
+    for size in (500 * MB, 1000):
         random_file(plain, size)
-        yield from both_ways(f"standard, {size} bytes", scratch / "standard")
+        run(OLD, *encrypt, "--force", "-o", sealed)
+        for words in (encrypt, decrypt):
+            ratio = gain(setup, backends, [*words, "--threads", 1])
+            yield Row(f"standard, {size} bytes: {words[0]}", ratio, "×", NO_LOSS)
+    ratio = gain(setup, backends, encrypt, budget=20)
+    yield Row("standard, 1000 bytes: encrypt on all cores", ratio, "×", SMALL_FILE_GAIN)
 
 
 def previous(setup: Setup) -> Iterator[Row]:
+    """Both builds on one back end, and on one thread unless the row says otherwise."""
     build()
-    yield from kem(setup)
-    yield from commands(setup)
+    backends = (setup.backend, setup.backend)
+    unchanged = dict.fromkeys(("encap", "decap", "prepared", "compact"), (NO_LOSS, None))
+    yield from kem(setup, backends, {**KEM_GAINS, **unchanged})
+    yield from paper(setup, backends, 20 * MB, PAPER_LOSS)
+    yield from standard(setup, backends)
+
+
+def v128(setup: Setup) -> Iterator[Row]:
+    """What a processor without AVX2 gains, on one thread."""
+    build()
+    yield from kem(setup, ("portable", "v128"), V128_GAINS)
+    yield from paper(setup, ("portable", "v128"), 4 * MB, NO_LOSS, 2)

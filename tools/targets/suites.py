@@ -54,16 +54,19 @@ def memory(what: str, mib: float, limit: float) -> Row:
     return Row(f"peak memory, {what}", mib, " MiB", limit, at_most=True)
 
 
-def scaling(what: str, words: list[Word], whole: Path, half: Path, rounds: int) -> Row:
+def scaling(what: str, words: list[Word], whole: Path, half: Path, rounds: int) -> Iterator[Row]:
     """Beside what the machine allows: two processes of one thread, each on an input half as long."""
     threads, processes = speed_ups(
         Command([*words, "--threads", 1, whole]),
         Command([*words, "--threads", 2, whole]),
         Command([*words, "--threads", 1, half], copies=2),
         rounds=rounds,
+        budget=0,
     )
     detail = f"two processes: {processes:.2f}×"
-    return Row(f"{what}, 2 threads against 1", threads, "×", 1.7, detail=detail)
+    yield Row(f"{what}, 2 threads against 1", threads, "×", 1.7, detail=detail)
+    bounds = (0.92, 0.97) if "encrypt" in words else (None, None)
+    yield Row(f"{what}, 2 threads against 2 processes", threads / processes, "×", *bounds)
 
 
 def paper(setup: Setup) -> Iterator[Row]:
@@ -94,12 +97,12 @@ def paper(setup: Setup) -> Iterator[Row]:
             target = 3.5 if setup.backend == "avx2" and codec != "combinatorial" else 7
             yield faster(f"{name}: encrypt, 1 thread", times["one"], peer, size, target)
             yield faster(f"{name}: encrypt, 2 threads", times["two"], peer, size, None, 20)
-            yield scaling(f"{name}: encrypt", encrypt, plain, half, setup.rounds)
+            yield from scaling(f"{name}: encrypt", encrypt, plain, half, setup.rounds)
             if codec == "linear":
                 target = 0.15 if n == 65536 else 0.5
                 yield faster(f"{name}: decrypt, 1 thread", times["open1"], peer, size, target)
                 yield faster(f"{name}: decrypt, 2 threads", times["open2"], peer, size, None, 2)
-                yield scaling(f"{name}: decrypt", decrypt, sealed, half_sealed, setup.rounds)
+                yield from scaling(f"{name}: decrypt", decrypt, sealed, half_sealed, setup.rounds)
             for length, found in peaks.items():
                 if length == size or codec == "linear":
                     found.append(
@@ -161,7 +164,7 @@ def files(setup: Setup) -> Iterator[Row]:
     scratch = setup.scratch
     key, age_key, out = scratch / "standard", scratch / "age.key", scratch / "out"
     run(NIEDER, "keygen", "-o", key)
-    run("age-keygen", "-o", age_key)
+    run("age-keygen", "-pq", "-o", age_key)
     tools: dict[str, dict[str, list[Word]]] = {
         "encrypt": {
             "nieder": [NIEDER, "encrypt", "--threads", 2, "-r", f"{key}.pub"],
