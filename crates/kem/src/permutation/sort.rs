@@ -104,6 +104,7 @@ fn pass<S: Simd, const LANE: usize, const N: usize, const WHOLE: bool>(
 
 /// With a `flip` of `N - 1` it takes the vectors last first, which sorts them the other way.
 #[inline(always)]
+#[allow(clippy::needless_range_loop, reason = "it takes vector `i` of every row")]
 fn groups<S: Simd, const LANE: usize, const N: usize, const WHOLE: bool>(
     s: S,
     mut data: &mut [S::V],
