@@ -72,7 +72,7 @@ fn threads(text: &str) -> Result<NonZeroUsize, String> {
     count.ok_or_else(|| format!("give a number from 1 to {MAX_THREADS}"))
 }
 
-/// The definition of the whole command line.
+/// The definition of the whole command line. Build it to see the options of each command.
 pub fn command() -> clap::Command {
     help::with_first_page(Cli::command())
 }

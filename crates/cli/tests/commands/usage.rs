@@ -2,6 +2,13 @@
 
 use crate::common::{Run, Sandbox};
 
+/// A command's options and subcommands are there only once it is built.
+fn every_command() -> clap::Command {
+    let mut top = nieder::command().disable_help_subcommand(true);
+    top.build();
+    top
+}
+
 #[test]
 fn the_definition_is_consistent() {
     nieder::command().debug_assert();
@@ -21,7 +28,7 @@ fn wrong_usage_is_status_2() {
 
 #[test]
 fn every_command_has_examples() {
-    let top = nieder::command();
+    let top = every_command();
     let names =
         ["keygen", "encrypt", "decrypt", "reencrypt", "rekey", "inspect", "pubkey", "import"];
     for command in names.map(|name| top.find_subcommand(name).unwrap()).into_iter().chain([&top]) {
@@ -64,7 +71,7 @@ fn every_help_fits_80_columns() {
         }
     }
     let (dir, mut wide) = (Sandbox::new(), Vec::new());
-    walk(&dir, &nieder::command(), "", &mut wide);
+    walk(&dir, &every_command(), "", &mut wide);
     let plugin = Run::of(dir.program(env!("CARGO_BIN_EXE_age-plugin-nieder")).arg("--help")).ok();
     wide.extend(plugin.text().lines().filter(|line| line.chars().count() > 80).map(Into::into));
     assert!(wide.is_empty(), "too wide:\n{}", wide.join("\n"));
