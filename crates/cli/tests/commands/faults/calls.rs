@@ -50,7 +50,8 @@ fn a_failed_call_leaves_the_whole_output_or_the_old_state() {
 fn plaintext_is_private_from_the_moment_it_is_made() {
     let dir = prepared(1000);
     for args in ["-o new plain.age", "--each --force plain.age"] {
-        dir.shell(&format!("strace -fqq -o trace -e open,openat $NIEDER decrypt -i k.key {args}")).ok();
+        dir.shell(&format!("strace -fqq -o trace -e open,openat $NIEDER decrypt -i k.key {args}"))
+            .ok();
         let trace = dir.text("trace");
         let mut made =
             trace.lines().filter(|call| call.contains("O_TMPFILE") || call.contains("O_CREAT"));
@@ -67,8 +68,10 @@ fn a_key_that_cannot_be_read_or_a_folder_that_cannot_be_synced_is_an_error() {
         "{strace} $PWD/k.key -e inject=read:error=EIO $NIEDER -r k.pub -o k.key plain"
     ))
     .fails("is a secret key");
-    dir.shell(&format!("mkdir d; {strace} $PWD/d -e inject=openat:error=EIO $NIEDER -r k.pub -o $PWD/d/x plain"))
-        .fails("nput/output error");
+    dir.shell(&format!(
+        "mkdir d; {strace} $PWD/d -e inject=openat:error=EIO $NIEDER -r k.pub -o $PWD/d/x plain"
+    ))
+    .fails("nput/output error");
 }
 
 #[test]
