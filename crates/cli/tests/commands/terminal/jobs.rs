@@ -94,10 +94,12 @@ fn a_prompt_outlives_the_signals_that_the_shell_ignores() {
 #[test]
 #[ignore = "needs bash"]
 fn a_job_that_waits_for_the_terminal_can_be_ended() {
+    // At its prompt, bash can overlook that a job has ended until it runs another command.
+    const KILL: &str = "kill %%; while kill -0 $(jobs -p) 2>/dev/null; do sleep 0.01; done\r";
     let dir = prepared();
     let shell = Session::shell(&dir, "bash").answer("ready>", &format!("{DECRYPT} &\r"));
-    let shell = shell.answer("Stopped", "kill %1\r").answer("Terminated", &format!("{DECRYPT}\r"));
-    let shell = shell.answer("Passphrase for", "\x1a").answer("ready>", "kill %%\r");
+    let shell = shell.answer("Stopped", KILL).answer("Terminated", &format!("{DECRYPT}\r"));
+    let shell = shell.answer("Passphrase for", "\x1a").answer("ready>", KILL);
     // The subshell ends at once, and leaves nobody who could bring its job to the foreground.
     let shell = shell.answer("Terminated", &format!("({DECRYPT} &)\r"));
     leave(shell.answer("in the background for good", "\r"));
