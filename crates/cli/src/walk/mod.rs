@@ -201,6 +201,7 @@ impl<'a> Visit<'a> {
     }
 
     /// Whether a header follows the first bytes. Notes may start with a block and go on in the clear.
+    /// A file that is longer than its head is not looked at, and counts as having one.
     pub(crate) fn has_header(&self) -> bool {
         let bytes = self.head.bytes();
         self.input.size() != Some(bytes.len() as u64) || Decryptor::new(bytes).is_ok()

@@ -93,6 +93,7 @@ fn pass<S: Simd, const LANE: usize, const N: usize, const WHOLE: bool>(
     let step = 1 << low;
     let run = 1 << direction;
     for (index, run) in data.chunks_exact_mut(run).enumerate() {
+        // Each arm gets a copy of its own, in which the flip, and a step of 1, are constants.
         match (index % 2, step) {
             (0, 1) => groups::<S, LANE, N, WHOLE>(s, run, 1, 0),
             (_, 1) => groups::<S, LANE, N, WHOLE>(s, run, 1, N - 1),
