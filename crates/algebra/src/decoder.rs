@@ -91,10 +91,11 @@ fn weights<S: Simd>(s: S, field: Field, g: &[u16]) -> Buffer<Block> {
     inverses[f.at(0)].copy_from_slice(&values[f.at(0)]);
     for i in 1..count {
         let (before, rest) = inverses.split_at_mut(i * f.m);
-        f.mul(rest, &before[f.at(i - 1)], &values[f.at(i)]);
+        f.expand(&mut factor, &values[f.at(i)]);
+        f.mul_by(rest, &factor, &before[f.at(i - 1)]);
     }
-    let (running, spare) = scratch.split_at_mut(f.m);
-    f.invert(running, &inverses[f.at(count - 1)], spare);
+    let running = &mut scratch[..f.m];
+    f.invert(running, &inverses[f.at(count - 1)], &mut factor);
     for i in (1..count).rev() {
         let (before, rest) = inverses.split_at_mut(i * f.m);
         f.expand(&mut factor, running);

@@ -104,18 +104,20 @@ impl Splits {
 
 /// A [`Multiplier`] in aligned memory, where vectors can change it.
 #[derive(Clone, Copy)]
-pub(crate) struct Scalar<S>(S, [Block; 4]);
+pub struct Scalar<S>(S, [Block; 4]);
 
 impl<S: Simd> Scalar<S> {
     const VECTORS: usize = size_of::<Multiplier<S>>().div_ceil(S::BYTES);
 
+    /// Multiplies by zero.
     #[inline(always)]
-    pub(crate) fn zero(s: S) -> Self {
+    pub fn zero(s: S) -> Self {
         Self(s, [Block::ZERO; 4])
     }
 
+    /// The matrices.
     #[inline(always)]
-    pub(crate) fn multiplier(&self) -> &Multiplier<S> {
+    pub fn multiplier(&self) -> &Multiplier<S> {
         &bytemuck::cast_slice(&self.1)[0]
     }
 
@@ -131,7 +133,7 @@ impl<S: Simd> Scalar<S> {
 }
 
 /// Makes any [`Scalar`], as a sum of powers of z.
-pub(crate) struct Scalars {
+pub struct Scalars {
     /// The four matrices of each power, in 32 bytes: as columns, or prepared if that is no longer.
     powers: [Block; 16],
     m: usize,
@@ -142,8 +144,9 @@ const fn is_compact<S: Simd>() -> bool {
 }
 
 impl Scalars {
+    /// For the elements of `field`.
     #[inline(always)]
-    pub(crate) fn new<S: Simd>(s: S, field: Field) -> Self {
+    pub fn new<S: Simd>(s: S, field: Field) -> Self {
         // Column i of the multiplier of z^j is z^(i + j).
         let (mut low, mut high, mut power) = ([0; 32], [0; 32], 1u16);
         for (low, high) in low.iter_mut().zip(&mut high) {
@@ -162,8 +165,9 @@ impl Scalars {
         Self { powers, m: field.m() }
     }
 
+    /// Makes `scalar` multiply by `value`.
     #[inline(always)]
-    pub(crate) fn set<S: Simd>(&self, scalar: &mut Scalar<S>, value: u16) {
+    pub fn set<S: Simd>(&self, scalar: &mut Scalar<S>, value: u16) {
         let s = scalar.0;
         let mut masks = [Block::ZERO; 2];
         for (i, masks) in s.vectors_mut(&mut masks).iter_mut().enumerate() {

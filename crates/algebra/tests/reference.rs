@@ -49,15 +49,15 @@ fn check_slices<S: Simd>(f: Sliced<S>, field: Field, a: &[u16], b: &[u16]) {
     let [mut x, mut y, mut out] = [(); 3].map(|()| f.zeros(1));
     f.pack(&mut x, a);
     f.pack(&mut y, b);
-    f.invert(&mut out, &x, &mut f.zeros(1));
-    f.mul_add(&mut out, &x, &y);
+    let mut factor = f.factors(1);
+    f.invert(&mut out, &x, &mut factor);
+    f.expand(&mut factor, &x);
+    f.mul_add_by(&mut out, &factor, &y);
     let mut found = a.to_vec();
     f.unpack(&mut found, &out);
     let expected = a.iter().zip(b).map(|(&a, &b)| field.invert(a) ^ field.mul(a, b));
     assert_eq!(found, expected.collect::<Vec<_>>());
 
-    let mut factor = f.factors(1);
-    f.expand(&mut factor, &x);
     f.mul_by(&mut out, &factor, &y);
     f.mul_add_by(&mut out, &factor, &x);
     f.unpack(&mut found, &out);

@@ -43,6 +43,14 @@ impl Logs {
         self.exp[(self.log[usize::from(a)] + self.log[usize::from(b)]) as usize]
     }
 
+    /// `sum += factor · p`.
+    pub(crate) fn add_multiple(&self, sum: &mut [u16], factor: u16, p: &[u16]) {
+        let products = &self.exp[self.log[usize::from(factor)] as usize..];
+        for (sum, &c) in sum.iter_mut().zip(p) {
+            *sum ^= products[self.log[usize::from(c)] as usize];
+        }
+    }
+
     /// 1/a for a ≠ 0.
     pub(crate) fn invert(&self, a: u16) -> u16 {
         self.exp[self.field.size() - 1 - self.log[usize::from(a)] as usize]

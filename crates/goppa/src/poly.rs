@@ -28,13 +28,6 @@ impl Logs {
         p.iter().rev().fold(0, |value, &c| self.mul(value, x) ^ c)
     }
 
-    /// `sum += factor · p`.
-    fn add_multiple(&self, sum: &mut [u16], factor: u16, p: &[u16]) {
-        for (sum, &c) in sum.iter_mut().zip(p) {
-            *sum ^= self.mul(factor, c);
-        }
-    }
-
     pub(crate) fn product(&self, a: &[u16], b: &[u16]) -> Poly {
         let mut product = vec![0; a.len() + b.len()];
         for (i, &factor) in a.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! Products by a slice that is used more than once.
+//! Products of slices, one of which is first expanded: the reference's `Field::mul`.
 //!
 //! Let h_k be the top coefficient of a·z^k. The top coefficient of a·b·z^i is then
 //! d_i = Σ h_(i+j)·b_j, and a few additions turn d_0 … d_(m−1) into the coefficients of a·b. So a

@@ -40,7 +40,7 @@ macro_rules! for_planes_downward {
 
 mod factor;
 mod packing;
-mod product;
+mod powers;
 
 pub use packing::{planes_to_bytes, set_lanes};
 

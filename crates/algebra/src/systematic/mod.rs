@@ -181,8 +181,9 @@ impl Systematic {
         let padding = self.padding();
         let mut lines = Buffer::<Block>::new(self.height);
         let mut elements = Buffer::new(Block::BITS);
-        let mut scratch = f.zeros(3);
-        let ([alpha, value, present], _) = f.split(&mut scratch);
+        let mut scratch = Buffer::new(2 * (f.m + f.factor_len()));
+        let ([value, packed], factors) = f.split(&mut scratch);
+        let (alpha, spare) = factors.split_at_mut(f.factor_len());
         enter!(
             f.s,
             for strip in strips {
@@ -190,29 +191,30 @@ impl Systematic {
                 for (lane, element) in elements.iter_mut().enumerate() {
                     *element = support.get(position(lane)).copied().unwrap_or(0);
                 }
-                f.pack(alpha, &elements);
+                f.pack(packed, &elements);
+                f.expand(alpha, packed);
                 for (lane, element) in elements.iter_mut().enumerate() {
                     *element = (position(lane) < support.len()).into();
                 }
-                f.pack(present, &elements);
+                f.pack(packed, &elements);
 
                 value.fill(Block::ZERO);
                 f.add_element(value, 1);
                 for &coefficient in g.iter().rev() {
-                    f.scale(value, alpha);
+                    f.scale_by(value, alpha);
                     f.add_element(value, coefficient);
                 }
                 // Zero inverts to zero, which clears the columns outside the support.
-                f.scale(value, present);
+                value.iter_mut().for_each(|plane| *plane &= packed[0]);
 
                 let (identity, powers) = lines.split_at_mut(padding);
                 for (i, line) in identity.iter_mut().enumerate() {
                     line.set_word(0, u64::from(strip == 0) << i);
                 }
-                f.invert(&mut powers[f.at(0)], value, present);
+                f.invert(&mut powers[f.at(0)], value, spare);
                 for j in 1..g.len() {
                     let (lower, rest) = powers.split_at_mut(j * f.m);
-                    f.mul(rest, &lower[f.at(j - 1)], alpha);
+                    f.mul_by(rest, alpha, &lower[f.at(j - 1)]);
                 }
                 self.strips.push(lines_to_strip(f.s, &lines));
             }

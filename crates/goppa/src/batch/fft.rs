@@ -14,10 +14,9 @@
 
 use alloc::vec::Vec;
 
-use nieder_algebra::Field;
 use nieder_algebra::basis::Basis;
 use nieder_algebra::sliced::planes_to_bytes;
-use nieder_algebra::split::{Multiplier, Split, Splits};
+use nieder_algebra::split::{Multiplier, Scalar, Scalars, Split, Splits};
 use nieder_secret::Buffer;
 use nieder_simd::{Block, Simd, enter};
 
@@ -67,8 +66,10 @@ impl FftSearch {
             scalars.extend(leaf.map(|(j, offset)| basis.twiddle(j, point + offset)));
         }
         let mut multipliers = Buffer::new(scalars.len() * size_of::<Multiplier<S>>() / 8);
-        for (out, scalar) in bytemuck::cast_slice_mut(&mut multipliers).iter_mut().zip(scalars) {
-            *out = multiplier(s, field, scalar);
+        let (maker, mut scalar) = (Scalars::new(s, field), Scalar::zero(s));
+        for (out, value) in bytemuck::cast_slice_mut(&mut multipliers).iter_mut().zip(scalars) {
+            maker.set(&mut scalar, value);
+            *out = *scalar.multiplier();
         }
         Self { params, levels, multipliers }
     }
@@ -250,18 +251,6 @@ fn leaf<S: Simd, const M: usize>(
             }
         }
     }
-}
-
-#[inline(always)]
-fn multiplier<S: Simd>(s: S, field: Field, mut scalar: u16) -> Multiplier<S> {
-    let mut columns = [0; 4];
-    for i in 0..field.m() {
-        let [low, high] = scalar.to_le_bytes();
-        columns[i / 8] |= u64::from(low) << (i % 8 * 8);
-        columns[2 + i / 8] |= u64::from(high) << (i % 8 * 8);
-        scalar = field.times_z(scalar);
-    }
-    [s.matrix(columns[0]), s.matrix(columns[1]), s.matrix(columns[2]), s.matrix(columns[3])]
 }
 
 #[inline(always)]

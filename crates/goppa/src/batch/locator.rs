@@ -120,17 +120,19 @@ impl<S: Simd> Locators<S> {
             let early = slack.step(f, first);
             f.replace_lanes(delta, first, &early);
             old_inverse.copy_from_slice(inverse);
-            f.invert(inverse, delta, spare);
-            f.replace_lanes(old_inverse, inverse, &!early);
-            f.mul(quotient, first, old_inverse);
             let (second_factor, first_factor) = self.quotients.split_at_mut(f.factor_len());
+            f.invert(inverse, delta, first_factor);
+            f.replace_lanes(old_inverse, inverse, &!early);
+            f.expand(first_factor, first);
+            f.mul_by(quotient, first_factor, old_inverse);
             f.expand(first_factor, quotient);
 
             f.mul_by(spare, first_factor, ahead);
             f.replace_lanes(ahead, second, &early);
             f.add(second, spare);
             late = slack.step(f, second);
-            f.mul(quotient, second, inverse);
+            f.expand(second_factor, second);
+            f.mul_by(quotient, second_factor, inverse);
             f.expand(second_factor, quotient);
             // Few lanes exchange in a second step. Their `ahead` is this product plus the next
             // discrepancy, since the new Λ is their backup plus a multiple of the old one.

@@ -60,8 +60,9 @@ impl<S: Simd> Boolean<S> {
             let multiples = exponents.iter().filter(|&&other| other % (2 << e.ilog2()) == e);
             multiples.map(|other| (other - e).count_ones()).max().unwrap_or(0)
         };
-        let mut schedule = Vec::from_iter(exponents.iter().map(|&e| (e, quotient_degree(e))));
-        schedule.sort_by_key(|(e, _)| !e.reverse_bits());
+        let reversed = |i: usize| i.reverse_bits() >> top.leading_zeros();
+        let order = (0..2 << top.ilog2()).rev().map(reversed).filter(|e| exponents.contains(e));
+        let schedule = order.map(|e| (e, quotient_degree(e))).collect();
 
         let stack = (LEAF..directions).map(|l| f.zeros(indexes[degree as usize][1 << l]));
         Self {

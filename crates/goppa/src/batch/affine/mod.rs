@@ -14,12 +14,9 @@
 
 mod boolean;
 mod multiple;
-mod sort;
 mod space;
 #[cfg(test)]
 mod tests;
-
-use alloc::vec::Vec;
 
 use nieder_algebra::sliced::Sliced;
 use nieder_secret::Buffer;
@@ -29,11 +26,13 @@ use super::dealer::Dealer;
 use crate::Params;
 use boolean::Boolean;
 use multiple::Multiple;
-use sort::Row;
 use space::Space;
 
 /// The greatest t for which this search is used.
 const MAX_T: usize = 12;
+
+/// One item for each of 64 lanes.
+type Row = [u16; 64];
 
 pub(super) struct AffineSearch<'a, S> {
     f: Sliced<S>,
@@ -52,7 +51,6 @@ pub(super) struct AffineSearch<'a, S> {
     /// The directions and the origin, as elements.
     elements: Buffer<[Row; 8]>,
     rows: Buffer<Row>,
-    network: Vec<[usize; 2]>,
     factor: Buffer<Block>,
     scratch: Buffer<Block>,
 }
@@ -88,7 +86,6 @@ impl<'a, S: Simd> AffineSearch<'a, S> {
             dealer: Dealer::new(t),
             elements: Buffer::new(t),
             rows: Buffer::new(t),
-            network: sort::odd_even_merge_sort(t),
             factor: f.factors(1),
             scratch: f.zeros(3),
         }
@@ -113,15 +110,17 @@ impl<'a, S: Simd> AffineSearch<'a, S> {
         let (f, t, factor) = (self.f, self.params.t(), &mut *self.factor);
         let ([c, power, spare], _) = f.split(&mut self.scratch);
         if has_quadratic_multiple(t) {
-            f.invert(c, &self.locator[f.at(7)], spare);
-            f.scale(c, &self.locator[f.at(6)]);
+            f.invert(c, &self.locator[f.at(7)], factor);
+            f.expand(factor, &self.locator[f.at(6)]);
+            f.scale_by(c, factor);
             // The factor's root c is false. If the space holds it, it becomes the origin, which σ
             // itself judges.
             f.add(c, self.space.origin());
             power.copy_from_slice(c);
             spare.fill(Block::ZERO);
             for coefficient in self.multiple.coefficients().chunks_exact(f.m).take(t) {
-                f.mul_add(spare, coefficient, power);
+                f.expand(factor, power);
+                f.mul_add_by(spare, factor, coefficient);
                 f.square(power);
             }
             let in_space = !f.nonzero(spare);
@@ -191,7 +190,7 @@ impl<'a, S: Simd> AffineSearch<'a, S> {
                     row[lane] = positions[usize::from(points[lane])];
                 }
             }
-            sort::sort(&self.network, rows);
+            sort(rows);
             for (lane, word) in (0..64).zip(words.chunks_exact_mut(t)) {
                 word.iter_mut().zip(&*rows).for_each(|(position, row)| *position = row[lane]);
             }
@@ -203,6 +202,20 @@ impl<'a, S: Simd> AffineSearch<'a, S> {
             complete.set_word(group, lanes);
         }
         complete
+    }
+}
+
+/// Sorts the items of each lane, by insertion.
+#[inline(always)]
+fn sort(rows: &mut [Row]) {
+    for last in 1..rows.len() {
+        let mut item = rows[last];
+        for row in &mut rows[..last] {
+            for lane in 0..64 {
+                (row[lane], item[lane]) = (row[lane].min(item[lane]), row[lane].max(item[lane]));
+            }
+        }
+        rows[last] = item;
     }
 }
 

@@ -39,7 +39,7 @@ impl<S: Simd> Multiple<S> {
             equations: f.zeros((t - low - 1) * (t - low)),
             coefficients: f.zeros(t + 1),
             factor: f.factors(1),
-            scratch: f.zeros(2),
+            scratch: f.zeros(1),
         }
     }
 
@@ -74,7 +74,7 @@ impl<S: Simd> Multiple<S> {
         first.copy_from_slice(&self.powers[((1 << self.low) - t) * size..][..size]);
         rest.fill(Block::ZERO);
         // The squares of the upper half of the terms need the even `powers`.
-        let square = &mut self.scratch[..f.m];
+        let square = &mut *self.scratch;
         for r in 1..t - self.low {
             let (previous, next) = self.residues[(r - 1) * size..].split_at_mut(size);
             for (j, c) in previous.chunks_exact(f.m).enumerate() {
@@ -95,7 +95,7 @@ impl<S: Simd> Multiple<S> {
     #[inline(always)]
     fn eliminate(&mut self) {
         let (f, count, factor) = (self.f, self.others.len(), &mut *self.factor);
-        let (width, ([inverse, spare], _)) = ((count + 1) * f.m, f.split(&mut self.scratch));
+        let (width, inverse) = ((count + 1) * f.m, &mut *self.scratch);
         for (equation, &e) in self.equations.chunks_exact_mut(width).zip(&self.others) {
             for (r, c) in equation.chunks_exact_mut(f.m).enumerate() {
                 c.copy_from_slice(&self.residues[f.at(r * self.t + e)]);
@@ -104,7 +104,7 @@ impl<S: Simd> Multiple<S> {
         for r in 0..count {
             let (pivot, later) = self.equations[r * width..].split_at_mut(width);
             f.add_lanes(pivot, later, &!f.nonzero(&pivot[f.at(r)]));
-            f.invert(inverse, &pivot[f.at(r)], spare);
+            f.invert(inverse, &pivot[f.at(r)], factor);
             f.expand(factor, inverse);
             let tail = &mut pivot[(r + 1) * f.m..];
             tail.chunks_exact_mut(f.m).for_each(|c| f.scale_by(c, factor));

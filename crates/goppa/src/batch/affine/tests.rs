@@ -1,4 +1,5 @@
 use alloc::{vec, vec::Vec};
+use core::array::from_fn;
 
 use nieder_simd::{Backend, dispatch};
 use rand::{RngExt, SeedableRng, seq::index::sample};
@@ -15,6 +16,22 @@ fn search<S: Simd>(s: S, params: Params, locators: &[Vec<u16>]) -> (Block, Vec<u
     }
     let positions = Vec::from_iter((0..=u16::MAX).take(params.field().size()));
     (AffineSearch::new(s, params, &positions).find(&reversed, &mut words), words)
+}
+
+/// A network sorts everything if it sorts every list of zeros and ones.
+#[test]
+fn the_network_sorts() {
+    for len in 2..=13 {
+        for lists in Vec::from_iter(0..1u16 << len).chunks(64) {
+            let list = |lane: usize| lists[lane % lists.len()];
+            let mut rows: Vec<Row> =
+                (0..len).map(|i| from_fn(|lane| list(lane) >> i & 1)).collect();
+            sort(&mut rows);
+            for (i, row) in (0..).zip(rows) {
+                assert_eq!(row, from_fn(|lane| u16::from(i + list(lane).count_ones() >= len)));
+            }
+        }
+    }
 }
 
 /// The FFT takes over every lane that this search misses, so no other test would notice a miss.
