@@ -8,7 +8,6 @@
 //! then writes the parked one too. Without spares, every worker would run at the slowest one's pace.
 //! A job goes back to the worker that parked it if it can, since it lies in that core's cache.
 
-use std::collections::BTreeMap;
 use std::num::NonZero;
 use std::panic::resume_unwind;
 use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError, TryLockError};
@@ -57,52 +56,34 @@ pub fn pipeline<J: Send, E: Send>(
     threads: usize,
     spare_jobs: usize,
     new_job: impl Fn() -> J + Sync,
-    read: impl FnMut(&mut J) -> Result<Batch, E> + Send,
+    mut read: impl FnMut(&mut J) -> Result<Batch, E> + Send,
     transform: impl Fn(&mut J) -> Result<(), E> + Sync,
-    write: impl FnMut(&mut J) -> Result<(), E> + Send,
+    mut write: impl FnMut(&mut J) -> Result<(), E> + Send,
 ) -> Result<(), E> {
-    let order =
-        Order { due: 0, stopped: false, parked: BTreeMap::new(), free: Vec::new(), spare_jobs };
+    let order = Order { due: 0, stopped: false, parked: Vec::new(), free: Vec::new(), spare_jobs };
     let shared = Shared {
         new_job: &new_job,
-        source: Mutex::new(Source { read, next_ticket: Some(0) }),
-        transform,
-        sink: Mutex::new(write),
+        source: Mutex::new(Source { read: &mut read, next_ticket: Some(0) }),
+        transform: &transform,
+        sink: Mutex::new(&mut write),
         queue: Queue { order: Mutex::new(order), changed: Condvar::new() },
     };
-    let mut job = new_job();
-    let first = shared.take(&mut job, &mut Patience::default());
-    thread::scope(|scope| {
-        let threads = match (&first, threads) {
-            (Some((_, Ok(Batch::More))), 0) => available_threads(),
-            (Some((_, Ok(Batch::More))), _) => threads,
-            _ => 1,
-        };
-        let helper = || {
-            let mut job = new_job();
-            let first = shared.take(&mut job, &mut Patience::default());
-            shared.work(job, first)
-        };
-        // If the system refuses a thread, those that did start do all the work.
-        let helpers: Vec<_> = (1..threads.min(MAX_THREADS))
-            .map_while(|_| thread::Builder::new().spawn_scoped(scope, helper).ok())
-            .collect();
-        helpers.into_iter().fold(shared.work(job, first), |result, helper| {
-            result.and(helper.join().unwrap_or_else(|panic| resume_unwind(panic)))
-        })
-    })
+    shared.run(threads)
 }
 
-struct Shared<'a, J, E, R, T, W> {
+/// The steps are trait objects, so that this is compiled once for each type of job.
+struct Shared<'a, J, E> {
     new_job: &'a (dyn Fn() -> J + Sync),
-    source: Mutex<Source<R>>,
-    transform: T,
-    sink: Mutex<W>,
+    source: Mutex<Source<'a, J, E>>,
+    transform: &'a (dyn Fn(&mut J) -> Result<(), E> + Sync),
+    sink: Mutex<Step<'a, J, Result<(), E>>>,
     queue: Queue<J, E>,
 }
 
-struct Source<R> {
-    read: R,
+type Step<'a, J, T> = &'a mut (dyn FnMut(&mut J) -> T + Send);
+
+struct Source<'a, J, E> {
+    read: Step<'a, J, Result<Batch, E>>,
     /// `None` once the input has ended or failed.
     next_ticket: Option<u64>,
 }
@@ -110,12 +91,29 @@ struct Source<R> {
 /// A batch's place in the order, and how reading it went.
 type Taken<E> = Option<(u64, Result<Batch, E>)>;
 
-impl<J, E, R, T, W> Shared<'_, J, E, R, T, W>
-where
-    R: FnMut(&mut J) -> Result<Batch, E>,
-    T: Fn(&mut J) -> Result<(), E>,
-    W: FnMut(&mut J) -> Result<(), E>,
-{
+impl<J: Send, E: Send> Shared<'_, J, E> {
+    fn run(&self, threads: usize) -> Result<(), E> {
+        let start = || {
+            let mut job = (self.new_job)();
+            let first = self.take(&mut job, &mut Patience::default());
+            (job, first)
+        };
+        let own = start();
+        let threads = match (&own.1, threads) {
+            (Some((_, Ok(Batch::More))), 0) => available_threads(),
+            (Some((_, Ok(Batch::More))), _) => threads,
+            _ => 1,
+        };
+        thread::scope(|scope| {
+            // If the system refuses a thread, those that did start do all the work.
+            let spawn = |_| thread::Builder::new().spawn_scoped(scope, || self.work(start())).ok();
+            let helpers: Vec<_> = (1..threads.min(MAX_THREADS)).map_while(spawn).collect();
+            helpers.into_iter().fold(self.work(own), |result, helper| {
+                result.and(helper.join().unwrap_or_else(|panic| resume_unwind(panic)))
+            })
+        })
+    }
+
     fn take(&self, job: &mut J, patience: &mut Patience) -> Taken<E> {
         let _guard = StopOnPanic(&self.queue);
         let mut source = lock_eagerly(&self.source, patience)?;
@@ -126,7 +124,7 @@ where
     }
 
     /// Only the writer of the batch that is due reports an error, so at most one worker returns one.
-    fn work(&self, mut job: J, mut taken: Taken<E>) -> Result<(), E> {
+    fn work(&self, (mut job, mut taken): (J, Taken<E>)) -> Result<(), E> {
         let _guard = StopOnPanic(&self.queue);
         let (me, mut patience) = (thread::current().id(), Patience::default());
         while let Some((ticket, batch)) = taken {
@@ -138,7 +136,7 @@ where
                 drop(order);
                 self.write(&mut job, result).inspect_err(|_| self.queue.stop())?;
             } else {
-                order.parked.insert(ticket, (me, job, result));
+                order.parked.push((ticket, (me, job, result)));
                 drop(order);
                 job = match self.queue.wait_for_job(me, &mut patience) {
                     Next::Free(job) => job,
@@ -175,7 +173,8 @@ struct Order<J, E> {
     due: u64,
     /// Set by a failure, after which nothing more is read.
     stopped: bool,
-    parked: BTreeMap<u64, Parked<J, E>>,
+    /// Each with its ticket.
+    parked: Vec<(u64, Parked<J, E>)>,
     free: Vec<(ThreadId, J)>,
     /// How many more jobs may be made.
     spare_jobs: usize,
@@ -213,7 +212,8 @@ impl<J, E> Queue<J, E> {
     fn advance(&self) -> Option<Parked<J, E>> {
         let order = &mut *self.lock();
         order.due += 1;
-        order.parked.remove(&order.due)
+        let due = order.parked.iter().position(|(ticket, _)| *ticket == order.due)?;
+        Some(order.parked.swap_remove(due).1)
     }
 
     fn stop(&self) {

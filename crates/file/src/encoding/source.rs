@@ -64,10 +64,11 @@ impl<R: Read> Peeked<R> {
     /// Looks far only if the input is none of the `binary` formats.
     pub(crate) fn new(mut input: R, binary: &[Envelope]) -> Result<Self> {
         let mut start = Buffer::new(PEEK_LEN);
-        let mut len = start.fill(&mut input.by_ref().take(FIRST_READ_LEN), 0, MAGIC_LEN)?;
+        let reader: &mut dyn Read = &mut input;
+        let mut len = start.fill(&mut reader.take(FIRST_READ_LEN), 0, MAGIC_LEN)?;
         let mut ended = len < MAGIC_LEN;
         if !binary.iter().any(|file| start.get(0..len).starts_with(file.magic)) && !ended {
-            len = start.fill(&mut input, len, PEEK_LEN)?;
+            len = start.fill(reader, len, PEEK_LEN)?;
             ended = len < PEEK_LEN;
         }
         Ok(Self { start, taken: 0, len, rest: input, offset: len as u64, ended })

@@ -8,7 +8,7 @@ use super::lines::{Bounded, Entry, check_key_count};
 use crate::encoding::finder::{Finder, Step};
 use crate::encoding::pem::{self, Envelope};
 use crate::fingerprint::Hasher;
-use crate::scheme::sniff;
+use crate::scheme::sniff::{self, PUBLIC_KEY, Start};
 use crate::{Error, FileKind, Result, limits};
 
 pub(super) enum Item {
@@ -28,6 +28,23 @@ pub(super) struct Entries {
 }
 
 impl Entries {
+    /// Reads a public key file or a list, and tells how it starts. `if_list` is the error for a list
+    /// that holds no block.
+    pub(super) fn read_public(
+        input: &mut dyn Read,
+        helper: bool,
+        if_list: Option<Error>,
+    ) -> Result<(Start, Self)> {
+        let (start, mut input) = sniff::peek(input)?;
+        let instead = match start {
+            Start::PublicKey => None,
+            Start::RecipientLine => if_list,
+            Start::Armor(_) | Start::Unknown => Some(start.instead_of(FileKind::PublicKey)),
+            _ => return Err(start.instead_of(FileKind::PublicKey)),
+        };
+        Ok((start, Self::read(&mut input, PUBLIC_KEY, limits::PUBLIC_FILE_LEN, helper, instead)?))
+    }
+
     /// Reads a file of at most `limit` bytes. If it holds no block with this `envelope`, and there is
     /// a better account of what it is, then that is the error.
     pub(super) fn read(
@@ -39,8 +56,7 @@ impl Entries {
     ) -> Result<Self> {
         let mut entries = Self { helper, ..Self::default() };
         let scanned = entries.scan(&mut Text::new(Bounded::new(input, limit)), envelope);
-        let kind =
-            if envelope == sniff::PUBLIC_KEY { FileKind::PublicKey } else { FileKind::SecretKey };
+        let kind = if envelope == PUBLIC_KEY { FileKind::PublicKey } else { FileKind::SecretKey };
         match (scanned, instead) {
             (Err(Error::Armor(_)), _) if let Some(line) = entries.commented_begin => {
                 Err(Error::CommentedOut(kind).at_line(line))

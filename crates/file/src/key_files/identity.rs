@@ -62,7 +62,7 @@ pub fn read_identities(input: &mut dyn Read, other: &mut dyn OtherKeys) -> Resul
     let file = match (start, buffer.get(0..len)) {
         _ if len > limits::SECRET_FILE_LEN => return Err(wrong_kind),
         (Start::Binary(_), file) => file.to_vec(),
-        (_, mut text) if has_key_line(text) => {
+        (_, mut text) if has_key_line(&mut { text }) => {
             return read_plain(&mut text, other).map(IdentityFile::Plain);
         }
         (_, text) => unarmor(text)?,
@@ -86,7 +86,7 @@ fn read_plain(input: &mut dyn Read, other: &mut dyn OtherKeys) -> Result<Vec<Ide
     wiping_stack::<KEM_STACK_LEN, _>(|| plain::read(input, other))
 }
 
-fn has_key_line(input: impl Read) -> bool {
+fn has_key_line(input: &mut dyn Read) -> bool {
     let mut text = Text::new(input);
     while let Ok(Some(line)) = text.next_line(limits::LINE_LEN) {
         let content = sniff::content(line).unwrap_or_default();
@@ -110,7 +110,7 @@ pub fn resembles_secret_key(input: impl Read, may_be_locked: bool) -> bool {
         }
         Ok((Start::Unknown, input)) => may_be_locked && sniff::find_secret(input.seen()).is_some(),
         Ok((Start::Binary(_), _)) => false,
-        Ok((_, input)) => has_key_line(input),
+        Ok((_, mut input)) => has_key_line(&mut input),
         Err(Error::Read(_)) => may_be_locked,
         Err(error) => matches!(error.cause(), Error::CommentedOut(FileKind::SecretKey)),
     }

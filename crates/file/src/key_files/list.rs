@@ -11,10 +11,10 @@ use super::store::{KeyStore, SHORT_NAME_PREFIX};
 use crate::age::header::check_recipient_count;
 use crate::age::wrap::{mlkem, x25519};
 use crate::encoding::{bech32, ssh};
-use crate::scheme::sniff::{self, PUBLIC_KEY, Start};
-use crate::{Error, FileKind, Fingerprint, PublicKey, Recipient, Result, limits};
+use crate::scheme::sniff::{self, Start};
+use crate::{Error, FileKind, Fingerprint, PublicKey, Recipient, Result};
 
-/// It never holds more than [`limits::RECIPIENTS`], nor two copies of one of our keys.
+/// It never holds more than [`RECIPIENTS`](crate::limits::RECIPIENTS), nor two copies of one of our keys.
 pub struct RecipientList<'a> {
     store: Option<&'a KeyStore>,
     all: Vec<Result<Recipient, Missing>>,
@@ -64,14 +64,7 @@ impl<'a> RecipientList<'a> {
     /// Adds what [`Recipient::read_all`] reads.
     pub fn add_file(&mut self, input: &mut dyn Read, other: &mut dyn OtherKeys) -> Result<()> {
         self.sources += 1;
-        let (start, mut input) = sniff::peek(input)?;
-        let instead = match start {
-            Start::PublicKey | Start::RecipientLine => None,
-            Start::Armor(_) | Start::Unknown => Some(start.instead_of(FileKind::PublicKey)),
-            _ => return Err(start.instead_of(FileKind::PublicKey)),
-        };
-        let entries =
-            Entries::read(&mut input, PUBLIC_KEY, limits::PUBLIC_FILE_LEN, self.helper, instead)?;
+        let (start, entries) = Entries::read_public(input, self.helper, None)?;
         let (has_block, before) = (entries.has_block(), self.all.len());
         if start == Start::PublicKey && !has_block {
             return Err(no_block());

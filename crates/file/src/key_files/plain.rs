@@ -21,7 +21,7 @@ const MAX_TYPED_LEN: usize = 256;
 const SEPARATORS: &[u8] = b",;|";
 
 /// The usable keys, of which there is at least one, and then what was passed over.
-pub(super) fn read(input: impl Read, other: &mut dyn OtherKeys) -> Result<Vec<Identity>> {
+pub(super) fn read(input: &mut dyn Read, other: &mut dyn OtherKeys) -> Result<Vec<Identity>> {
     let words = words(input)?;
     let (mut keys, mut unusable, mut first_fault) = (Vec::new(), Vec::new(), None);
     let (mut rest, mut last_line) = (&words[..], 0);
@@ -61,7 +61,7 @@ pub(super) fn read(input: impl Read, other: &mut dyn OtherKeys) -> Result<Vec<Id
 }
 
 /// The words of the file without its comments. A PEM block counts as one word.
-fn words(input: impl Read) -> Result<Vec<Entry>> {
+fn words(input: &mut dyn Read) -> Result<Vec<Entry>> {
     let mut text = Text::new(Bounded::new(input, limits::SECRET_FILE_LEN));
     let mut words = Vec::new();
     while let Some(line) = text.next_line(limits::LINE_LEN).map_err(Error::reading_text)? {

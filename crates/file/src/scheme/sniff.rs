@@ -158,13 +158,13 @@ fn is_in_passing(text: &[u8]) -> bool {
 
 pub(crate) fn peek<R: Read>(input: R) -> Result<(Start, Peeked<R>)> {
     let input = Peeked::new(input, &FILES)?;
-    Ok((start_of(&input)?, input))
+    Ok((start_of(input.seen(), input.whole().is_some())?, input))
 }
 
 /// Takes a binary file or strict armor.
 pub(super) fn open<R: Read>(input: R) -> Result<(Envelope, Source<R>)> {
-    let input = Peeked::new(input, &FILES)?;
-    let refusal = match start_of(&input) {
+    let mut input = Peeked::new(input, &FILES)?;
+    let refusal = match start_of(input.seen(), input.whole().is_some()) {
         Ok(Start::Binary(file)) => return Ok((file, Source::Binary(input))),
         Ok(Start::Armor(file)) => {
             return Ok((file, Source::Armored(armor::Reader::strict(input, file)?.into())));
@@ -172,7 +172,7 @@ pub(super) fn open<R: Read>(input: R) -> Result<(Envelope, Source<R>)> {
         start => refusal_without_block(start)?,
     };
     // The file is refused in any case. This search only finds the right message.
-    Err(match armor::Reader::in_text(input.take(SEARCH_LEN), &FILES) {
+    Err(match armor::Reader::in_text((&mut input as &mut dyn Read).take(SEARCH_LEN), &FILES) {
         Ok((_, line)) => pem::amid_text(line, "begins a block amid other text"),
         Err(error @ Error::Sops) => error,
         Err(_) => refusal,
@@ -182,7 +182,7 @@ pub(super) fn open<R: Read>(input: R) -> Result<(Envelope, Source<R>)> {
 /// Takes a binary file, or any text that holds one armored block.
 pub(super) fn open_in_text<R: Read>(input: R) -> Result<(Envelope, Source<R>)> {
     let input = Peeked::new(input, &FILES)?;
-    let refusal = match start_of(&input) {
+    let refusal = match start_of(input.seen(), input.whole().is_some()) {
         Ok(Start::Binary(file)) => return Ok((file, Source::Binary(input))),
         Ok(Start::Armor(_)) => {
             Error::Armor(format!("{}no encrypted file follows its BEGIN line", pem::DAMAGED))
@@ -222,8 +222,8 @@ fn encoding_of(text: &[u8]) -> Option<&'static str> {
     })
 }
 
-fn start_of(input: &Peeked<impl Read>) -> Result<Start> {
-    let (bytes, whole) = (input.seen(), input.whole().is_some());
+/// What a file is that starts with `bytes`, which may be the `whole` of it.
+fn start_of(bytes: &[u8], whole: bool) -> Result<Start> {
     if let Some(file) = binary_file(bytes) {
         return Ok(Start::Binary(file));
     }

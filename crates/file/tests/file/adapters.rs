@@ -62,7 +62,10 @@ fn each_path_reads_what_the_other_wrote() {
             }
             assert_opens(&key, &writer.finish().unwrap()[..], &plaintext);
             let file = encrypt(&encryptor, &plaintext);
-            assert!(read(reader(&key, Trickle(&file, step)), usize::MAX).unwrap() == plaintext);
+            assert!(
+                read(reader(&key, any(&mut Trickle(&file, step))), usize::MAX).unwrap()
+                    == plaintext
+            );
         }
     }
 }

@@ -5,8 +5,8 @@ use std::io::Read;
 use base64::prelude::*;
 use nieder_file::internal::{bech32_decode, bech32_encode, check_not_at_cut};
 use nieder_file::{
-    Contents, Decryptor, Encryptor, Error, IdentityFile, KeyKind, Passphrase, PublicKey, SecretKey,
-    inspect, limits,
+    Contents, Decryptor, Encryptor, Error, IdentityFile, KeyKind, Passphrase, PublicKey, Recipient,
+    SecretKey, inspect, limits,
 };
 
 use crate::support::*;
@@ -36,7 +36,7 @@ fn paper_pair(n: usize, seed: u8) -> (SecretKey, PublicKey) {
 }
 
 /// Reads the key again after `change` to its bytes, under a right checksum.
-fn changed(key: &SecretKey, change: impl FnOnce(&mut Vec<u8>)) -> Result<SecretKey, Error> {
+fn changed(key: &SecretKey, change: &dyn Fn(&mut Vec<u8>)) -> Result<SecretKey, Error> {
     let text = String::from_utf8(written(|out| key.write(out))).unwrap();
     let line = text.lines().last().unwrap();
     let prefix = &line[..=line.find('1').unwrap()];
@@ -52,16 +52,16 @@ fn changed(key: &SecretKey, change: impl FnOnce(&mut Vec<u8>)) -> Result<SecretK
 fn a_secret_key_with_a_good_checksum_is_still_checked() {
     let (standard, paper) = (pair(1).0, paper_pair(256, 1).0);
     for (key, newer) in [(&standard, 2), (&paper, 3)] {
-        assert_eq!(changed(key, |_| {}).unwrap().public_key().unwrap().kind(), key.kind());
-        assert_says(changed(key, |bytes| bytes[0] = newer), "needs a newer");
-        assert_says(changed(key, |bytes| bytes[0] = 0), "damaged");
-        assert_says(changed(key, |bytes| bytes.push(0)), "damaged");
-        assert_says(changed(key, |bytes| bytes.truncate(31)), "malformed");
-        let other = changed(key, |bytes| *bytes.last_mut().unwrap() ^= 1).unwrap();
+        assert_eq!(changed(key, &|_| {}).unwrap().public_key().unwrap().kind(), key.kind());
+        assert_says(changed(key, &|bytes| bytes[0] = newer), "needs a newer");
+        assert_says(changed(key, &|bytes| bytes[0] = 0), "damaged");
+        assert_says(changed(key, &|bytes| bytes.push(0)), "damaged");
+        assert_says(changed(key, &|bytes| bytes.truncate(31)), "malformed");
+        let other = changed(key, &|bytes| *bytes.last_mut().unwrap() ^= 1).unwrap();
         assert_says(other.public_key(), "do not match its fingerprint");
     }
-    assert_says(changed(&standard, |bytes| bytes[1] = 20), "parameter set number 20");
-    assert_says(changed(&paper, |bytes| bytes[1] = 7), "2^8 to 2^16, not 2^7");
+    assert_says(changed(&standard, &|bytes| bytes[1] = 20), "parameter set number 20");
+    assert_says(changed(&paper, &|bytes| bytes[1] = 7), "2^8 to 2^16, not 2^7");
 }
 
 #[test]
@@ -151,6 +151,22 @@ fn a_share_of_low_order_is_an_error() {
     for (key, name, len) in [(X25519, "X25519", 32), (POST_QUANTUM, "mlkem768x25519", 1120)] {
         let file = file_of(&stanza(&format!("{name} {}", zeros(len))));
         assert_says(decrypt(&identities(key), &file[..]).1, "low order");
+    }
+}
+
+#[test]
+fn an_x25519_half_of_low_order_is_refused() {
+    let parse = |point: &str| {
+        let key = [vec![0; 1184], hex::decode(format!("{point:0<64}")).unwrap()].concat();
+        Recipient::parse(str::from_utf8(&bech32_encode("age1pq1", &key)).unwrap(), None)
+    };
+    assert!(parse("09").is_ok());
+    // Orders 2, 4 and 8; then p − 1, and 0 and 1 again as p, p + 1 and with the unused bit.
+    let order_8 = "e0eb7a7c3b41b8ae1656e3faf19fc46ada098deb9c32b1fd866205165f49b800";
+    let near_p = ["ec", "ed", "ee"].map(|low| format!("{low}{}7f", "ff".repeat(30)));
+    let unused_bit = format!("{}80", "00".repeat(31));
+    for point in ["00", "01", order_8, &near_p[0], &near_p[1], &near_p[2], &unused_bit] {
+        assert!(parse(point).unwrap_err().to_string().contains("low order"), "{point}");
     }
 }
 

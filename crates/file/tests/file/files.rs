@@ -154,11 +154,12 @@ fn endless_headers_stop_at_a_limit() {
         ("-> x\n", &full_line, "size of the header"),
     ] {
         let start = format!("age-encryption.org/v1\n{start}");
-        assert_says(Decryptor::new(start.as_bytes().chain(Endless(again.as_bytes(), 0))), words);
+        let mut file = start.as_bytes().chain(Endless(again.as_bytes(), 0));
+        assert_says(Decryptor::new(any(&mut file)), words);
     }
     let armored = encrypt(&encryptor(&identities(X25519)).armor(true), b"");
     assert_says(decrypt(&identities(X25519), armored.chain(io::repeat(b'\n'))).1, "blank lines");
-    assert_says(Decryptor::new(io::repeat(0)), "not in a format");
+    assert_says(Decryptor::new(any(&mut io::repeat(0))), "not in a format");
     assert_says(Decryptor::new(&b"name,x\nage1,age2\n"[..]), "not in a format");
 }
 

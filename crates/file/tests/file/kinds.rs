@@ -207,3 +207,25 @@ fn missing_keys_are_named_together_and_the_limit_comes_early() {
     (0..limits::RECIPIENTS).for_each(|_| list.add(keys[0].clone().into()).unwrap());
     assert_says(list.add(keys[0].clone().into()), "over the limit");
 }
+
+#[test]
+fn a_repeated_name_is_loaded_once() {
+    /// Gives its key only once.
+    struct Once(Option<PublicKey>);
+    impl OtherKeys for Once {
+        fn find(&mut self, _: Fingerprint) -> Result<Option<PublicKey>, Error> {
+            Ok(Some(self.0.take().expect("the key is loaded already")))
+        }
+    }
+    let (key, folder) = (pair(1).1, tempfile::tempdir().unwrap());
+    let (name, store) = (key.fingerprint().short_name(), KeyStore::new(folder.path()));
+    let mut list = RecipientList::new(None);
+    list.add_text(&format!("{name}\n{name}"), &mut Once(Some(key.clone()))).unwrap();
+    assert_eq!(list.finish().unwrap().len(), 2);
+
+    let (path, mut list) = (store.import(&key).unwrap(), RecipientList::new(Some(&store)));
+    list.add_text(&name, &mut ()).unwrap();
+    std::fs::write(path, "no key").unwrap();
+    list.add_text(&name, &mut ()).unwrap();
+    assert!(list.finish().unwrap().iter().map(Recipient::public_key).eq([Some(&key); 2]));
+}

@@ -117,9 +117,9 @@ fn arrivals(block: &str) -> Vec<(&'static str, Vec<u8>)> {
     forms
 }
 
-fn from_text(key: &[Identity], text: impl Read + Send) -> Result<Vec<u8>, Error> {
+fn from_text(key: &[Identity], mut text: impl Read + Send) -> Result<Vec<u8>, Error> {
     let mut plaintext = Vec::new();
-    Decryptor::from_text(text)?.decrypt(key, &mut plaintext).map(|()| plaintext)
+    Decryptor::from_text(any(&mut text))?.decrypt(key, &mut plaintext).map(|()| plaintext)
 }
 
 fn armored(key: &[Identity], plaintext: &[u8]) -> String {
@@ -207,7 +207,7 @@ fn text_without_exactly_one_whole_block_releases_nothing() {
         assert_says(file.and_then(|file| file.decrypt(&key, &mut released)), words);
         assert!(released.is_empty());
     }
-    assert_says(Decryptor::from_text(io::repeat(0)), "not in a format");
+    assert_says(Decryptor::from_text(any(&mut io::repeat(0))), "not in a format");
 }
 
 #[test]

@@ -68,15 +68,19 @@ pub(crate) fn encrypt(encryptor: &Encryptor, plaintext: &[u8]) -> Vec<u8> {
     written(|file| encryptor.encrypt(plaintext, file))
 }
 
+/// One type of reader, so that the compiler makes one copy of the code that takes it.
+pub(crate) fn any(reader: &mut (impl Read + Send)) -> &mut (dyn Read + Send) {
+    reader
+}
+
 /// What was released, and how it ended.
 pub(crate) fn decrypt(
     identities: &[Identity],
     mut file: impl Read + Send,
 ) -> (Vec<u8>, Result<(), Error>) {
-    // One type of reader, so that the compiler makes one decryptor for all.
-    let (file, mut plaintext) = (&mut file as &mut (dyn Read + Send), Vec::new());
-    let result =
-        Decryptor::new(file).and_then(|f| f.threads(3).decrypt(identities, &mut plaintext));
+    let mut plaintext = Vec::new();
+    let result = Decryptor::new(any(&mut file))
+        .and_then(|f| f.threads(3).decrypt(identities, &mut plaintext));
     (plaintext, result)
 }
 
