@@ -70,7 +70,7 @@ pub(crate) fn first_difference<T: PartialEq>(a: &[T], b: &[T]) -> Option<usize> 
 pub(crate) fn around(name: &str, expected: &[u8], found: &[u8]) -> Vec<String> {
     let Some(at) = first_difference(expected, found) else { return Vec::new() };
     let line = |(which, value): (&str, &[u8])| {
-        let digits = |from: usize, to: usize| hex::encode(&value[from.min(to)..to]);
+        let digits = |from: usize, to: usize| faster_hex::hex_string(&value[from.min(to)..to]);
         let (start, next) = (at.saturating_sub(MARGIN), value.len().min(at + 1));
         let end = value.len().min(next + MARGIN);
         let dots = |is_cut| if is_cut { "…" } else { "" };

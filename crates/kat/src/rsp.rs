@@ -254,14 +254,19 @@ pub(crate) fn number<T: FromStr>(digits: &[u8]) -> Result<T, String> {
     number.ok_or_else(|| "is not a number".into())
 }
 
+pub(crate) fn from_hex(digits: &[u8]) -> Option<Vec<u8>> {
+    let mut bytes = vec![0; digits.len() / 2];
+    faster_hex::hex_decode(digits, &mut bytes).is_ok().then_some(bytes)
+}
+
 pub(crate) fn bytes(digits: &[u8]) -> Result<Vec<u8>, String> {
-    let why = match hex::decode(digits) {
-        Ok(bytes) if bytes.is_empty() => "is empty",
-        Ok(bytes) => return Ok(bytes),
-        Err(_) if digits.iter().all(u8::is_ascii_hexdigit) => {
+    let why = match from_hex(digits) {
+        Some(bytes) if bytes.is_empty() => "is empty",
+        Some(bytes) => return Ok(bytes),
+        None if digits.iter().all(u8::is_ascii_hexdigit) => {
             "has an odd number of digits, so it may be cut off"
         }
-        Err(_) => "is not hexadecimal",
+        None => "is not hexadecimal",
     };
     Err(why.into())
 }
@@ -276,8 +281,5 @@ pub(crate) fn fixed<const N: usize>(digits: &[u8]) -> Result<[u8; N], String> {
 
 /// Writes `name = VALUE` in upper case, as NIST does.
 pub(crate) fn write_hex(f: &mut fmt::Formatter<'_>, name: &str, value: &[u8]) -> fmt::Result {
-    let mut digits = vec![0; 2 * value.len()];
-    hex::encode_to_slice(value, &mut digits).expect("a byte takes two digits");
-    digits.make_ascii_uppercase();
-    writeln!(f, "{name} = {}", str::from_utf8(&digits).expect("digits are ASCII"))
+    writeln!(f, "{name} = {}", faster_hex::hex_string_upper(value))
 }

@@ -53,7 +53,7 @@ fn records(set: ParameterSet, table: &str, implementation: Implementation) -> Re
         for record in records.by_ref().take(more) {
             hash.update(record?.to_string());
         }
-        if row.get(column) != Some(&&*hex::encode(hash.clone().finalize())) {
+        if row.get(column) != Some(&&*faster_hex::hex_string(&hash.clone().finalize())) {
             return Err(Mismatch::built_in(which));
         }
     }

@@ -45,7 +45,7 @@ fn check_vector(line: &str, implementation: Implementation) -> Option<bool> {
     let mut row: Value = serde_json::from_str(line).ok()?;
     let (n, t) = (from_value(row["n"].take()).ok()?, from_value(row["t"].take()).ok()?);
     let kind = row["codec"].as_str()?.parse().ok()?;
-    let input = hex::decode(row["input"].as_str()?).ok()?;
+    let input = crate::rsp::from_hex(row["input"].as_str()?.as_bytes())?;
     let words: Vec<Vec<u32>> = from_value(row["words"].take()).ok()?;
     if implementation == Implementation::Reference {
         return Some(reference_words(kind, n as usize, t as usize, &input)? == words);
@@ -57,7 +57,7 @@ fn check_vector(line: &str, implementation: Implementation) -> Option<bool> {
 fn check_file(line: &str) -> Option<bool> {
     let [kind, codec, len, digest] = line.split('\t').collect::<Vec<_>>().try_into().ok()?;
     let file = encrypted(KEYS, kind, codec.parse().ok()?, &plaintext(len.parse().ok()?))?;
-    Some(hex::encode(Sha256::digest(file)) == digest)
+    Some(faster_hex::hex_string(&Sha256::digest(file)) == digest)
 }
 
 fn check_sample((kind, codec, sample): (&str, Kind, &[u8])) -> Result<()> {

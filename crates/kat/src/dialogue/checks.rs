@@ -69,7 +69,8 @@ impl Dialogue<'_> {
     /// Keeps a sound key pair that is the program's own choice in `its`.
     fn keygen(&mut self, ours: &Values, its: &mut Option<Values>) -> Result<bool, Stop> {
         let (set, seed) = (self.set, ours.seed);
-        let (name, mut notes) = (format!("seed {}", hex::encode(seed.as_bytes())), Vec::new());
+        let (name, mut notes) =
+            (format!("seed {}", faster_hex::hex_string(seed.as_bytes())), Vec::new());
         let question = Question("key pairs", &name, Request::Keygen { seed: seed.as_bytes() });
         let is_supported = self.expect_values(question, |[pk, sk], seeded| {
             let mut theirs = Values { count: 0, seed, pk, sk, ct: Vec::new(), ss: Vec::new() };

@@ -57,13 +57,13 @@ impl Request<'_> {
     }
 
     pub(super) fn line(self, set: ParameterSet) -> String {
-        self.text(set, |value| hex::encode(value)) + "\n"
+        self.text(set, faster_hex::hex_string) + "\n"
     }
 
     pub(super) fn shown(self, set: ParameterSet) -> String {
         self.text(set, |value| match value.len() {
-            ..=MAX_SHOWN_LEN => hex::encode(value),
-            _ => hex::encode(&value[..8]) + "…",
+            ..=MAX_SHOWN_LEN => faster_hex::hex_string(value),
+            _ => faster_hex::hex_string(&value[..8]) + "…",
         })
     }
 
@@ -105,7 +105,7 @@ impl Request<'_> {
                 given.iter().find_map(|(key, value)| value.as_ref().filter(|_| *key == name));
             let digits =
                 digits.ok_or_else(|| format!("answered without `{name}`: {}", excerpt(line)))?;
-            hex::decode(digits).map_err(|_| {
+            crate::rsp::from_hex(digits.as_bytes()).ok_or_else(|| {
                 format!("answered with a `{name}` that is not bytes in hex: {}", excerpt(digits))
             })
         });

@@ -18,7 +18,7 @@ pub(super) struct Hex(pub(super) Vec<u8>);
 
 impl From<Hex> for String {
     fn from(value: Hex) -> Self {
-        hex::encode(value.0)
+        faster_hex::hex_string(&value.0)
     }
 }
 

@@ -85,7 +85,7 @@ pub fn write_wycheproof(set: ParameterSet, output: impl Write) -> io::Result<()>
             flags: json!([origin.kind.names().0]),
             seed: Hex(key.sk[..32].into()),
             c: Hex(case.ct),
-            k: case.ss.map(hex::encode).unwrap_or_default(),
+            k: case.ss.map(|ss| faster_hex::hex_string(&ss)).unwrap_or_default(),
             result: if case.ss.is_some() { Verdict::Valid } else { Verdict::Invalid },
             accepted: origin.kind.is_accepted(),
             error_positions: origin.errors.map(|list| list.iter().map(|&i| i as u16).collect()),

@@ -14,7 +14,7 @@ fn bytes(value: &Value) -> Vec<u8> {
 fn edit(value: &mut Value, change: impl FnOnce(&mut [u8])) {
     let mut bytes = bytes(value);
     change(&mut bytes);
-    *value = hex::encode(bytes).into();
+    *value = faster_hex::hex_string(&bytes).into();
 }
 
 /// A right implementation.
@@ -23,16 +23,16 @@ fn answer(set: ParameterSet, request: &Value, rng: &mut Drbg) -> Result<Value, n
         "keygen" => {
             let seed = bytes(&request["seed"]).try_into().unwrap();
             let (pk, sk) = nieder_kem::generate_from_seed(set, &seed);
-            json!({"pk": hex::encode(pk.as_bytes()), "sk": hex::encode(sk.as_bytes())})
+            json!({"pk": faster_hex::hex_string(pk.as_bytes()), "sk": faster_hex::hex_string(sk.as_bytes())})
         }
         "encap" => {
             let (ct, ss) = PublicKey::from_bytes(set, bytes(&request["pk"]))?.encapsulate(rng);
-            json!({"ct": hex::encode(ct.as_bytes()), "ss": hex::encode(ss.as_bytes())})
+            json!({"ct": faster_hex::hex_string(ct.as_bytes()), "ss": faster_hex::hex_string(ss.as_bytes())})
         }
         _ => {
             let ct = Ciphertext::from_bytes(set, &bytes(&request["ct"]))?;
             let ss = SecretKey::from_bytes(set, &bytes(&request["sk"]))?.decapsulate(&ct)?;
-            json!({"ss": hex::encode(ss.as_bytes())})
+            json!({"ss": faster_hex::hex_string(ss.as_bytes())})
         }
     })
 }
@@ -122,7 +122,8 @@ fn a_decoder_that_takes_any_low_weight_fails_just_those_cases() {
         let syndrome = code.syndrome_polynomial(&bits::from_bytes_lsb(&ct));
         let e = bits::vector(p.n, &code.roots(&code.locator(&syndrome)));
         if code.syndrome_polynomial(&e) == syndrome {
-            answer["ss"] = hex::encode(shake::<32>(&[&[1], &bits::to_bytes_lsb(&e), &ct])).into();
+            answer["ss"] =
+                faster_hex::hex_string(&shake::<32>(&[&[1], &bits::to_bytes_lsb(&e), &ct])).into();
         }
     });
     assert_eq!(failed(&report), ["decap weight below t"]);
@@ -134,7 +135,8 @@ fn a_wrong_rejection_is_told_from_a_rejection_with_the_wrong_prefix() {
     let report = run(McEliece348864f, "decap", |request, answer| {
         let (sk, ct) = (bytes(&request["sk"]), bytes(&request["ct"]));
         let is_rejected = bytes(&answer["ss"]) == shake::<32>(&[&[0], &sk[S..], &ct]);
-        answer["ss"] = hex::encode(shake::<32>(&[&[u8::from(is_rejected)], &sk[S..], &ct])).into();
+        answer["ss"] =
+            faster_hex::hex_string(&shake::<32>(&[&[u8::from(is_rejected)], &sk[S..], &ct])).into();
     });
     let decaps = Vec::from_iter(report.groups.iter().filter(|group| group.op == "decap"));
     assert!(decaps.len() == 7 && decaps.iter().all(|group| group.passed == 0));

@@ -53,7 +53,7 @@ impl<'a> Departure<'a> {
             _ => format!("not consistent in itself: its secret key {}", flaws.join(", and ")),
         };
         let subject = if theirs.ct.is_empty() { "the key pair" } else { "the file" };
-        let seed = hex::encode(ours.seed.as_bytes());
+        let seed = faster_hex::hex_string(ours.seed.as_bytes());
         mismatch
             .note(format!("{subject} is {verdict}"))
             .note(format!("to see each right value: nieder explain --set {set} --seed {seed}"))
