@@ -5,8 +5,6 @@
 //! give the same permutation. The standard's is that of Bernstein's *Verified fast formulas for
 //! control bits for permutation networks* (2020).
 
-use std::iter::successors;
-
 /// §9.2.10: what the network makes of the list 0, 1, … 2^m − 1.
 pub fn permutation(m: usize, control_bits: &[bool]) -> Vec<usize> {
     let mut pi: Vec<usize> = (0..1 << m).collect();
@@ -38,10 +36,16 @@ pub fn control_bits(pi: &[usize]) -> Vec<bool> {
     // So x, its neighbour's neighbour, and the rest of that cycle cross the same half. Each cycle
     // takes the half in which its least member starts.
     let XbackXforth = |x: usize| pi[pi_inverse[x ^ 1] ^ 1];
-    let cycle = |x| successors(Some(x), move |&y| Some(XbackXforth(y)).filter(|&y| y != x));
-    let cyclemin = |x| cycle(x).fold(x, usize::min);
+    let mut cyclemin = vec![usize::MAX; pi.len()];
+    for least in 0..pi.len() {
+        let mut x = least;
+        while cyclemin[x] > least {
+            cyclemin[x] = least;
+            x = XbackXforth(x);
+        }
+    }
 
-    let first: Vec<bool> = (0..half).map(|j| cyclemin(2 * j) % 2 == 1).collect();
+    let first: Vec<bool> = (0..half).map(|j| cyclemin[2 * j] % 2 == 1).collect();
     let F = |x: usize| x ^ usize::from(first[x / 2]);
     let last: Vec<bool> = (0..half).map(|k| F(pi[2 * k]) % 2 == 1).collect();
     let L = |x: usize| x ^ usize::from(last[x / 2]);
