@@ -22,6 +22,9 @@ use tempfile::TempDir;
 
 pub const NIEDER: &str = env!("CARGO_BIN_EXE_nieder");
 
+/// A variable that spares scrypt a quarter of its time.
+pub const HUGE_PAGES: (&str, &str) = ("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
+
 pub struct Sandbox {
     work: TempDir,
     home: TempDir,
@@ -96,8 +99,7 @@ impl Sandbox {
     pub fn program(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.work.path()).env("NIEDER_HOME", self.home());
-        // Huge pages spare scrypt a quarter of its time.
-        command.env("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
+        command.envs([HUGE_PAGES]);
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

@@ -10,7 +10,7 @@ use pty_process::blocking::{Command, Pty};
 use rustix::process::{Signal, kill_process_group};
 use rustix::termios::{LocalModes, tcgetattr, tcgetpgrp};
 
-use crate::common::{NIEDER, Run, Sandbox, wait_until};
+use crate::common::{HUGE_PAGES, NIEDER, Run, Sandbox, wait_until};
 
 /// `nieder` with a terminal of its own.
 pub(crate) struct Session {
@@ -39,7 +39,7 @@ impl Session {
     }
 
     pub(crate) fn program(dir: &Sandbox, program: &str) -> Command {
-        let command = Command::new(program).env("TERM", "xterm");
+        let command = Command::new(program).envs([("TERM", "xterm"), HUGE_PAGES]);
         command.current_dir(dir.path("")).env("NIEDER_HOME", dir.home())
     }
 

@@ -99,7 +99,7 @@ fn every_back_end_and_thread_count_gives_the_same_file() {
         sandbox.run(&format!("keygen --paper {size} -o {size}")).ok();
         for codec in CODECS {
             let mut first = None;
-            for (backend, threads) in Backend::available().into_iter().zip([1, 5, 2]) {
+            for (backend, threads) in Backend::available().into_iter().zip([1, 5, 2].repeat(9)) {
                 let run = |args: String| {
                     let mut command = sandbox.command(&format!("{args} --threads {threads}"));
                     Run::of(command.env("NIEDER_BACKEND", backend.name())).ok().stdout

@@ -127,13 +127,16 @@ impl Bits for Portable {
         columns.to_le_bytes().map(|column| u64::from(column).wrapping_mul(EVERY_BYTE))
     }
 
+    // These two are written out, because the tests' build does not unroll loops.
     #[inline(always)]
     fn operand(self, v: u64) -> [u64; 8] {
-        core::array::from_fn(|bit| widen(v >> bit))
+        let mask = |bit: u32| widen(v >> bit);
+        [mask(0), mask(1), mask(2), mask(3), mask(4), mask(5), mask(6), mask(7)]
     }
 
     #[inline(always)]
     fn apply(self, matrix: &[u64; 8], operand: [u64; 8]) -> u64 {
-        (0..8).fold(0, |sum, bit| sum ^ matrix[bit] & operand[bit])
+        let term = |bit: usize| matrix[bit] & operand[bit];
+        term(0) ^ term(1) ^ term(2) ^ term(3) ^ term(4) ^ term(5) ^ term(6) ^ term(7)
     }
 }

@@ -10,7 +10,7 @@ use std::{env, fs};
 use pty_process::blocking::Command;
 
 use super::page::{Block, Page, root};
-use crate::common::{NIEDER, Sandbox, wait_until};
+use crate::common::{HUGE_PAGES, NIEDER, Sandbox, wait_until};
 use crate::session::Session;
 
 /// A block that names one of these runs only in the ignored test.
@@ -72,7 +72,8 @@ impl Home {
         let path = [self.0.path(".cargo/bin")].into_iter().chain(env::split_paths(&inherited));
         let bash = Command::new("bash").args(["-euo", "pipefail", "-c", script]);
         let bash = bash.current_dir(self.0.path("")).env_clear().env("HOME", self.0.path(""));
-        let mut session = Session::spawn(bash.env("PATH", env::join_paths(path).unwrap()));
+        let mut session =
+            Session::spawn(bash.envs([HUGE_PAGES]).env("PATH", env::join_paths(path).unwrap()));
         loop {
             let mut prompt = None;
             wait_until(|| {
