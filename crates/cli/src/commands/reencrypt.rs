@@ -58,8 +58,8 @@ pub struct Args {
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     args.recipients.check(false, "-R LIST for several")?;
     let mut recipients = args.recipients.read(cx)?;
-    if !args.force {
-        refuse_stray_key(&args.paths[0], &recipients)?;
+    if !args.force && !recipients.is_empty() {
+        args.paths.iter().try_for_each(|path| refuse_stray_key(path, &recipients))?;
     }
     let mut keyring = args.keys.keyring(cx)?;
     let key_to_come = args.dry_run && args.recipients.would_make_key();
@@ -114,15 +114,18 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
 }
 
 /// `-r keys/*.pub box` makes every key but the first a path, which would lock their owners out.
-fn refuse_stray_key(first: &Path, recipients: &[Recipient]) -> Result<()> {
-    let is_named_as_key = first.extension().is_some_and(|extension| extension == "pub");
-    let input = is_named_as_key.then(|| Input::open_regular(first).ok()).flatten();
-    let is_recipient =
-        |key: &Recipient| recipients.iter().any(|other| other.to_string() == key.to_string());
+fn refuse_stray_key(path: &Path, recipients: &[Recipient]) -> Result<()> {
+    let is_named_as_key = path.extension().is_some_and(|extension| extension == "pub");
+    let input = is_named_as_key.then(|| Input::open_regular(path).ok()).flatten();
+    let name = |key: &Recipient| match key.public_key() {
+        Some(ours) => ours.fingerprint().to_string(),
+        None => key.to_string(),
+    };
+    let is_recipient = |key| recipients.iter().any(|other| name(other) == name(key));
     match input.and_then(|input| Recipient::read_all(input, None).ok()) {
         Some(keys) if !keys.iter().all(is_recipient) => {
             Err(Error::usage("this is a public key, but it is not among the recipients")
-                .about(first.display())
+                .about(path.display())
                 .hint("put -r before each key, or give their folder with -R, or add --force"))
         }
         _ => Ok(()),

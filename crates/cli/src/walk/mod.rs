@@ -34,6 +34,7 @@ const MOST_WRITERS: usize = 32;
 pub(crate) const NOT_ENCRYPTED: &str = "not an encrypted file";
 pub(crate) const NEITHER: &str = "not a key or an encrypted file";
 pub(crate) const ENCRYPTED: &str = "encrypted already";
+const REPORT: &str = "the output of this run";
 
 pub(crate) const LOCKED_KEY: Outcome = Outcome::Skipped("a locked secret key");
 
@@ -165,7 +166,7 @@ impl<'a> Walk<'a> {
         };
         let outcome = match skip {
             Some(reason) => Outcome::Skipped(reason),
-            None if !named && self.is_report(path) => Outcome::Skipped("the output of this run"),
+            None if !named && self.is_report(path) => Outcome::Skipped(REPORT),
             None => open_and_work().map_err(|error: Error| error.within(path.display()))?,
         };
         // The user expects something of these, so a mere count could hide a loss.
@@ -174,7 +175,7 @@ impl<'a> Walk<'a> {
             false => reason == ENCRYPTED,
         };
         if let Outcome::Skipped(reason) = outcome
-            && (*named || belies_name(reason))
+            && (*named || reason == REPORT || belies_name(reason))
         {
             note(format!("{}: skipped, since it is {reason}", shown(&path.to_string_lossy())));
         }

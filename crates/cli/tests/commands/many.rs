@@ -75,6 +75,7 @@ fn a_report_inside_the_folder_is_no_input() {
         let report = fs::File::create(dir.path(name)).unwrap();
         let run = Run::of(dir.command("inspect box").stdout(report));
         assert_eq!((run.status, run.stderr.contains("emptied")), (Some(status), status == 1));
+        run.says(&name[4..]);
     }
 }
 

@@ -45,7 +45,9 @@ fn it_will_not_lock_the_user_out_unless_forced() {
     let before = dir.read("box/a.age");
     dir.run("reencrypt -i old.key -r k.pub box").fails("none of your keys").says("--force");
     assert_eq!(dir.read("box/a.age"), before);
-    dir.run(&format!("{MOVE} old.pub box")).usage("old.pub: this is a public key");
+    for paths in ["old.pub box", "box old.pub", "k.pub old.pub box"] {
+        dir.run(&format!("{MOVE} {paths}")).usage("old.pub: this is a public key");
+    }
     dir.run("reencrypt -i old.key -r k.pub --force box").ok().says("3 moved");
     dir.run(&format!("{MOVE} k.pub box")).ok().says("3 moved");
     dir.run("reencrypt -i old.key box").usage("no recipient");
