@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::common::{Run, Sandbox, random_bytes};
+use crate::common::{Run, Sandbox, cheaply_locked, random_bytes};
 
 const CHUNK: usize = 64 << 10;
 const FOREIGN_KEY: &str = "AGE-PLUGIN-DEMO-1QQQSYQCYQ5RQWZQF\n";
@@ -85,14 +85,14 @@ fn only_a_range_that_reaches_a_cut_fails_in_any_form() {
 fn a_costly_header_is_refused_before_any_prompt() {
     let dir = Sandbox::new();
     dir.write("pass", "words");
-    dir.pipe("encrypt --passphrase-file pass -o file", b"text").ok();
-    dir.run("decrypt --max-work-factor 17 file").fails("limit of 17").says("--max-work-factor");
-    let run = dir.run("decrypt --max-work-factor 18 --passphrase-file pass file");
+    dir.write("file", cheaply_locked("words", b"text"));
+    dir.run("decrypt --max-work-factor 3 file").fails("limit of 3").says("--max-work-factor");
+    let run = dir.run("decrypt --max-work-factor 4 --passphrase-file pass file");
     assert_eq!(run.ok().stdout, b"text");
 
     let file = dir.read("file");
-    let at = file.windows(4).position(|part| part == b" 18\n").unwrap();
-    dir.write("file", [&file[..at], b" 99", &file[at + 3..]].concat());
+    let at = file.windows(3).position(|part| part == b" 4\n").unwrap();
+    dir.write("file", [&file[..at], b" 99", &file[at + 2..]].concat());
     dir.run("decrypt file").fails("limit of 22");
     dir.run("decrypt --max-work-factor 99 --passphrase-file pass file").fails("memory");
 }
