@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use nieder_file::{Error as Fault, KeyKind, PublicKey, internal, limits};
+use nieder_file::{Error as Fault, KeyKind, PublicKey, internal};
 
 use crate::claims::not_stdin;
 use crate::keys::explain::Explain;
@@ -64,13 +64,13 @@ fn read(path: &Path, cx: &mut Context) -> Result<(PublicKey, Option<String>)> {
         return Err(needs_none(kind));
     }
     let input = open_key(path, "pub", "the public key", cx)?;
-    let text = input.read_all(limits::PUBLIC_FILE_LEN, "a public key")?;
-    let key = PublicKey::read(&text[..]).and_then(|key| match key.kind() {
+    let head = input.head()?;
+    let key = PublicKey::read(head.before(&input)).and_then(|key| match key.kind() {
         KeyKind::Paper { .. } => Err(Fault::PaperUnsupported("imported")),
         _ => Ok(key),
     });
     let key = key.explain(input.name()).map_err(|error| {
-        whole_in_its_line(&text).map_or(error, |kind| needs_none(kind).about(input.name()))
+        whole_in_its_line(head.bytes()).map_or(error, |kind| needs_none(kind).about(input.name()))
     })?;
     let file = not_stdin(Some(path)).filter(|path| path.is_file());
     Ok((key, file.and_then(Path::file_name).map(|name| name.to_string_lossy().into_owned())))

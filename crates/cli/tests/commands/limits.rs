@@ -156,6 +156,7 @@ fn what_does_not_fit_in_memory_is_an_error() {
     let capped = |args: &str| dir.shell(&format!("ulimit -d 500000 && \"$NIEDER\" {args}"));
     capped("bench paper --size 4000").fails("not enough memory");
     capped("bench codes --size 4000").fails("not enough memory");
+    dir.shell("ulimit -d 30000 && $NIEDER import - < /dev/zero").fails("not in a format");
     dir.write("file", scrypt_file(22));
     capped("decrypt --passphrase-file file file").fails("4096 MiB of memory");
 }

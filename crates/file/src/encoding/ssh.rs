@@ -29,6 +29,8 @@ pub(crate) fn is_type(word: &[u8]) -> bool {
 
 /// The options, which may be empty, and the line from the key's type on.
 pub(crate) fn split(line: &[u8]) -> Option<(&[u8], &[u8])> {
+    // Every line of a text comes here, and those of one word are soon dealt with.
+    line.iter().find(|byte| byte.is_ascii_whitespace())?;
     let has_options = OPTIONS.iter().any(|name| has_prefix(line, name));
     let (options, key) = line.split_at(if has_options { options_len(line)? } else { 0 });
     let key = key.trim_ascii_start();
