@@ -70,6 +70,11 @@ pub fn accepted<T>(result: Result<T, impl Display>) -> Option<T> {
     result.map_err(|error| check(error.to_string())).ok()
 }
 
+/// The same for a diagnosis of known answers, which has several lines.
+pub fn diagnosed<T>(result: Result<T, impl Display>) -> Option<T> {
+    accepted(result.map_err(|error| error.to_string().replace('\n', " ")))
+}
+
 pub fn find(text: &[u8], part: &[u8]) -> Option<usize> {
     text.windows(part.len()).position(|window| window == part)
 }

@@ -1,7 +1,7 @@
 //! Edge cases in both forms of JSON. Verifying needs a whole key, so this only reads and writes them.
 #![no_main]
 
-use nieder_fuzz::{accepted, trickle, utf16, written};
+use nieder_fuzz::{accepted, diagnosed, trickle, utf16, written};
 use nieder_kat::EdgeCases;
 
 nieder_fuzz::target!();
@@ -29,6 +29,6 @@ fn check(data: &[u8]) -> Option<()> {
     let cases = accepted(EdgeCases::read(trickle(data, data.len() as u8)))?;
     let text = written(|out| cases.write(out)).unwrap();
     assert_eq!(EdgeCases::read(&text[..]).unwrap(), cases);
-    accepted(nieder_kat::Verifier::new().file(data)).inspect(|_| panic!("no key is this short"));
+    diagnosed(nieder_kat::Verifier::new().file(data)).inspect(|_| panic!("no key is this short"));
     Some(())
 }

@@ -5,7 +5,7 @@
 use std::sync::LazyLock;
 
 use nieder_constant_weight::Kind;
-use nieder_fuzz::{accepted, find, trickle, utf16};
+use nieder_fuzz::{accepted, diagnosed, find, trickle, utf16};
 use nieder_kat::internal::{self, Requests};
 use nieder_kat::{PaperRecord, ParameterSet, Record, Verifier};
 
@@ -57,7 +57,7 @@ fn check(data: &[u8]) -> Option<()> {
             }
         }
     }
-    let summary = accepted(Verifier::new().file(trickle(&file, data.len() as u8)))?.to_string();
+    let summary = diagnosed(Verifier::new().file(trickle(&file, data.len() as u8)))?.to_string();
     if summary.contains("paper") {
         assert!(Verifier::new().reference().file(data).is_ok());
         return Some(());
