@@ -127,7 +127,7 @@ impl Args {
 
     fn visit(&self, file: &Visit<'_>, keyring: &Keyring) -> Result<Outcome> {
         let is_encrypted = |kind| kind == FileKind::Encrypted;
-        if !file.named && !is_encrypted(file.kind()) {
+        if !file.named && !is_encrypted(file.kind()) && !file.looks_wiped() {
             return Ok(Outcome::Skipped(NOT_ENCRYPTED));
         }
         let name = file.input.name();

@@ -208,6 +208,11 @@ impl<'a> Visit<'a> {
         self.input.size() != Some(bytes.len() as u64) || Decryptor::new(bytes).is_ok()
     }
 
+    /// Whether it is named as encrypted but starts with nothing or with zeros, as after a failed copy.
+    pub(crate) fn looks_wiped(&self) -> bool {
+        is_named_as_encrypted(self.path) && self.head.bytes().iter().all(|&byte| byte == 0)
+    }
+
     /// The whole file. It can be read once.
     pub(crate) fn contents(&self) -> impl Read + Send + '_ {
         self.head.before(self.input)

@@ -89,6 +89,11 @@ fn check_takes_many_and_never_passes_on_nothing() {
     dir.run("decrypt --check -i k.key box empty.age").fails("empty.age").says("2 OK");
     dir.write("box/cut.age", &dir.read("box/one.txt.age")[..500]);
     dir.run("decrypt --check -i k.key box").fails("cut.age").says("1 failed");
+    dir.write("box/empty.age", "");
+    dir.write("box/zeros.age", [0; 20_000]);
+    dir.write("box/empty.txt", "");
+    let run = dir.run("decrypt --check -i k.key box").fails("empty.age: the file is empty");
+    run.says("zeros.age").says("2 OK, 4 skipped").says("3 failed");
 }
 
 #[test]
