@@ -15,11 +15,12 @@ impl<S: Simd> Sliced<S> {
     fn square_in<const M: usize>(self, out: &mut [Block]) {
         let out = self.s.vectors_mut(&mut out[..M]);
         for part in 0..S::PARTS {
-            let mut sum = [self.s.zero(); M];
-            for_planes_downward!(i < M, {
-                sum = times_z::<S, M>(&times_z::<S, M>(&sum));
-                sum[0] = sum[0] ^ out[i * S::PARTS + part];
-            });
+            // Squaring doubles each exponent.
+            let mut sum = [self.s.zero(); 32];
+            for i in 0..M {
+                sum[2 * i] = out[i * S::PARTS + part];
+            }
+            for_planes_downward!(k < M, { reduce::<S, M>(&mut sum, k) });
             for j in 0..M {
                 out[j * S::PARTS + part] = sum[j];
             }
@@ -44,12 +45,12 @@ impl<S: Simd> Sliced<S> {
     }
 }
 
+/// Carries the term z^(M + k) into the lower ones.
 #[inline(always)]
-fn times_z<S: Simd, const M: usize>(planes: &[S::V; M]) -> [S::V; M] {
-    let top = planes[M - 1];
-    let mut product = [top; M];
-    for j in 1..M {
-        product[j] = if MODULI[M] >> j & 1 == 1 { planes[j - 1] ^ top } else { planes[j - 1] };
-    }
-    product
+fn reduce<S: Simd, const M: usize>(terms: &mut [S::V; 32], k: usize) {
+    for_planes_downward!(exponent < M, {
+        if const { MODULI[M] >> exponent & 1 == 1 } {
+            terms[k + exponent] = terms[k + exponent] ^ terms[k + M];
+        }
+    });
 }
