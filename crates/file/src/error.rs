@@ -182,7 +182,7 @@ pub enum Error {
     #[error("paper keys and paper files cannot be {0}")]
     PaperUnsupported(&'static str),
     /// The operation exists for paper keys only.
-    #[error("this needs a paper key: bare syndromes under a standard key would break it")]
+    #[error("this needs a paper key: no other key may be used with the paper's system")]
     NotPaper,
 }
 
