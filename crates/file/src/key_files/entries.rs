@@ -11,6 +11,9 @@ use crate::fingerprint::Hasher;
 use crate::scheme::sniff::{self, PUBLIC_KEY, Start};
 use crate::{Error, FileKind, Result, limits};
 
+/// Room for any standard key. Moving a block as it grows would interrupt the thread that hashes it.
+const HELPED_ROOM: usize = 1_400_000;
+
 pub(super) enum Item {
     Block { line: u64, bytes: Vec<u8>, hash: Box<Hasher> },
     Line(Entry),
@@ -155,7 +158,8 @@ impl Entries {
                     // Only the first block gets a thread, so that a long list starts no more.
                     let is_helped = self.helper && !self.has_block();
                     let hash = if is_helped { Hasher::with_helper() } else { Hasher::default() };
-                    self.add(Item::Block { line, bytes: Vec::new(), hash: hash.into() })?
+                    let bytes = Vec::with_capacity(if is_helped { HELPED_ROOM } else { 0 });
+                    self.add(Item::Block { line, bytes, hash: hash.into() })?
                 }
                 Some(Step::End) => {}
                 None => return Ok(finder.is_open()),
