@@ -23,7 +23,10 @@ impl Unnamed {
     pub(super) fn link(&self, path: &Path) -> io::Result<()> {
         use rustix::fs::{AtFlags, CWD, linkat};
 
-        Ok(linkat(CWD, in_proc(&self.0), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
+        linkat(CWD, in_proc(&self.0), CWD, path, AtFlags::SYMLINK_FOLLOW)?;
+        // btrfs passes over the sync of a file that has no name.
+        let synced = self.open().and_then(|file| crate::sync(&file));
+        synced.inspect_err(|_| drop(std::fs::remove_file(path)))
     }
 
     pub(super) fn open(&self) -> io::Result<File> {

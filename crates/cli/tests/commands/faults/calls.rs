@@ -148,3 +148,17 @@ fn a_file_that_changes_during_reencrypt_is_left() {
     Run::from(child.unwrap().wait_with_output().unwrap()).fails("it changed");
     assert_eq!(dir.read("plain.age"), b"newer");
 }
+
+#[test]
+#[ignore = "needs strace"]
+fn a_file_is_synced_once_it_has_a_name_and_before_it_replaces_another() {
+    let dir = prepared(1000);
+    for args in ["encrypt -r k.pub -o new plain", "reencrypt -i k.key -r k.pub plain.age"] {
+        let calls = "fsync,linkat,rename,renameat,renameat2";
+        dir.shell(&format!("strace -fqqzy -o trace -e {calls} $NIEDER {args}")).ok();
+        let trace = dir.text("trace");
+        let next = trace.lines().skip_while(|call| !call.contains("linkat(")).nth(1).unwrap();
+        let of_folder = format!("<{}>", dir.path(".").canonicalize().unwrap().display());
+        assert!(next.contains("fsync(") && !next.contains(&of_folder), "{trace}");
+    }
+}
