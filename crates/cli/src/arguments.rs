@@ -10,7 +10,7 @@ use nieder_file::{CodecKind, KeyKind, ParameterSet};
 use crate::context::Context;
 use crate::error::{Error, Result, STDOUT};
 use crate::input::Input;
-use crate::terminal;
+use crate::{redact, terminal};
 
 const NO_PASSPHRASE_ARGUMENT: &str =
     "--passphrase takes no value: it asks on the terminal, and --passphrase-file reads a file";
@@ -64,6 +64,12 @@ pub(crate) fn report(mut error: clap::Error) -> Result<()> {
     }
     if may_hold_passphrase(&error) {
         return Err(passphrase_argument());
+    }
+    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidArg)
+        && redact::touches_secret(word)
+    {
+        return Err(Error::usage("an argument looks like a key, where a file's name belongs")
+            .hint("a secret key in an argument can be seen by other users; keep it in a file"));
     }
     let mut words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
     let all_safe = words.all(|word| terminal::shown(&word) == word);

@@ -35,6 +35,7 @@ mod keys;
 pub mod output;
 pub mod progress;
 mod prompt;
+mod redact;
 mod start;
 mod system;
 pub mod terminal;

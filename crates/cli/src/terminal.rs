@@ -9,7 +9,7 @@ use nieder_os::Waiting;
 use nieder_stream::escape;
 
 use crate::error::{Error, Result, STDOUT};
-use crate::progress;
+use crate::{progress, redact};
 
 /// Whether [`print()`] has been used.
 static PRINTED: AtomicBool = AtomicBool::new(false);
@@ -53,10 +53,9 @@ impl Error {
     }
 }
 
-/// Makes outside text fit for a message: escaped, and without any secret key that was given in
-/// place of a file name.
+/// Makes outside text fit for a message: escaped, and without any argument that may be a secret.
 pub fn shown(text: &str) -> String {
-    escape(without_keys(text))
+    escape(redact::without_secrets(text))
 }
 
 /// JSON in which whatever could steer a terminal or hide text is a `\u` escape. It reads back the same.
@@ -72,23 +71,6 @@ pub fn json(value: &serde_json::Value, pretty: bool) -> String {
         }
     }
     safe
-}
-
-fn without_keys(text: &str) -> String {
-    // Long enough to spare the names of the formats, which messages do mention.
-    const SHORTEST_KEY: usize = 50;
-    let in_word = |c: char| c.is_ascii_alphanumeric() || c == '-';
-    let hide = |piece: &str| {
-        let word = piece.trim_end_matches(|c| !in_word(c));
-        let upper = word.to_ascii_uppercase();
-        let is_key =
-            ["AGE-SECRET-KEY-", "AGE-PLUGIN-", "NIEDER-PAPER-"].iter().any(|p| upper.contains(p));
-        match is_key && word.len() >= SHORTEST_KEY {
-            true => format!("(a secret key){}", &piece[word.len()..]),
-            false => piece.to_owned(),
-        }
-    };
-    text.split_inclusive(|c| !in_word(c)).map(hide).collect()
 }
 
 /// A path as one word of a suggested command.

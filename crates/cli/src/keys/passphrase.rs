@@ -24,7 +24,10 @@ const USE_A_FILE: &str = "put the passphrase in a file, and name that with --pas
 /// passphrase, so it counts as no file, and the caller asks.
 pub(crate) fn from_file(path: Option<&Path>, cx: &mut Context) -> Result<Option<Passphrase>> {
     let Some(path) = path else { return Ok(None) };
-    let input = cx.open_as(Some(path), "the passphrase file")?;
+    // A name that opens no file may be the passphrase itself.
+    let role = "the passphrase file";
+    let unnamed = |error: Error| if path.exists() { error } else { error.renamed(role) };
+    let input = cx.open_as(Some(path), role).map_err(unnamed)?;
     if input.file().is_terminal() {
         return Ok(None);
     }

@@ -20,6 +20,7 @@ mod limits;
 mod many;
 mod output;
 mod reencrypt;
+mod secret_arguments;
 #[cfg(unix)]
 mod session;
 mod terminal;
