@@ -11,7 +11,7 @@ use clap::Command;
 use clap::error::{ContextKind, ContextValue};
 use clap_lex::OsStrExt;
 
-use crate::error::{Error, Result};
+use nieder_shell::error::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Flag {

@@ -48,7 +48,8 @@ pub(crate) fn with_first_page(top: Command) -> Command {
     let mut built = top.clone();
     built.build();
     let mut page = String::from("{about-with-newline}\n{usage-heading} {usage}\n");
-    for (job, names) in JOBS {
+    // A build without the lab lacks the later jobs.
+    for (job, names) in JOBS.iter().filter(|(_, names)| built.find_subcommand(names[0]).is_some()) {
         let _ = writeln!(page, "\n{header}{job}:{header:#}");
         for command in names.iter().filter_map(|name| built.find_subcommand(name)) {
             let (name, about) = (command.get_name(), command.get_about().unwrap_or_default());

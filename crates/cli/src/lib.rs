@@ -3,42 +3,16 @@
 //! This library lets the binaries, the fuzz targets and the manual generator share code. It
 //! promises no API. To encrypt from Rust, use the `nieder-file` crate.
 //!
-//! Each layer imports only from those below it:
-//!
-//! | layer | modules |
-//! |---|---|
-//! | the commands | `commands`, `help` |
-//! | many files in one run | `walk` |
-//! | from arguments to values and keys | `age_flags`, `arguments`, `keys`, `wildcards` |
-//! | the only way to open a file | `context` |
-//! | open files | `input`, then `output`, then `claims` |
-//! | the screen | `terminal`, `prompt`, then `progress` |
-//! | the base | `start`, then `error`, `interrupt`, `system` |
-//!
 //! ```
-//! assert!(nieder::command().find_subcommand("compress").is_some());
+//! assert!(nieder::command().find_subcommand("encrypt").is_some());
 //! ```
 #![cfg_attr(doctest, doc = include_str!("../README.md"))]
 #![doc(hidden)]
 #![allow(missing_docs)]
 
 pub mod age_flags;
-pub mod arguments;
-mod claims;
-pub mod commands;
-pub mod context;
-pub mod error;
+mod commands;
 mod help;
-pub mod input;
-mod interrupt;
-mod keys;
-pub mod output;
-pub mod progress;
-mod prompt;
-mod redact;
-mod start;
-mod system;
-pub mod terminal;
 mod walk;
 mod wildcards;
 
@@ -46,12 +20,8 @@ use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
+use nieder_shell::{About, Context, Error, Result, arguments, start, terminal};
 use nieder_simd::Backend;
-
-pub use context::Context;
-pub use error::{About, Error, Result};
-pub use keys::home::store as key_store;
-pub use start::start;
 
 /// Far above any real machine's needs, and far below what would exhaust the system.
 const MAX_THREADS: usize = 1024;

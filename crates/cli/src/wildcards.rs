@@ -4,7 +4,7 @@
 use std::ffi::OsString;
 use std::fs;
 
-use crate::error::{Error, Result};
+use nieder_shell::error::{Error, Result};
 
 /// The long options that choose a key, a plugin or a passphrase, by how their names start.
 const LONG: [&str; 7] = [

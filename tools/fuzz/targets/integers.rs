@@ -1,7 +1,7 @@
 //! Integer lists and the six integer codes. A list has exactly one code.
 #![no_main]
 
-use nieder::commands::code::{Scheme, decode, encode};
+use nieder_lab::commands::code::{Scheme, decode, encode};
 use nieder_codes::{Form, integer};
 use nieder_fuzz::{accepted, chain_checksums, kat, pick, seed, trickle, written};
 

@@ -3,7 +3,7 @@
 
 use nieder_file::Codec;
 use nieder_fuzz::{accepted, pick, seed};
-use nieder_study::lesson::paper::{self, Message, OwnCode, Scheme, Trace};
+use nieder_lab::lesson::paper::{self, Message, OwnCode, Scheme, Trace};
 
 nieder_fuzz::target!();
 

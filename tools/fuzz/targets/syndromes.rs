@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use nieder::commands::words::{self, Order};
+use nieder_lab::commands::words::{self, Order};
 use nieder_constant_weight::{Codec, Kind};
 use nieder_fuzz::{accepted, pick, seed, trickle, written};
 use nieder_goppa::{Params, PublicKey, SecretKey};

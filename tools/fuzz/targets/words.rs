@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use nieder::commands::words;
+use nieder_lab::commands::words;
 use nieder_constant_weight::internal::{STRIPS, StripDecoder, StripEncoder};
 use nieder_constant_weight::{Codec, Kind, golomb};
 use nieder_fuzz::{accepted, pick, seed, trickle, written};

@@ -3,9 +3,9 @@
 use std::error::Error;
 use std::process::ExitCode;
 
-use nieder::terminal::{finish, note, print};
 use nieder_file::internal::run_age_plugin;
 use nieder_os::Waiting;
+use nieder_shell::terminal::{finish, note, print};
 
 const USAGE: &str = "\
 age-plugin-nieder lets age use nieder's keys. Keep it on the PATH; age starts it
@@ -17,7 +17,7 @@ by itself.
   age -d -i k.key -o f f.age        decrypt";
 
 fn main() -> ExitCode {
-    nieder::start();
+    nieder_shell::start();
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
     let only = match &arguments[..] {
         [argument] => argument.to_str().unwrap_or_default(),
@@ -41,7 +41,7 @@ fn main() -> ExitCode {
 
 /// Keys pass through both streams, so they bypass the standard library's buffers.
 fn serve(state_machine: &str) -> Result<(), Box<dyn Error>> {
-    let store = nieder::key_store().ok();
+    let store = nieder_shell::keys::home::store().ok();
     let (input, output) = (Waiting(nieder_os::stdin()?), Waiting(nieder_os::stdout()?));
     Ok(run_age_plugin(state_machine, store.as_ref(), input, output)?)
 }

@@ -7,16 +7,16 @@ use nieder_file::{
     Decryptor, Error as Fault, FileInfo, FileKind, Format, Identity, Reader, internal, limits,
 };
 
-use crate::input::copy_in_place;
-use crate::keys::explain::{explain, explain_in};
-use crate::keys::identities::{IdentityArgs, encrypted};
-use crate::keys::keyring::Keyring;
-use crate::output::{Content, OutputArgs};
-use crate::terminal::{note, shown};
 use crate::walk::{
     self, LOCKED_KEY, NOT_ENCRYPTED, Outcome, Visit, Walk, Work, is_named_as_encrypted,
 };
-use crate::{About, Context, Error, Result, arguments};
+use nieder_shell::input::copy_in_place;
+use nieder_shell::keys::explain::{explain, explain_in};
+use nieder_shell::keys::identities::{IdentityArgs, encrypted};
+use nieder_shell::keys::keyring::Keyring;
+use nieder_shell::output::{Content, OutputArgs};
+use nieder_shell::terminal::{note, shown};
+use nieder_shell::{About, Context, Error, Result, arguments};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,7 +31,7 @@ Examples:
 /// Decrypt a file made by nieder or by age
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub(crate) struct Args {
     #[command(flatten)]
     keys: IdentityArgs,
 
@@ -67,7 +67,7 @@ pub struct Args {
     inputs: Vec<PathBuf>,
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
     if args.each || (args.check && walk::is_many(&args.inputs)) {
         return args.many(cx);
     }

@@ -5,15 +5,15 @@ use std::path::PathBuf;
 
 use nieder_file::{CodecKind, Encryptor, FileKind, Passphrase, Recipient};
 
-use crate::arguments;
-use crate::input::{Head, Input};
-use crate::keys::explain::{Explain, explain};
-use crate::keys::recipients::RecipientArgs;
-use crate::keys::{KeyFile, passphrase};
-use crate::output::{Output, OutputArgs};
-use crate::terminal::{note, shown};
 use crate::walk::{ENCRYPTED, Outcome, Walk, Work};
-use crate::{Context, Error, Result};
+use nieder_shell::arguments;
+use nieder_shell::input::{Head, Input};
+use nieder_shell::keys::explain::{Explain, explain};
+use nieder_shell::keys::recipients::RecipientArgs;
+use nieder_shell::keys::{KeyFile, passphrase};
+use nieder_shell::output::{Output, OutputArgs};
+use nieder_shell::terminal::{note, shown};
+use nieder_shell::{Context, Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,7 +27,7 @@ Examples:
 /// Encrypt a file to public keys or to a passphrase
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub(crate) struct Args {
     #[command(flatten)]
     recipients: RecipientArgs,
 
@@ -67,7 +67,7 @@ pub struct Args {
     inputs: Vec<PathBuf>,
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
     if args.to_identity.is_empty() {
         args.recipients.check(args.passphrase || args.passphrase_file.is_some(), "--passphrase")?;
     } else if args.passphrase {

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use nieder_file::{Error as Fault, KeyKind, PublicKey, internal};
 
-use crate::claims::not_stdin;
-use crate::keys::explain::Explain;
-use crate::keys::recipients::whole_in_its_line;
-use crate::keys::{imported, key_text, open_key};
-use crate::output::{Content, Target};
-use crate::terminal::{note, quoted, shown};
-use crate::{Context, Error, Result};
+use nieder_shell::claims::not_stdin;
+use nieder_shell::keys::explain::Explain;
+use nieder_shell::keys::recipients::whole_in_its_line;
+use nieder_shell::keys::{imported, key_text, open_key};
+use nieder_shell::output::{Content, Target};
+use nieder_shell::terminal::{note, quoted, shown};
+use nieder_shell::{Context, Error, Result};
 
 const EXAMPLES: &str = "\
 A public key is too long for a line, so its short name holds only the
@@ -29,13 +29,13 @@ Examples:
 /// Store public keys, and print their short age1nieder1… names
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub(crate) struct Args {
     /// The public key files
     #[arg(value_name = "KEY.pub", required = true)]
     keys: Vec<PathBuf>,
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
     internal::check_recipient_count(args.keys.len())?;
     // A list that lacked a member would look whole, so every file is read before any is stored.
     let keys = args.keys.iter().map(|path| read(path, cx)).collect::<Result<Vec<_>>>()?;

@@ -3,13 +3,12 @@
 use std::path::{self, Path, PathBuf};
 
 use nieder_file::{KeyKind, ParameterSet, PublicKey, SecretKey};
-use nieder_study::Strength;
 
-use crate::keys::explain::explain;
-use crate::keys::{self, default, passphrase, spoken};
-use crate::output::Output;
-use crate::terminal::{note, quoted};
-use crate::{Context, Error, Result, arguments};
+use nieder_shell::keys::explain::explain;
+use nieder_shell::keys::{self, default, passphrase, spoken};
+use nieder_shell::output::Output;
+use nieder_shell::terminal::{note, quoted};
+use nieder_shell::{Context, Error, Result, arguments};
 
 const EXAMPLES: &str = "\
 The sets are mceliece348864, 460896, 6688128, 6960119 and 8192128, each plain or
@@ -25,7 +24,7 @@ Examples:
 /// Make a secret key and its public key
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub(crate) struct Args {
     /// Write NAME.key and NAME.pub [default: the default key, in the configuration folder]
     #[arg(short, long, value_name = "NAME")]
     output: Option<PathBuf>,
@@ -51,7 +50,7 @@ pub struct Args {
     passphrase_file: Option<PathBuf>,
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
     if args.seed.is_some() && args.paper.is_none() {
         return Err(Error::usage("--seed is for paper keys only: other users can see an argument")
             .hint("add --paper N,T for a key to study, or leave --seed out for a real one"));
@@ -105,10 +104,14 @@ fn report(key: &PublicKey, secret: &Path, public: &Path, is_default: bool) {
     note(format!("In words:     {}", spoken::words(key.fingerprint())));
     let mut recipient = if is_default { "--self".to_owned() } else { format!("-r {public}") };
     let mut output = "FILE.age";
-    if let KeyKind::Paper { n, t } = key.kind() {
+    if let KeyKind::Paper { .. } = key.kind() {
         note("This key is for studying the paper. It does not protect real files.");
-        note(format!("Strength:     {}", Strength::of_paper_key(n, t)));
-        Strength::CAVEAT.iter().for_each(|line| note(format!("{:14}{line}", "")));
+        #[cfg(feature = "lab")]
+        if let KeyKind::Paper { n, t } = key.kind() {
+            use nieder_lab::Strength;
+            note(format!("Strength:     {}", Strength::of_paper_key(n, t)));
+            Strength::CAVEAT.iter().for_each(|line| note(format!("{:14}{line}", "")));
+        }
         (recipient, output) = (format!("--insecure {recipient}"), "FILE.nie");
     }
     note(format!("Next:         nieder encrypt {recipient} -o {output} FILE"));

@@ -5,11 +5,11 @@ use std::io::Write;
 use nieder_file::{Fingerprint, KeyKind};
 use serde_json::{Value, json};
 
-use crate::keys::default;
-use crate::keys::imported::{self, Imported};
-use crate::output::{Content, Target};
-use crate::terminal::{self, note, shown};
-use crate::{Context, Error, Result};
+use nieder_shell::keys::default;
+use nieder_shell::keys::imported::{self, Imported};
+use nieder_shell::output::{Content, Target};
+use nieder_shell::terminal::{self, note, shown};
+use nieder_shell::{Context, Error, Result};
 
 const EXAMPLES: &str = "\
 Removing a key changes no encrypted file and no list. To shut its owner out,
@@ -22,7 +22,7 @@ Examples:
 /// List your default and imported keys, or remove an imported one
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub(crate) struct Args {
     /// Remove the imported key with this label, short name or fingerprint; may be repeated
     #[arg(long, value_name = "KEY")]
     remove: Vec<String>,
@@ -32,7 +32,7 @@ pub struct Args {
     json: bool,
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
     let all = imported::list()?;
     if !args.remove.is_empty() {
         let keys = args.remove.iter().map(|name| only(name, &all)).collect::<Result<Vec<_>>>()?;

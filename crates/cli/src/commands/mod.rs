@@ -1,29 +1,22 @@
 //! One module for each command, with its arguments (`Args`) and its work (`run`).
 
-pub mod bench;
-pub mod code;
-pub mod compress;
-pub mod decrypt;
-pub mod encrypt;
-pub mod explain;
-pub mod import;
-pub mod inspect;
-pub mod kat;
-pub mod kem;
-pub mod keygen;
-pub mod keys;
-pub mod passphrase;
-pub mod pubkey;
-pub mod reencrypt;
-pub mod rekey;
-pub mod words;
+pub(crate) mod decrypt;
+pub(crate) mod encrypt;
+pub(crate) mod import;
+pub(crate) mod inspect;
+pub(crate) mod keygen;
+pub(crate) mod keys;
+pub(crate) mod passphrase;
+pub(crate) mod pubkey;
+pub(crate) mod reencrypt;
+pub(crate) mod rekey;
 
-use crate::{Context, Result};
+use nieder_shell::{Context, Result};
 
 // Each command's help text is the comment on its `Args`. Only the one that runs is put together.
 #[derive(clap::Subcommand)]
 #[command(defer = true)]
-pub enum Command {
+pub(crate) enum Command {
     Keygen(keygen::Args),
     Encrypt(encrypt::Args),
     Decrypt(decrypt::Args),
@@ -34,17 +27,13 @@ pub enum Command {
     Import(import::Args),
     Keys(keys::Args),
     Passphrase(passphrase::Args),
-    Kem(kem::Args),
-    Kat(kat::Args),
-    Bench(bench::Args),
-    Words(words::Args),
-    Explain(explain::Args),
-    Code(code::Args),
-    Compress(compress::Args),
+    #[cfg(feature = "lab")]
+    #[command(flatten)]
+    Lab(nieder_lab::commands::Command),
 }
 
 impl Command {
-    pub fn run(self, cx: &mut Context) -> Result<()> {
+    pub(crate) fn run(self, cx: &mut Context) -> Result<()> {
         match self {
             Self::Keygen(args) => keygen::run(args, cx),
             Self::Encrypt(args) => encrypt::run(args, cx),
@@ -56,13 +45,8 @@ impl Command {
             Self::Import(args) => import::run(args, cx),
             Self::Keys(args) => keys::run(args, cx),
             Self::Passphrase(args) => passphrase::run(args, cx),
-            Self::Kem(args) => kem::run(args, cx),
-            Self::Kat(args) => kat::run(args, cx),
-            Self::Bench(args) => bench::run(args, cx),
-            Self::Words(args) => words::run(args, cx),
-            Self::Explain(args) => explain::run(args, cx),
-            Self::Code(args) => code::run(args, cx),
-            Self::Compress(args) => compress::run(args, cx),
+            #[cfg(feature = "lab")]
+            Self::Lab(command) => command.run(cx),
         }
     }
 }

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use nieder_file::{Encryptor, Passphrase, limits};
 
-use crate::claims::not_stdin;
-use crate::keys::explain::explain;
-use crate::keys::{KeyFile, default, open_secret_key, passphrase};
-use crate::output::{Content, Target};
-use crate::system::has_other_names;
-use crate::terminal::{note, quoted};
-use crate::{About, Context, Error, Result};
+use nieder_shell::claims::not_stdin;
+use nieder_shell::keys::explain::explain;
+use nieder_shell::keys::{KeyFile, default, open_secret_key, passphrase};
+use nieder_shell::output::{Content, Target};
+use nieder_shell::system::has_other_names;
+use nieder_shell::terminal::{note, quoted};
+use nieder_shell::{About, Context, Error, Result};
 
 const EXAMPLES: &str = "\
 The key itself stays the same, so its files and its public key still work.
@@ -25,7 +25,7 @@ Examples:
 /// Lock a secret key with a passphrase, change that, or remove it
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub(crate) struct Args {
     /// A secret key file of nieder or age [default: the default key]
     #[arg(short, long, value_name = "KEY")]
     identity: Option<PathBuf>,
@@ -43,7 +43,7 @@ pub struct Args {
     remove: bool,
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
     let path = args.identity.map_or_else(default::existing_key, Ok)?;
     let is_stream = not_stdin(Some(&path)).is_none() || path.exists() && !path.is_file();
     if is_stream {

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use nieder_foreign::plugin;
 
-use crate::keys::explain::Explain;
-use crate::keys::{KeyFile, default, passphrase};
-use crate::output::{Content, OutputArgs};
-use crate::terminal::note;
-use crate::{Context, Error, Result};
+use nieder_shell::keys::explain::Explain;
+use nieder_shell::keys::{KeyFile, default, passphrase};
+use nieder_shell::output::{Content, OutputArgs};
+use nieder_shell::terminal::note;
+use nieder_shell::{Context, Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -18,7 +18,7 @@ Examples:
 /// Make the public key again, from the secret key
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub(crate) struct Args {
     /// A secret key file of nieder, age or SSH [default: the default key]
     #[arg(short, long, value_name = "KEY")]
     identity: Option<PathBuf>,
@@ -31,7 +31,7 @@ pub struct Args {
     out: OutputArgs,
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
     let file = KeyFile::read(&args.identity.map_or_else(default::existing_key, Ok)?, cx)?;
     let name = file.name.clone();
     let passphrase = passphrase::from_file(args.passphrase_file.as_deref(), cx)?;

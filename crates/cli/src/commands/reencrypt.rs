@@ -6,17 +6,17 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use nieder_file::{Decryptor, Encryptor, FileInfo, FileKind, Format, Recipient};
 
-use crate::input::{Input, copy_in_place};
-use crate::keys::encrypted::{is_key, is_post_quantum, may_be_key};
-use crate::keys::explain::{Explain, explain, explain_in};
-use crate::keys::identities::IdentityArgs;
-use crate::keys::keyring::Keyring;
-use crate::keys::recipients::RecipientArgs;
-use crate::output::{Content, Target};
-use crate::system::has_other_names;
-use crate::terminal::{note, print, shown};
 use crate::walk::{LOCKED_KEY, NOT_ENCRYPTED, Outcome, Visit, Walk, Work};
-use crate::{Context, Error, Result};
+use nieder_shell::input::{Input, copy_in_place};
+use nieder_shell::keys::encrypted::{is_key, is_post_quantum, may_be_key};
+use nieder_shell::keys::explain::{Explain, explain, explain_in};
+use nieder_shell::keys::identities::IdentityArgs;
+use nieder_shell::keys::keyring::Keyring;
+use nieder_shell::keys::recipients::RecipientArgs;
+use nieder_shell::output::{Content, Target};
+use nieder_shell::system::has_other_names;
+use nieder_shell::terminal::{note, print, shown};
+use nieder_shell::{Context, Error, Result};
 
 const EXAMPLES: &str = "\
 Each file is replaced by a new encryption under a fresh file key, for just the
@@ -31,7 +31,7 @@ Examples:
 /// Encrypt files and folders again, in place, for new recipients
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub(crate) struct Args {
     #[command(flatten)]
     keys: IdentityArgs,
 
@@ -55,7 +55,7 @@ pub struct Args {
     paths: Vec<PathBuf>,
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
     args.recipients.check(false, "-R LIST for several")?;
     let mut recipients = args.recipients.read(cx)?;
     if !args.force && !recipients.is_empty() {

@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use nieder_file::{Decryptor, Encryptor, Format, Identity, limits};
 
-use crate::keys::encrypted::{is_key, is_post_quantum, may_be_key};
-use crate::keys::explain::{Explain, explain, explain_in};
-use crate::keys::identities::{IdentityArgs, encrypted};
-use crate::keys::passphrase;
-use crate::keys::recipients::RecipientArgs;
-use crate::output::OutputArgs;
-use crate::terminal::note;
-use crate::{Context, Result, arguments};
+use nieder_shell::keys::encrypted::{is_key, is_post_quantum, may_be_key};
+use nieder_shell::keys::explain::{Explain, explain, explain_in};
+use nieder_shell::keys::identities::{IdentityArgs, encrypted};
+use nieder_shell::keys::passphrase;
+use nieder_shell::keys::recipients::RecipientArgs;
+use nieder_shell::output::OutputArgs;
+use nieder_shell::terminal::note;
+use nieder_shell::{Context, Result, arguments};
 
 const EXAMPLES: &str = "\
 The new recipients replace the old ones. The contents keep their file key, so
@@ -33,7 +33,7 @@ open the new one through any old copy, whatever `inspect` says of it.";
 /// Give an encrypted file new recipients, without encrypting it again
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub(crate) struct Args {
     #[command(flatten)]
     keys: IdentityArgs,
 
@@ -59,7 +59,7 @@ pub struct Args {
     input: Option<PathBuf>,
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
     let passphrase_file = args.new_passphrase_file.as_deref();
     args.recipients.check(args.new_passphrase || passphrase_file.is_some(), "--new-passphrase")?;
     let input = arguments::open_input(args.input.as_deref(), cx)?;

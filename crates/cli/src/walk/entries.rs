@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use crate::error::{Error, Result};
+use nieder_shell::error::{Error, Result};
 
 /// These hold history and checksums, which only their own program may change.
 const VERSION_CONTROL: [&str; 8] =

@@ -14,15 +14,15 @@ use std::thread;
 use nieder_file::{Decryptor, FileInfo, FileKind};
 use nieder_os::Folders;
 
-use crate::context::Context;
-use crate::error::{About, Error, Result};
-use crate::input::{Head, Input};
-use crate::keys::keyring::Keyring;
-use crate::output::{Closed, Output, Target, is_named_as_key};
-use crate::progress::Progress;
-use crate::system::{FileId, identity};
-use crate::terminal::{note, shown};
 use entries::{Entry, Roots};
+use nieder_shell::context::Context;
+use nieder_shell::error::{About, Error, Result};
+use nieder_shell::input::{Head, Input};
+use nieder_shell::keys::keyring::Keyring;
+use nieder_shell::output::{Closed, Output, Target, is_named_as_key};
+use nieder_shell::progress::Progress;
+use nieder_shell::system::{FileId, identity};
+use nieder_shell::terminal::{note, shown};
 pub(crate) use tally::Tally;
 
 /// From this size a file gets all the threads, and such files take turns.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Outcome;
-use crate::error::{Error, Result};
+use nieder_shell::error::{Error, Result};
 
 #[derive(Default)]
 pub(crate) struct Tally {

@@ -26,8 +26,8 @@ fn bits(value: &Value) -> Vec<bool> {
 /// The key that `keygen` makes from [`SEED`].
 fn key(dir: &Sandbox, size: &str) -> nieder_file::SecretKey {
     dir.run(&format!("keygen --paper {size} --seed {SEED} -o {size}")).ok();
-    let (n, t) = nieder::arguments::paper(size).unwrap();
-    let seed = nieder::arguments::seed(SEED).unwrap();
+    let (n, t) = nieder_shell::arguments::paper(size).unwrap();
+    let seed = nieder_shell::arguments::seed(SEED).unwrap();
     let (secret, mut text) =
         (nieder_file::SecretKey::paper_from_seed(n, t, &seed).unwrap().0, Vec::new());
     secret.write(&mut text).unwrap();

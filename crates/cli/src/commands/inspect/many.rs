@@ -6,11 +6,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use nieder_file::{Contents, FileKind, Format, Identity, Recipient};
 
 use super::report::Report;
-use crate::keys::encrypted::is_post_quantum;
-use crate::output::{Content, Target};
-use crate::terminal::{self, note, print, shown};
 use crate::walk::{NEITHER, Outcome, Visit, Walk, Work};
-use crate::{Context, Result};
+use nieder_shell::keys::encrypted::is_post_quantum;
+use nieder_shell::output::{Content, Target};
+use nieder_shell::terminal::{self, note, print, shown};
+use nieder_shell::{Context, Result};
 
 const VERDICTS: [&str; 4] = ["post-quantum", "classical", "of unknown strength", "insecure"];
 

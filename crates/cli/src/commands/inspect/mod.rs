@@ -8,11 +8,12 @@ use std::path::{Path, PathBuf};
 
 use nieder_file::{Contents, internal};
 
-use crate::keys::explain::Explain;
-use crate::keys::home;
-use crate::keys::others::Others;
-use crate::output::{Content, Target};
-use crate::{Context, Result, terminal, walk};
+use crate::walk;
+use nieder_shell::keys::explain::Explain;
+use nieder_shell::keys::home;
+use nieder_shell::keys::others::Others;
+use nieder_shell::output::{Content, Target};
+use nieder_shell::{Context, Result, terminal};
 use report::Report;
 
 const EXAMPLES: &str = "\
@@ -27,7 +28,7 @@ Examples:
 /// Describe keys and encrypted files, without needing a key
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub(crate) struct Args {
     /// Print one JSON object for each file
     #[arg(long)]
     json: bool,
@@ -37,7 +38,7 @@ pub struct Args {
     paths: Vec<PathBuf>,
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
     if walk::is_many(&args.paths) {
         return many::run(&args.paths, args.json, cx);
     }

@@ -3,11 +3,10 @@
 use nieder_file::{
     Contents, FileInfo, Fingerprint, Format, Identity, KeyKind, Recipient, StanzaKind,
 };
-use nieder_study::Strength;
 use serde_json::{Value, json};
 
-use crate::keys::encrypted::is_post_quantum;
-use crate::keys::spoken;
+use nieder_shell::keys::encrypted::is_post_quantum;
+use nieder_shell::keys::spoken;
 
 /// The same facts twice: as lines for people and as fields for scripts.
 #[derive(Default)]
@@ -76,7 +75,9 @@ impl Report {
         }
         self.text("fingerprint", fingerprint);
         self.text("in words", spoken::words(fingerprint));
+        #[cfg(feature = "lab")]
         if let KeyKind::Paper { n, t } = kind {
+            use nieder_lab::Strength;
             let strength = Strength::of_paper_key(n, t);
             self.add("strength", strength.to_string(), strength.json());
             self.lines.extend(Strength::CAVEAT.map(|line| format!("{:16}{line}", "")));

@@ -1,0 +1,233 @@
+//! `nieder kem`: Classic McEliece on raw files in the standard's encodings.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use nieder_kem::{Ciphertext, CompactKey, Object, ParameterSet, PreparedKey, PublicKey, SecretKey};
+use rand::{TryRng, rand_core::UnwrapErr, rngs::SysRng};
+use zeroize::Zeroizing;
+
+use nieder_shell::output::{Content, Output, Target};
+use nieder_shell::{About, Context, Error, Result, arguments};
+
+const EXAMPLES: &str = "\
+Examples:
+  nieder kem keygen --set mceliece6688128f pk sk
+  nieder kem encap --set mceliece6688128f pk ct ss-sent
+  nieder kem decap --set mceliece6688128f sk ct ss-received
+
+These files hold the standard's bytes and nothing else, for use with other
+implementations. To encrypt a file, use `nieder keygen` and `nieder encrypt`.";
+
+/// Above the largest public key, so that a file given in the wrong place can be recognised.
+const MAX_FILE_LEN: usize = 4 << 20;
+
+/// Run Classic McEliece alone, on raw files
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Make a key pair
+    #[command(after_help = EXAMPLES)]
+    Keygen {
+        #[command(flatten)]
+        set: SetArg,
+        /// Derive the keys from these 64 hex digits. For tests: other users can see an argument
+        #[arg(long, value_name = "HEX")]
+        seed: Option<String>,
+        /// Where to write the public key
+        pk: PathBuf,
+        /// Where to write the secret key
+        sk: PathBuf,
+    },
+    /// Make a shared secret, and the ciphertext that carries it
+    #[command(after_help = EXAMPLES)]
+    Encap {
+        #[command(flatten)]
+        set: SetArg,
+        /// The public key
+        pk: PathBuf,
+        /// Where to write the ciphertext
+        ct: PathBuf,
+        /// Where to write the shared secret
+        ss: PathBuf,
+        /// Replace CT and SS if they exist
+        #[arg(long)]
+        force: bool,
+    },
+    /// Recover a shared secret. A forged ciphertext gives an unrelated secret, not an error
+    #[command(after_help = EXAMPLES)]
+    Decap {
+        #[command(flatten)]
+        set: SetArg,
+        /// The secret key, or its first 40 bytes
+        sk: PathBuf,
+        /// The ciphertext
+        ct: PathBuf,
+        /// Where to write the shared secret
+        ss: PathBuf,
+        /// Replace SS if it exists
+        #[arg(long)]
+        force: bool,
+    },
+}
+
+#[derive(clap::Args)]
+struct SetArg {
+    /// The parameter set
+    #[arg(long, value_parser = arguments::set(), ignore_case = true)]
+    set: ParameterSet,
+}
+
+fn names(sets: impl IntoIterator<Item = ParameterSet>) -> String {
+    sets.into_iter().map(ParameterSet::name).collect::<Vec<_>>().join(", ")
+}
+
+pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+    match args.command {
+        Command::Keygen { set: SetArg { set }, seed, pk, sk } => {
+            let seed = seed_from(seed.map(Zeroizing::new))?;
+            let new =
+                |path| binary(path).if_exists("keygen never replaces a key: choose a new name");
+            let (sk, pk) = (cx.create(new(&sk).private())?, cx.create(new(&pk))?);
+            let (public, secret) = nieder_kem::generate_from_seed(set, &seed);
+            finish([(sk, secret.as_bytes()), (pk, public.as_bytes())])
+        }
+        Command::Encap { set: SetArg { set }, pk, ct, ss, force } => {
+            let public = read(cx, &pk, Object::PublicKey, |bytes| {
+                PublicKey::from_bytes(set, bytes.to_vec())
+            })?;
+            let ss = cx.create(binary(&ss).force(force).private())?;
+            let ct = cx.create(binary(&ct).force(force))?;
+            let (ciphertext, secret) = public.encapsulate(&mut UnwrapErr(SysRng));
+            finish([(ss, secret.as_bytes()), (ct, ciphertext.as_bytes())])
+        }
+        Command::Decap { set: SetArg { set }, sk, ct, ss, force } => {
+            let key = read(cx, &sk, Object::SecretKey, |bytes| prepare(set, bytes))?;
+            let ct = read(cx, &ct, Object::Ciphertext, |bytes| Ciphertext::from_bytes(set, bytes))?;
+            let ss = cx.create(binary(&ss).force(force).private())?;
+            finish([(ss, key.decapsulate(&ct)?.as_bytes())])
+        }
+    }
+}
+
+fn prepare(set: ParameterSet, bytes: &[u8]) -> Result<PreparedKey, nieder_kem::Error> {
+    if bytes.len() != CompactKey::LEN {
+        return Ok(SecretKey::from_bytes(set, bytes)?.prepare());
+    }
+    // Almost any 32 bytes expand to some key. Only key generation shows that c belongs to them, and
+    // without that a wrong --set would give a wrong secret in silence.
+    let key = CompactKey::from_bytes(set, bytes)?;
+    key.public_key().and_then(|_| key.prepare())
+}
+
+/// Parsed here and not by clap, whose message would repeat a mistyped seed.
+fn seed_from(digits: Option<Zeroizing<String>>) -> Result<Zeroizing<[u8; 32]>> {
+    let mut seed = Zeroizing::new([0; 32]);
+    match digits {
+        Some(digits) => hex::decode_to_slice(digits.trim(), &mut *seed)
+            .map_err(|_| Error::usage("--seed takes exactly 64 hex digits"))?,
+        None => SysRng.try_fill_bytes(&mut *seed)?,
+    }
+    Ok(seed)
+}
+
+fn binary(path: &Path) -> Target<'_> {
+    Target::new(Some(path), Content::Binary)
+}
+
+fn finish<const N: usize>(mut files: [(Output, &[u8]); N]) -> Result<()> {
+    for (output, bytes) in &mut files {
+        output.write_all(bytes)?;
+    }
+    Output::finish_all(files.map(|(output, _)| output))
+}
+
+fn read<T>(
+    cx: &mut Context,
+    path: &Path,
+    object: Object,
+    parse: impl FnOnce(&[u8]) -> Result<T, nieder_kem::Error>,
+) -> Result<T> {
+    let input = cx.open_as(Some(path), &format!("the {object}"))?;
+    let bytes = input.read_all(MAX_FILE_LEN, &format!("a {object}"))?;
+    let parsed = parse(&bytes).map_err(|error| match error {
+        nieder_kem::Error::Length { set, .. } => Error::new(error).hint(diagnose(set, &bytes)),
+        nieder_kem::Error::InvalidSecretKey => {
+            Error::new("this has the 40 bytes of a compact secret key, but is none for this set")
+                .hint("check --set; if that is right, the file is damaged or holds something else")
+        }
+        _ => Error::new(error),
+    });
+    parsed.about(input.name())
+}
+
+/// Guesses what a file of the wrong length is.
+fn diagnose(given: ParameterSet, bytes: &[u8]) -> String {
+    type Length = fn(ParameterSet) -> usize;
+    let objects: [(Object, Length); 3] = [
+        (Object::PublicKey, ParameterSet::public_key_len),
+        (Object::SecretKey, ParameterSet::secret_key_len),
+        (Object::Ciphertext, ParameterSet::ciphertext_len),
+    ];
+    let sets_where = |fits: &dyn Fn(ParameterSet) -> bool| {
+        Some(names(ParameterSet::ALL.iter().copied().filter(|&set| fits(set))))
+            .filter(|sets| !sets.is_empty())
+    };
+    for (object, len) in objects {
+        if len(given) == bytes.len() {
+            return format!("that is the length of a {object}: check the order of the arguments");
+        }
+        if let Some(sets) = sets_where(&|set| len(set) == bytes.len()) {
+            return format!("that is the length of a {object} of {sets}: check --set");
+        }
+    }
+    match bytes {
+        [] => "the file is empty",
+        _ if is_der(bytes) => {
+            "this is DER (ASN.1), as Bouncy Castle and others wrap keys for X.509 and PKCS #8, but \
+             `nieder kem` takes the raw key; Bouncy Castle's getPublicKey() and getPrivateKey() give it"
+        }
+        _ if sets_where(&|set| set.secret_key_len() == bytes.len() + CompactKey::LEN).is_some() => {
+            "that is the length of a round 2 secret key, which lacks δ and c and is laid out \
+             otherwise; nieder reads the keys of round 3 and later"
+        }
+        [0xff, 0xfe, _, 0, ..] => "PowerShell redirection has turned the file into UTF-16 text",
+        _ if bytes.trim_ascii_start().starts_with(b"-----BEGIN") => {
+            "this is PEM text, but `nieder kem` takes raw bytes"
+        }
+        _ if bytes.len() == 32 => {
+            "that is the length of a bare seed δ, or of a shared secret; `nieder kem keygen --seed` \
+             expands a seed to its keys"
+        }
+        _ if bytes.len() == 48 => {
+            "that is the length of the bare seed in a record of known answers; `nieder kat generate \
+             --request` expands one to its keys"
+        }
+        _ if bytes.len() == CompactKey::LEN => {
+            "that is the length of a compact secret key: check the order of the arguments"
+        }
+        _ if bytes.is_ascii() => "this is text, but `nieder kem` takes raw bytes",
+        _ => "nieder knows no encoding of this length, so the file may be cut off",
+    }
+    .to_owned()
+}
+
+/// Whether this is one ASN.1 SEQUENCE that ends with the file.
+fn is_der(bytes: &[u8]) -> bool {
+    let (len, rest) = match bytes {
+        [0x30, count @ 0x80..=0x84, rest @ ..] => {
+            rest.split_at_checked(usize::from(count & 7)).unwrap_or_default()
+        }
+        [0x30, len @ ..0x80, rest @ ..] => (std::slice::from_ref(len), rest),
+        _ => return false,
+    };
+    let len = len.iter().fold(0, |len, &byte| len << 8 | usize::from(byte));
+    // A public key goes on with the SEQUENCE of its algorithm, and a secret one with a version.
+    len == rest.len() && matches!(rest, [0x30 | 0x02, ..])
+}

@@ -1,0 +1,21 @@
+#![doc = include_str!("../README.md")]
+#![allow(missing_docs, reason = "only our own commands use it, and most names say it all")]
+
+pub mod arguments;
+pub mod claims;
+pub mod context;
+pub mod error;
+pub mod input;
+mod interrupt;
+pub mod keys;
+pub mod output;
+pub mod progress;
+mod prompt;
+mod redact;
+mod start;
+pub mod system;
+pub mod terminal;
+
+pub use context::Context;
+pub use error::{About, Error, Result};
+pub use start::start;
