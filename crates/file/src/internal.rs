@@ -2,6 +2,7 @@
 
 pub use crate::age::header::check_recipient_count;
 pub use crate::age::reader::check_not_at_cut;
+pub use crate::age::stanza::read_line;
 pub use crate::encoding::bech32::{decode as bech32_decode, encode as bech32_encode};
 pub use crate::inspect::{inspect_with, kind_of};
 pub use crate::key_files::{

@@ -2,34 +2,34 @@
 //! nothing.
 //!
 //! With no argument it prints its `age1tag1…` and its `age1tagpq1…` recipient. As `-j token` it opens
-//! their stanzas, both those of age 1.3.1 and the later ones whose names end in `v2`.
+//! their stanzas, and like a real plugin only those of the specification whose tag is right. With
+//! `TOKEN_V2` set, it opens only the stanzas that nieder 0.1.1 wrote, whose names end in `v2`.
 
-use std::io::{self, BufRead};
+use std::{env, io};
 
-use age_core::format::{Stanza, read};
-use age_core::primitives::{bech32_encode, hpke_open};
 use base64ct::{Base64Unpadded, Encoding};
-use bech32::Hrp;
+use hkdf::Hkdf;
+use hpke::aead::ChaCha20Poly1305;
+use hpke::kdf::HkdfSha256;
 use hpke::kem::{DhP256HkdfSha256 as P256, MlKem768P256};
-use hpke::{Deserializable, Kem, Serializable};
+use hpke::{Deserializable, Kem, OpModeR, Serializable};
+use nieder_file::internal::{bech32_encode, read_line};
+use nieder_file::{Error, Stanza};
+use sha2::{Digest, Sha256};
 
 const SEED: [u8; 32] = [7; 32];
 
-fn main() -> io::Result<()> {
-    if std::env::args().len() == 1 {
-        // SEC 1's compressed form of a point: the parity of y, and then x.
-        let point = P256::derive_keypair(&SEED).1.to_bytes();
-        let point = [&[2 + point[64] % 2], &point[1..33]].concat();
-        let hybrid = MlKem768P256::derive_keypair(&SEED).1.to_bytes();
-        for (prefix, key) in [("age1tag", &point[..]), ("age1tagpq", &hybrid)] {
-            println!("{}", bech32_encode(Hrp::parse_unchecked(prefix), key));
+fn main() -> Result<(), Error> {
+    if env::args().len() == 1 {
+        for (prefix, key) in [("age1tag1", classical_key()), ("age1tagpq1", hybrid_key())] {
+            println!("{}", String::from_utf8_lossy(&bech32_encode(prefix, &key)));
         }
         return Ok(());
     }
     let mut file_key = None;
     loop {
         let message = receive()?;
-        match &message.tag[..] {
+        match message.name() {
             "recipient-stanza" => file_key = file_key.or_else(|| open(&message)),
             "done" => break,
             _ => {}
@@ -43,35 +43,44 @@ fn main() -> io::Result<()> {
     Ok(())
 }
 
-fn receive() -> io::Result<Stanza> {
-    let mut text = Vec::new();
-    while io::stdin().lock().read_until(b'\n', &mut text)? > 0 {
-        if let Ok((_, message)) = read::age_stanza(&text) {
-            return Ok(message.into());
-        }
-    }
-    Err(io::ErrorKind::UnexpectedEof.into())
+/// SEC 1's compressed form of a point: the parity of y, and then x.
+fn classical_key() -> Vec<u8> {
+    let point = P256::derive_keypair(&SEED).1.to_bytes();
+    [&[2 + point[64] % 2], &point[1..33]].concat()
+}
+
+fn hybrid_key() -> Vec<u8> {
+    MlKem768P256::derive_keypair(&SEED).1.to_bytes().to_vec()
+}
+
+fn receive() -> Result<Stanza, Error> {
+    let input = &mut io::stdin().lock();
+    Stanza::read(&read_line(input)?, input)
 }
 
 fn open(message: &Stanza) -> Option<Vec<u8>> {
-    let [_file, name, _tag, share] = &message.args[..] else { return None };
-    let open = match name.trim_end_matches("v2") {
-        "p256tag" => open_with::<P256>,
-        "mlkem768p256tag" => open_with::<MlKem768P256>,
+    let [_file, name, tag, share] = message.arguments().collect::<Vec<_>>()[..] else {
+        return None;
+    };
+    let (tag, share) =
+        (Base64Unpadded::decode_vec(tag).ok()?, Base64Unpadded::decode_vec(share).ok()?);
+    let info = format!("age-encryption.org/{name}").into_bytes();
+    let is_for = |point: &[u8]| {
+        let input = [&share, &Sha256::digest(point)[..4]].concat();
+        tag == Hkdf::<Sha256>::extract(Some(&info), &input).0[..4]
+    };
+    let open = match (name, env::var_os("TOKEN_V2").is_some()) {
+        ("p256tag", false) if is_for(&classical_key()) => open_with::<P256>,
+        ("mlkem768p256tag", false) if is_for(&hybrid_key()[1184..]) => open_with::<MlKem768P256>,
+        ("p256tagv2", true) => open_with::<P256>,
+        ("mlkem768p256tagv2", true) => open_with::<MlKem768P256>,
         _ => return None,
     };
-    open(
-        &format!("age-encryption.org/{name}"),
-        &Base64Unpadded::decode_vec(share).ok()?,
-        &message.body,
-    )
+    open(&info, &share, message.body())
 }
 
-fn open_with<K: Kem>(info: &str, share: &[u8], body: &[u8]) -> Option<Vec<u8>> {
-    use age_core::secrecy::ExposeSecret;
-
-    let share = K::EncappedKey::from_bytes(share).ok()?;
-    let file_key =
-        hpke_open::<K>(&share, &K::derive_keypair(&SEED).0, info.as_bytes(), body).ok()?;
-    Some(file_key.expose_secret().to_vec())
+fn open_with<K: Kem>(info: &[u8], share: &[u8], body: &[u8]) -> Option<Vec<u8>> {
+    let (key, share) = (K::derive_keypair(&SEED).0, K::EncappedKey::from_bytes(share).ok()?);
+    let open = hpke::single_shot_open::<ChaCha20Poly1305, HkdfSha256, K>;
+    open(&OpModeR::Base, &key, &share, info, body, &[]).ok()
 }

@@ -23,10 +23,6 @@ pub(crate) fn classical(key: impl Key, type_name: &'static str) -> Recipient {
     Recipient::new(Public { key, type_name, labels: Labels::new() })
 }
 
-pub(crate) fn post_quantum(key: impl Key, type_name: &'static str) -> Recipient {
-    Recipient::new(Public { key, type_name, labels: ["postquantum".to_owned()].into() })
-}
-
 impl<K: Key> Wrap for Public<K> {
     fn wrap_key(&self, key: &FileKey, _: &Arc<dyn Ask>) -> Result<(Vec<Stanza>, Labels), Error> {
         let key = format::FileKey::init_with_mut(|bytes| bytes.copy_from_slice(key.as_bytes()));

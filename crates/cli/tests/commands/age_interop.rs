@@ -59,7 +59,7 @@ fn keys_of_age_work_here() {
     }
 }
 
-/// Our tagged stanzas are later than those of age 1.3.1, so only the token opens both.
+/// The token checks the name and the tag of a stanza, and what age writes checks the token.
 #[cfg(unix)]
 #[test]
 #[ignore = "needs age 1.3 on the PATH, and the examples built"]

@@ -64,7 +64,7 @@ impl Stanza {
     }
 
     /// Reads the body that belongs to `first_line`.
-    pub(crate) fn read(first_line: &[u8], input: &mut impl BufRead) -> Result<Self> {
+    pub fn read(first_line: &[u8], input: &mut impl BufRead) -> Result<Self> {
         let line = first_line
             .strip_prefix(b"-> ")
             .and_then(|line| str::from_utf8(line).ok())
@@ -84,7 +84,8 @@ impl Stanza {
         }
     }
 
-    pub(crate) fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
+    /// Its lines, each with its line feed.
+    pub fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
         let chars = Zeroizing::new(encode(&self.body));
         let (lines, last) = chars.as_bytes().as_chunks::<LINE_CHARS>();
         let mut text = Zeroizing::new(Vec::with_capacity(self.line.len() + 2 * chars.len() + 5));
@@ -110,7 +111,7 @@ fn is_word(word: &str) -> bool {
 
 /// A line without its line feed. Another program's stanza may have a line of any length, so it is
 /// for the caller to bound `input`.
-pub(crate) fn read_line(input: &mut impl BufRead) -> Result<Zeroizing<Vec<u8>>> {
+pub fn read_line(input: &mut impl BufRead) -> Result<Zeroizing<Vec<u8>>> {
     let mut line = Zeroizing::new(Vec::with_capacity(SECRET_ROOM));
     input.read_until(b'\n', &mut line).map_err(Error::reading)?;
     line.pop_if(|last| *last == b'\n').ok_or(Error::CutOff)?;

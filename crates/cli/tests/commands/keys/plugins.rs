@@ -3,7 +3,11 @@
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
 
+use nieder_file::internal::bech32_encode;
+
+use super::ssh::FROZEN;
 use crate::common::{NIEDER, Run, Sandbox};
 use crate::session::Session;
 
@@ -131,4 +135,47 @@ fn a_pin_is_asked_for_once_in_a_run_unless_it_is_wrong() {
     at_terminal(&dir, line).answer("PIN:", "1234\r").run().ok();
     let run = at_terminal(&dir, line).answer("PIN:", "0\r").answer("PIN:", "1234\r").run();
     assert_eq!(run.fails("wrong PIN").stderr.matches("wrong PIN").count(), 1);
+}
+
+#[test]
+fn a_tagged_recipient_gets_the_stanza_of_the_specification() {
+    let dir = Sandbox::new();
+    let encrypt = |prefix, key: &[&[u8]]| {
+        let recipient = bech32_encode(prefix, &key.concat());
+        dir.run(&format!("-r {}", str::from_utf8(&recipient).unwrap()))
+    };
+    // The generator of P-256, and an ML-KEM key of zeros.
+    let [x, y] = [
+        "6b17d1f2e12c4247f8bce6e563a440f277037d812deb33a0f4a13945d898c296",
+        "4fe342e2fe1a7f9b8ee7eb4a7c0f9e162bce33576b315ececbb6406837bf51f5",
+    ]
+    .map(|number| hex::decode(number).unwrap());
+    let lattice = [0; 1184];
+    for (run, name) in [
+        (encrypt("age1tag1", &[&[3], &x]), "p256tag"),
+        (encrypt("age1tagpq1", &[&lattice, &[4], &x, &y]), "mlkem768p256tag"),
+    ] {
+        let start = format!("age-encryption.org/v1\n-> {name} ");
+        assert!(run.ok().stdout.starts_with(start.as_bytes()), "{name}");
+    }
+    let invalid = "not a valid tagged recipient";
+    encrypt("age1tag1", &[&[4], &x, &y]).fails(invalid);
+    encrypt("age1tag1", &[&[5], &x]).fails(invalid);
+    encrypt("age1tag1", &[&[3], &[0xff; 32]]).fails(invalid);
+    encrypt("age1tagpq1", &[&[3], &x]).fails(invalid);
+    encrypt("age1tagpq1", &[&lattice, &[4], &x, &x]).fails(invalid);
+    encrypt("age1tagpq1", &[&[0xff; 1184], &[4], &x, &y]).fails(invalid);
+}
+
+#[test]
+#[ignore = "needs the examples built"]
+fn the_v2_stanzas_of_an_earlier_release_still_reach_a_plugin() {
+    let (dir, examples) = (Sandbox::new(), Path::new(NIEDER).with_file_name("examples"));
+    for name in ["p256tagv2", "mlkem768p256tagv2"] {
+        let line =
+            format!("PATH='{}' nieder -d -j token '{FROZEN}/{name}.age'", examples.display());
+        assert_eq!(run(&dir, &format!("TOKEN_V2=1 {line}")).ok().text(), "A frozen sample.\n");
+        // So the test against age would fail if we wrote this form.
+        run(&dir, &line).fails("wrong key");
+    }
 }

@@ -7,6 +7,8 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use crate::common::{Run, Sandbox, text_variants};
 
+pub(crate) const FROZEN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../kat/foreign");
+
 /// Each form of a secret key, after the name of its public key.
 pub(crate) const FORMS: [(&str, &[&str]); 2] = [
     ("ed25519", &["ed25519", "ed25519-pkcs8", "ed25519-locked"]),
@@ -40,6 +42,16 @@ fn each_form_of_a_key_opens_its_files_and_gives_its_public_key() {
             assert_eq!(dir.pipe(&format!("decrypt {key}"), &file).ok().text(), "text");
             assert_eq!(dir.run(&format!("pubkey {key}")).ok().text(), public.replace(" test", ""));
         }
+    }
+}
+
+#[test]
+fn the_files_of_an_earlier_release_open() {
+    let dir = Sandbox::new();
+    for name in ["ssh-ed25519", "ssh-rsa"] {
+        let [key, file] = ["key", "age"].map(|end| format!("{FROZEN}/{name}.{end}"));
+        let run = Run::of(dir.command("decrypt -i").args([key, file]));
+        assert_eq!(run.ok().text(), "A frozen sample.\n");
     }
 }
 
