@@ -1,6 +1,6 @@
 //! What a file is, by its first bytes.
 
-use std::io::{self, BufRead, ErrorKind, Read};
+use std::io::{self, BufRead, ErrorKind, Read, Take};
 
 use flate2::read::MultiGzDecoder;
 use nieder_stream::Text;
@@ -13,6 +13,8 @@ const MAX_INDENT_LEN: usize = 1 << 16;
 const HEAD_LEN: u64 = 512;
 /// How far past a wrong value a gzip file is read in search of damage.
 const MAX_TAIL_LEN: u64 = 300 << 20;
+/// The most gzip data that may give no text, as empty members and empty blocks do.
+const MAX_IDLE_LEN: u64 = 1 << 20;
 
 const GZIP: &[u8] = b"\x1f\x8b";
 /// Where each mark lies, the mark, and the name of the format.
@@ -57,7 +59,8 @@ pub(crate) fn open<T>(
     if !head.starts_with(GZIP) {
         return open_text(&mut file, read);
     }
-    let mut inflated = Inflated(MultiGzDecoder::new(&mut file as &mut dyn Read));
+    let mut inflated =
+        Inflated(MultiGzDecoder::new((&mut file as &mut dyn Read).take(MAX_IDLE_LEN)));
     let outcome = open_text(&mut inflated, read);
     if matches!(outcome, Err(Error::Mismatch(_) | Error::Malformed(_))) {
         // gzip's checksum comes last, and damage must not be blamed on whoever made the answers.
@@ -111,11 +114,16 @@ fn head(file: &mut dyn Read) -> io::Result<Vec<u8>> {
 }
 
 /// The decoder's own errors do not say that they are about gzip.
-struct Inflated<'a>(MultiGzDecoder<&'a mut dyn Read>);
+struct Inflated<'a>(MultiGzDecoder<Take<&'a mut dyn Read>>);
 
 impl Read for Inflated<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.0.read(out).map_err(|error| match error.kind() {
+        self.0.get_mut().set_limit(MAX_IDLE_LEN);
+        let outcome = self.0.read(out);
+        if self.0.get_ref().limit() == 0 {
+            return Err(io::Error::other("too much gzip data without text: the limit is 1 MiB"));
+        }
+        outcome.map_err(|error| match error.kind() {
             kind
             @ (ErrorKind::InvalidInput | ErrorKind::InvalidData | ErrorKind::UnexpectedEof) => {
                 io::Error::new(kind, format!("the gzip data is damaged or cut off: {error}"))

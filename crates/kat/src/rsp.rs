@@ -11,6 +11,9 @@ use crate::error::{Error, Result};
 
 /// The largest public key takes 2,715,648 hex digits.
 const MAX_LINE_LEN: usize = 4 << 20;
+/// The most lines, and the most bytes, from the start of one record to the start of the next. Without
+/// these, a small gzip file of blank lines, comments or unknown fields would be read for hours.
+const MAX_STRETCH: (usize, usize) = (100_000, 16 << 20);
 /// The most names of unknown fields that a note lists.
 const MAX_OTHER_NAMES: usize = 16;
 
@@ -49,6 +52,8 @@ pub(crate) struct Lines<R> {
     record: Option<u64>,
     /// How many records have started without a `count`.
     uncounted: u64,
+    /// The lines and the bytes that were read since a record started.
+    stretch: (usize, usize),
     /// The names of the fields that were passed over, and one more than a note lists.
     others: Vec<String>,
     /// A line that was looked at but not taken, with its number.
@@ -57,8 +62,16 @@ pub(crate) struct Lines<R> {
 
 impl<R: Read> Lines<R> {
     pub(crate) fn new(reader: R) -> Self {
-        let text = Text::new(reader);
-        Self { text, heading: None, record: None, uncounted: 0, others: Vec::new(), ahead: None }
+        let (text, others) = (Text::new(reader), Vec::new());
+        Self {
+            text,
+            heading: None,
+            record: None,
+            uncounted: 0,
+            stretch: (0, 0),
+            others,
+            ahead: None,
+        }
     }
 
     /// Starts the next record, if there is one. If the first starts with `seed`, none needs a `count`.
@@ -68,7 +81,7 @@ impl<R: Read> Lines<R> {
         }
         self.record = None;
         if self.peek()?.is_some() {
-            self.record = Some(self.value("count", number)?);
+            (self.record, self.stretch) = (Some(self.value("count", number)?), (0, 0));
         }
         Ok(self.record)
     }
@@ -76,7 +89,7 @@ impl<R: Read> Lines<R> {
     /// Starts the next record, if there is one, and numbers it by its place from 0.
     pub(crate) fn uncounted(&mut self) -> Result<Option<u64>> {
         self.record = self.peek()?.is_some().then_some(self.uncounted);
-        self.uncounted += 1;
+        (self.uncounted, self.stretch) = (self.uncounted + 1, (0, 0));
         Ok(self.record)
     }
 
@@ -155,6 +168,11 @@ impl<R: Read> Lines<R> {
     fn peek(&mut self) -> Result<Option<&[u8]>> {
         while self.ahead.is_none() {
             let Some(line) = self.text.next_line(MAX_LINE_LEN)? else { break };
+            self.stretch = (self.stretch.0 + 1, self.stretch.1 + line.bytes.len());
+            if self.stretch.0 > MAX_STRETCH.0 || self.stretch.1 > MAX_STRETCH.1 {
+                let why = "too much text without a record: the limit is 100,000 lines or 16 MiB";
+                return Err(malformed(None, line.number, why));
+            }
             match line.trimmed() {
                 [] => {}
                 [b'#', comment @ ..] => {

@@ -165,6 +165,22 @@ fn gzip_is_read_within_the_limits_and_its_damage_is_named() {
 }
 
 #[test]
+fn filler_has_a_limit_that_starts_again_at_each_record() {
+    for filler in ["\n", "# a comment\n", "[348864]\n"] {
+        refused(Verifier::new(), filler.repeat(100_001), "100,000 lines");
+    }
+    refused(Verifier::new(), file(SET, &RECORD) + &"other = 1\n".repeat(100_000), "100,000 lines");
+    refused(Verifier::new(), gzip("\n".repeat(100_001)), "line 100001: too much text");
+    refused(Verifier::new(), [&b"#"[..], &[0xff; 1 << 20], b"\n"].concat().repeat(16), "16 MiB");
+    refused(Verifier::new(), gzip("").repeat(60_000), "gzip data without text");
+
+    for count in ["count = 0\n", ""] {
+        let request = format!("{count}seed = {}{}", "00".repeat(48), "\n".repeat(60_000));
+        assert_eq!(Requests::read(request.repeat(2).as_bytes()).unwrap().seeds.len(), 2);
+    }
+}
+
+#[test]
 fn what_holds_no_answers_is_named() {
     let tar = [&[b'a'; 257][..], b"ustar\x0000"].concat();
     for (file, words) in [
