@@ -92,6 +92,7 @@ fn what_is_no_code_is_refused_with_its_fault() {
         ("support", json!([]), "the only codeword is zero"),
         ("support", json!([0, -1]), "support[1] is not"),
         ("support", json!(7), "must be an array"),
+        ("unused", json!(vec![json!({ "": 0 }); 60_000]), "the limit is 120000 commas"),
         ("positions", json!([2, 8]), "positions[1] is not"),
         ("positions", json!([2, 2]), "2 is repeated"),
         ("positions", json!([2]), "the degree of g, 2, not 1"),

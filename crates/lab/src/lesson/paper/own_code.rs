@@ -9,6 +9,10 @@ use super::key::{Key, MOST_ROWS};
 use crate::lesson::notation::in_z;
 use crate::{Error, Result};
 
+/// A parsed value can take 600 bytes, so the file's length alone does not bound the memory. The
+/// largest lesson has under 100,000.
+const MOST_VALUES: usize = 120_000;
+
 /// What a file for `explain --code` holds.
 pub struct OwnCode {
     /// From `modulus`, `g` and `support`.
@@ -26,6 +30,10 @@ macro_rules! refuse {
 impl OwnCode {
     /// Reads one object, and checks that it is a binary Goppa code.
     pub fn parse(json: &[u8]) -> Result<Self> {
+        // Every value but the outermost has one of these marks before it.
+        if json.iter().filter(|byte| b",[{".contains(byte)).count() > MOST_VALUES {
+            refuse!("it has too many values: the limit is {MOST_VALUES} commas and open brackets");
+        }
         let mut object = match serde_json::from_slice(json) {
             Ok(Value::Object(object)) => object,
             Ok(_) => refuse!("it is JSON, but not an object"),
