@@ -1,25 +1,16 @@
 //! Failures that `nieder-file` has no name for.
 
-use std::fmt::{self, Display};
-
 use nieder_file::Error;
 
 /// What this crate puts in [`Error::Foreign`]. Any text from outside is escaped.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{cause}")]
 pub struct Refusal {
     cause: String,
     /// The likely fix.
     pub hint: Option<&'static str>,
 }
 
-pub(crate) fn refusal(cause: impl Display, hint: impl Into<Option<&'static str>>) -> Error {
-    Error::Foreign(Box::new(Refusal { cause: cause.to_string(), hint: hint.into() }))
+pub(crate) fn refusal(cause: impl Into<String>, hint: impl Into<Option<&'static str>>) -> Error {
+    Error::Foreign(Box::new(Refusal { cause: cause.into(), hint: hint.into() }))
 }
-
-impl Display for Refusal {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.cause)
-    }
-}
-
-impl std::error::Error for Refusal {}

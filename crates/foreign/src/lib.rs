@@ -1,10 +1,8 @@
 #![doc = include_str!("../README.md")]
-// The `age` crate deprecates its classical recipients, which people still have.
-#![allow(deprecated)]
 
-mod bridge;
 mod error;
 pub mod plugin;
+mod public;
 pub mod ssh;
 mod tagged;
 

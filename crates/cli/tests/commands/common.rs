@@ -14,9 +14,12 @@ use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use base64::prelude::*;
+use chacha20poly1305::aead::Aead;
+use chacha20poly1305::{ChaCha20Poly1305, KeyInit};
+use nieder_file::{Ask, Encryptor, Error, FileKey, Labels, Recipient, Stanza, Wrap};
 use rand::{Rng, SeedableRng};
 use tempfile::TempDir;
 
@@ -212,12 +215,31 @@ pub fn wait_until(mut ready: impl FnMut() -> bool) {
     panic!("the awaited state never came");
 }
 
-/// `plain` under a passphrase, for tests that only open such a file. The `age` crate writes it, at a
-/// cost far below the second or so that ours has.
+/// `plain` under a passphrase, for tests that only open such a file. Its cost is far below the second
+/// or so that ours has.
 pub fn cheaply_locked(passphrase: &str, plain: &[u8]) -> Vec<u8> {
-    let mut recipient = age::scrypt::Recipient::new(passphrase.to_owned().into());
-    recipient.set_work_factor(4);
-    age::encrypt(&recipient, plain).unwrap()
+    let (recipient, mut file) = (Recipient::new(CheapScrypt(passphrase.into())), Vec::new());
+    Encryptor::new(&[recipient]).unwrap().encrypt(plain, &mut file).unwrap();
+    file
+}
+
+struct CheapScrypt(String);
+
+impl Wrap for CheapScrypt {
+    fn wrap_key(&self, key: &FileKey, _: &Arc<dyn Ask>) -> Result<(Vec<Stanza>, Labels), Error> {
+        let (salt, mut wrap_key) = (rand::random::<[u8; 16]>(), [0; 32]);
+        let labelled = [&b"age-encryption.org/v1/scrypt"[..], &salt].concat();
+        let cost = scrypt::Params::new(4, 8, 1).unwrap();
+        scrypt::scrypt(self.0.as_bytes(), &labelled, &cost, &mut wrap_key).unwrap();
+        let cipher = ChaCha20Poly1305::new(&wrap_key.into());
+        let body = cipher.encrypt(&Default::default(), &key.as_bytes()[..]).unwrap();
+        let stanza = Stanza::new("scrypt", &[&BASE64_STANDARD_NO_PAD.encode(salt), "4"], &body)?;
+        Ok((vec![stanza], Labels::new()))
+    }
+
+    fn type_name(&self) -> String {
+        "scrypt".into()
+    }
 }
 
 /// [`cheaply_locked`] in armor, as `keygen --passphrase` writes a key.

@@ -1,52 +1,36 @@
-//! Finding and running a plugin, and its messages.
+//! Finding, running and ending a plugin.
 
-use std::env;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
-use std::sync::mpsc::{self, Sender};
-use std::thread;
-use std::time::Duration;
+use std::process::{Child, ChildStdout, Command, Stdio};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::{Duration, Instant};
+use std::{env, thread};
 
-use age_core::format::{Stanza, read, write};
-use nieder_stream::fill_at_least;
-use zeroize::Zeroizing;
-
-/// All that a plugin may say about one file. The largest stanzas in use take under 2 KiB.
-const OUTPUT_LEN: usize = 256 << 10;
+use nieder_file::Stanza;
+use nieder_file::internal::read_line;
 
 /// The first `program` in an absolute entry of the `PATH`. A relative entry, or an empty one, would
 /// let a file in the working folder run.
 pub(super) fn find(program: &str) -> Option<PathBuf> {
     let (path, name) = (env::var_os("PATH")?, [program, env::consts::EXE_SUFFIX].concat());
     let folders = env::split_paths(&path).filter(|folder| folder.is_absolute());
-    folders.map(|folder| folder.join(&name)).find(|path| is_program(path))
-}
-
-fn is_program(path: &Path) -> bool {
-    let Ok(metadata) = path.metadata() else { return false };
+    let files = folders.map(|folder| folder.join(&name));
     #[cfg(unix)]
-    if std::os::unix::fs::MetadataExt::mode(&metadata) & 0o111 == 0 {
-        return false;
-    }
-    metadata.is_file()
+    let files = files.filter(|path| rustix::fs::access(path, rustix::fs::Access::EXEC_OK).is_ok());
+    files.into_iter().find(|path| path.is_file())
 }
 
 /// A running plugin, which ends when this is dropped.
 pub(super) struct Process {
     child: Child,
-    /// Leads to a thread that writes. If we wrote ourselves, a plugin that talks and does not listen
-    /// would leave both sides waiting at full pipes.
-    input: Option<Sender<Zeroizing<Vec<u8>>>>,
-    /// What it has written, which may hold a file key.
-    output: Zeroizing<Vec<u8>>,
-    parsed: usize,
-    filled: usize,
+    /// Its messages, and last why there are no more. A thread reads them, so that a plugin that
+    /// talks and does not listen cannot leave both sides waiting at full pipes.
+    pub(super) messages: Receiver<Result<Stanza, &'static str>>,
 }
 
 impl Process {
-    /// The plugin starts in its own folder, so that nothing that it runs or loads by a relative
-    /// name comes from ours.
+    /// It starts in its own folder, so that nothing that it loads by a relative name is from ours.
     pub(super) fn start(path: &Path, machine: &str) -> io::Result<Self> {
         let debug = env::var_os("AGEDEBUG").is_some_and(|value| value == "plugin");
         let mut child = Command::new(path)
@@ -56,59 +40,59 @@ impl Process {
             .stdout(Stdio::piped())
             .stderr(if debug { Stdio::inherit() } else { Stdio::null() })
             .spawn()?;
-        let (pipe, (input, messages)) = (child.stdin.take(), mpsc::channel());
-        let output = vec![0; OUTPUT_LEN].into();
-        let process = Self { child, input: Some(input), output, parsed: 0, filled: 0 };
-        let mut pipe = pipe.ok_or(ErrorKind::BrokenPipe)?;
-        thread::Builder::new()
-            .spawn(move || messages.iter().try_for_each(|m| pipe.write_all(&m)))?;
+        let (pipe, (sender, messages)) = (child.stdout.take().expect("piped"), mpsc::channel());
+        let process = Self { child, messages };
+        thread::Builder::new().spawn(move || sender.send(Err(read(pipe, &sender))))?;
         Ok(process)
     }
 
-    /// A plugin that has stopped reading may have written why, so the failure is left for
-    /// [`receive`](Self::receive) to find.
+    /// A plugin that has stopped reading may have written why, so its messages tell of a failure.
     pub(super) fn send(&self, command: &str, arguments: &[&str], body: &[u8]) {
-        // With this much room the vector never moves, and so leaves no copy of a secret.
-        let words: usize = arguments.iter().map(|word| word.len() + 1).sum();
-        let mut message =
-            Zeroizing::new(Vec::with_capacity(command.len() + words + 2 * body.len() + 8));
-        let written = write::age_stanza(command, arguments, body)((&mut *message).into());
-        written.expect("a vector takes all that it is given");
-        self.input.as_ref().inspect(|input| _ = input.send(message));
+        let message = Stanza::new(command, arguments, body).expect("the words were checked");
+        self.child.stdin.as_ref().map(|mut pipe| pipe.write_all(&message.to_bytes()));
     }
 
-    pub(super) fn receive(&mut self) -> io::Result<Stanza> {
-        loop {
-            match read::age_stanza(&self.output[self.parsed..self.filled]) {
-                Ok((rest, stanza)) => {
-                    self.parsed = self.filled - rest.len();
-                    return Ok(stanza.into());
-                }
-                Err(error) if error.is_incomplete() && self.filled < OUTPUT_LEN => {}
-                Err(error) if error.is_incomplete() => {
-                    return Err(io::Error::other(format!("it wrote over {OUTPUT_LEN} bytes")));
-                }
-                Err(_) => return Err(io::Error::other("it wrote something that is no message")),
-            }
-            let pipe = self.child.stdout.as_mut().ok_or(ErrorKind::BrokenPipe)?;
-            match fill_at_least(pipe, &mut self.output[self.filled..], 1)? {
-                0 => return Err(io::Error::other("it ended before it had finished")),
-                len => self.filled += len,
-            }
+    /// Closes its input, interrupts it as age does if a second is not enough, and gives it four more.
+    pub(super) fn stop(&mut self) -> bool {
+        self.child.stdin = None;
+        #[cfg(unix)]
+        if !self.ends_within(Duration::from_secs(1)) {
+            use rustix::process::{Pid, Signal, kill_process};
+            let _ = kill_process(Pid::from_child(&self.child), Signal::INT);
         }
+        self.ends_within(Duration::from_secs(4))
+    }
+
+    pub(super) fn ends_within(&mut self, time: Duration) -> bool {
+        let start = Instant::now();
+        while matches!(self.child.try_wait(), Ok(None)) {
+            if start.elapsed() > time {
+                return false;
+            }
+            thread::sleep((start.elapsed() / 4).min(Duration::from_millis(50)));
+        }
+        true
     }
 }
 
 impl Drop for Process {
-    /// It gets a second to let go of its hardware.
     fn drop(&mut self) {
-        (self.input, self.child.stdout) = (None, None);
-        for pause in (0..14).map(|step| Duration::from_micros(64 << step)) {
-            if !matches!(self.child.try_wait(), Ok(None)) {
-                return;
-            }
-            thread::sleep(pause);
+        if !self.stop() {
+            let _ = self.child.kill().and_then(|()| self.child.wait());
         }
-        let _ = self.child.kill().and_then(|()| self.child.wait());
+    }
+}
+
+/// Passes on each message, and returns why there are no more.
+fn read(pipe: ChildStdout, to: &Sender<Result<Stanza, &'static str>>) -> &'static str {
+    // A larger buffer would keep a file key unwiped. The largest stanzas in use take under 2 KiB.
+    let input = &mut BufReader::with_capacity(1, pipe).take(256 << 10);
+    loop {
+        match read_line(input).map(|line| Stanza::read(&line, input)) {
+            Ok(Ok(message)) => _ = to.send(Ok(message)),
+            _ if input.limit() == 0 => return "it wrote over 256 KiB",
+            Ok(Err(_)) => return "it wrote something that is no message",
+            Err(_) => return "it ended before it had finished",
+        }
     }
 }

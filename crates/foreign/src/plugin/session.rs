@@ -1,191 +1,138 @@
 //! One run of a plugin: its messages, its questions and its errors.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
-use std::{io, mem, thread};
 
-use age_core::format::Stanza;
 use base64ct::{Base64Unpadded, Encoding};
-use nieder_file::{Ask, Error};
+use nieder_file::{Ask, Error, Stanza};
 use nieder_stream::escape;
 use zeroize::Zeroizing;
 
 use super::process::{self, Process};
 use crate::error::refusal;
 
-/// After this long, the user hears what the wait is for.
-const LONG_WAIT: Duration = Duration::from_secs(5);
+/// A state machine of the protocol, and the messages that carry its results.
+type Machine = (&'static str, &'static [&'static str]);
+pub(super) const WRAPPING: Machine = ("recipient-v1", &["recipient-stanza", "labels"]);
+pub(super) const UNWRAPPING: Machine = ("identity-v1", &["file-key"]);
+
+/// What the user has answered for one key.
+#[derive(Default)]
+pub(super) struct Answers {
+    /// Each secret question with a PIN that has opened a file, and that this session has not had.
+    pub(super) proven: HashMap<String, Zeroizing<String>>,
+    /// The PINs that this session has had, and whether the user was spared typing any.
+    pub(super) given: Vec<(String, Zeroizing<String>)>,
+    pub(super) reused: bool,
+}
 
 pub(super) struct Session<'a> {
-    process: Process,
-    program: &'a str,
-    user: &'a dyn Ask,
-    /// One plugin runs at a time: hardware serves one program, and a person one question. This is
-    /// last, so that it is held until the process has ended.
-    _turn: MutexGuard<'static, ()>,
+    pub(super) program: &'a str,
+    pub(super) user: &'a Arc<dyn Ask>,
+    pub(super) answers: &'a mut Answers,
 }
 
-enum Reply {
-    Ok,
-    Typed(Zeroizing<String>),
-    Chose(bool),
-    /// The user could not be asked, or gave no answer.
-    Fail,
-    Unsupported,
-}
-
-impl<'a> Session<'a> {
-    pub(super) fn start(program: &'a str, machine: &str, user: &'a dyn Ask) -> Result<Self, Error> {
-        static TURN: Mutex<()> = Mutex::new(());
-        let path = process::find(program).ok_or_else(|| {
-            let hint =
-                "install it in a folder that the PATH names; relative entries are not searched";
-            refusal(format!("the plugin {program} was not found"), hint)
-        })?;
-        let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-        let process = Process::start(&path, machine).map_err(|error| {
-            let path = escape(path.as_os_str().as_encoded_bytes());
-            refusal(format!("the plugin {path} could not be started: {error}"), None)
-        })?;
-        Ok(Self { process, program, user, _turn })
-    }
-
-    pub(super) fn send(&self, command: &str, arguments: &[&str], body: &[u8]) {
-        self.process.send(command, arguments, body);
-    }
-
-    /// Ends our phase, and answers the plugin until it is done. Each of the `results` goes to
-    /// `take`, which gives `None` if it is malformed.
-    pub(super) fn serve(
+impl Session<'_> {
+    /// Starts the plugin, lets `request` write to it, and answers it until it is done. Each of the
+    /// `results` goes to `take`, which gives `None` if it is malformed.
+    pub(super) fn run(
         mut self,
-        results: &[&str],
-        secrets: &mut Secrets,
+        (machine, results): Machine,
+        request: impl FnOnce(&Process),
         mut take: impl FnMut(&str, &[&str], &[u8]) -> Option<()>,
     ) -> Result<(), Error> {
-        self.send("done", &[], &[]);
-        let mut complaint = None;
+        // One plugin runs at a time: hardware serves one program, and a person one question.
+        static TURN: Mutex<()> = Mutex::new(());
+        let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut process = self.start(machine)?;
+        request(&process);
+        process.send("done", &[], &[]);
         loop {
-            let Stanza { tag, args, body } = match self.receive() {
-                Ok(message) => message,
-                Err(error) => return Err(complaint.unwrap_or_else(|| self.broken(error))),
-            };
-            let (arguments, body) =
-                (Vec::from_iter(args.iter().map(String::as_str)), Zeroizing::new(body));
-            let reply = match &tag[..] {
-                "done" => return complaint.map_or(Ok(()), Err),
+            let message = self.receive(&process)?;
+            let (name, arguments) = (message.name(), Vec::from_iter(message.arguments()));
+            let ok = || process.send("ok", &[], &[]);
+            let understood = match name {
+                "done" => break,
+                // As in age, the first error is the end: the plugin may have no more to say.
                 "error" => {
-                    let cause = format!("{}: {}", self.program, escape(body.trim_ascii()));
-                    complaint.get_or_insert(refusal(cause, None));
-                    Some(Reply::Ok)
+                    ok();
+                    let cause = escape(message.body().trim_ascii());
+                    return Err(refusal(format!("{}: {cause}", self.program), None));
                 }
-                command if results.contains(&command) => {
-                    take(command, &arguments, &body).map(|()| Reply::Ok)
+                _ if results.contains(&name) => {
+                    take(name, &arguments, message.body()).map(|()| ok())
                 }
-                command => self.answer(command, &arguments, &body, secrets),
+                _ => self.answer(&process, &message),
             };
-            match reply.ok_or_else(|| self.broken(format!("its {tag} message is malformed")))? {
-                Reply::Ok => self.send("ok", &[], &[]),
-                Reply::Typed(text) => self.send("ok", &[], text.as_bytes()),
-                Reply::Chose(yes) => self.send("ok", &[if yes { "yes" } else { "no" }], &[]),
-                Reply::Fail => self.send("fail", &[], &[]),
-                Reply::Unsupported => self.send("unsupported", &[], &[]),
-            }
+            understood.ok_or_else(|| self.broken(&format!("its {name} message is malformed")))?;
         }
+        if !process.stop() {
+            self.user.tell(&format!("Waiting for {} to end.", self.program));
+            process.ends_within(Duration::MAX);
+        }
+        Ok(())
     }
 
-    /// Deals with what a plugin may say to the user at any time. `None` if that is malformed.
-    fn answer(
-        &self,
-        command: &str,
-        arguments: &[&str],
-        body: &[u8],
-        secrets: &mut Secrets,
-    ) -> Option<Reply> {
-        let (user, text) = (self.user, self.shown(body));
-        let reply = match command {
-            "msg" => {
-                user.tell(&text);
-                Some(Reply::Ok)
-            }
-            "request-public" => user.ask(&text, false).map(Reply::Typed),
-            "request-secret" => secrets.answer(&text, || user.ask(&text, true)).map(Reply::Typed),
-            "confirm" => {
-                let decode = |text: &&str| Base64Unpadded::decode_vec(text).ok().map(escape);
-                let choices = arguments.iter().map(decode).collect::<Option<Vec<_>>>()?;
-                let (yes, no) = (choices.first()?, choices.get(1).map(String::as_str));
-                user.confirm(&text, yes, no).map(Reply::Chose)
-            }
-            _ => Some(Reply::Unsupported),
-        };
-        Some(reply.unwrap_or(Reply::Fail))
-    }
-
-    /// Each line names the plugin, so that none can pass for a question of ours.
-    fn shown(&self, text: &[u8]) -> String {
-        let lines = text.trim_ascii().split(|&byte| byte == b'\n');
-        let line = |line: &[u8]| format!("{}: {}", self.program, escape(line.trim_ascii_end()));
-        lines.map(line).collect::<Vec<_>>().join("\n")
-    }
-
-    /// A plugin may wait for a touch without saying so.
-    fn receive(&mut self) -> io::Result<Stanza> {
-        let (program, user) = (self.program, self.user);
-        thread::scope(|scope| {
-            let (_waiting, ended) = mpsc::channel::<()>();
-            // The notice is not worth a failure, if no thread can be had.
-            let _ = thread::Builder::new().spawn_scoped(scope, move || {
-                if ended.recv_timeout(LONG_WAIT) == Err(RecvTimeoutError::Timeout) {
-                    user.tell(&format!("Waiting for {program}. It may need a touch."));
-                }
-            });
-            self.process.receive()
+    fn start(&self, machine: &str) -> Result<Process, Error> {
+        let hint = "install it in a folder that the PATH names; relative entries are not searched";
+        let missing = || refusal(format!("the plugin {} was not found", self.program), hint);
+        let path = process::find(self.program).ok_or_else(missing)?;
+        Process::start(&path, machine).map_err(|error| {
+            let path = escape(path.as_os_str().as_encoded_bytes());
+            refusal(format!("the plugin {path} could not be started: {error}"), None)
         })
     }
 
-    fn broken(&self, why: impl std::fmt::Display) -> Error {
+    /// A plugin may wait for a touch without saying so.
+    fn receive(&self, process: &Process) -> Result<Stanza, Error> {
+        let message = process.messages.recv_timeout(Duration::from_secs(5)).unwrap_or_else(|_| {
+            self.user.tell(&format!("Waiting for {}. It may need a touch.", self.program));
+            process.messages.recv().expect("the last message is an error")
+        });
+        message.map_err(|why| self.broken(why))
+    }
+
+    /// Deals with what a plugin may say to the user at any time. `None` if that is malformed.
+    fn answer(&mut self, process: &Process, message: &Stanza) -> Option<()> {
+        // Each line names the plugin, so that none can pass for a question of ours.
+        let line = |line: &[u8]| format!("{}: {}", self.program, escape(line.trim_ascii_end()));
+        let lines = message.body().trim_ascii().split(|&byte| byte == b'\n');
+        let text = Vec::from_iter(lines.map(line)).join("\n");
+        let typed = |answer: Zeroizing<String>| process.send("ok", &[], answer.as_bytes());
+        let chose = |yes| process.send("ok", &[if yes { "yes" } else { "no" }], &[]);
+        let unanswered = || process.send("fail", &[], &[]);
+        match message.name() {
+            "msg" => {
+                self.user.tell(&text);
+                process.send("ok", &[], &[]);
+            }
+            "request-public" => self.user.ask(&text, false).map_or_else(unanswered, typed),
+            "request-secret" => self.pin(text).map_or_else(unanswered, typed),
+            "confirm" => {
+                let decode = |choice| Base64Unpadded::decode_vec(choice).ok().map(escape);
+                let choices = message.arguments().map(decode).collect::<Option<Vec<_>>>()?;
+                let (yes, no) = (choices.first()?, choices.get(1).map(String::as_str));
+                self.user.confirm(&text, yes, no).map_or_else(unanswered, chose);
+            }
+            _ => process.send("unsupported", &[], &[]),
+        }
+        Some(())
+    }
+
+    /// A second question in one session means that the first answer was wrong, even in other words
+    /// such as "2 tries left". So typing a PIN puts all the earlier ones in doubt.
+    fn pin(&mut self, question: String) -> Option<Zeroizing<String>> {
+        let known = self.answers.proven.remove(&question);
+        self.answers.reused = known.is_some();
+        self.answers.given.retain(|_| known.is_some());
+        let pin = known.or_else(|| self.user.ask(&question, true))?;
+        self.answers.given.push((question, pin.clone()));
+        Some(pin)
+    }
+
+    fn broken(&self, why: &str) -> Error {
         let hint = "set AGEDEBUG=plugin to see what it writes to standard error";
         refusal(format!("the plugin {} failed: {why}", self.program), hint)
-    }
-}
-
-type Answer = (String, Zeroizing<String>);
-
-/// A plugin's secret questions, each with its answer.
-#[derive(Default)]
-pub(super) struct Secrets {
-    /// These have opened a file, and have not been given in this session.
-    proven: Vec<Answer>,
-    reused: Vec<Answer>,
-    typed: Vec<Answer>,
-}
-
-impl Secrets {
-    /// A question that comes again in one session means that its answer was wrong.
-    fn answer(
-        &mut self,
-        question: &str,
-        ask: impl FnOnce() -> Option<Zeroizing<String>>,
-    ) -> Option<Zeroizing<String>> {
-        if let Some(at) = self.proven.iter().position(|(other, _)| other == question) {
-            let known = self.proven.remove(at);
-            self.reused.push(known.clone());
-            return Some(known.1);
-        }
-        // The question may come again in other words, such as "2 tries left". Any answer but the
-        // last is then in doubt.
-        self.reused.clear();
-        self.typed.clear();
-        ask().inspect(|answer| self.typed.push((question.to_owned(), answer.clone())))
-    }
-
-    /// Forgets the answers that a failed session was given unasked, and says if there were any.
-    pub(super) fn forget_reused(&mut self) -> bool {
-        !mem::take(&mut self.reused).is_empty()
-    }
-
-    pub(super) fn end_session(&mut self, opened_a_file: bool) {
-        let given = [mem::take(&mut self.reused), mem::take(&mut self.typed)];
-        self.proven.extend(given.into_iter().flatten().filter(|_| opened_a_file));
     }
 }

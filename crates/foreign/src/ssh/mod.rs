@@ -1,55 +1,36 @@
-//! `ssh-ed25519` and `ssh-rsa` keys.
-//!
-//! The `age` crate wraps and unwraps, and reads the usual key files. `pem` converts the other files
-//! that age takes, and `wire` reads the fields that the crate does not show.
+//! `ssh-ed25519` and `ssh-rsa` keys, with the stanzas that age writes for them.
 
-mod pem;
+mod ed25519;
+mod key_file;
+mod openssh;
+mod pkcs;
 mod public;
 mod secret;
-mod wire;
 
+pub use key_file::{KeyFile, Locked};
 pub(crate) use public::recipient;
-pub use secret::{KeyFile, Locked, Secret};
-
-use std::cell::Cell;
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
+pub use secret::Secret;
 
 use nieder_file::Error;
-use nieder_stream::excerpt;
 
 use crate::error::refusal;
 
 const ED25519: &str = "ssh-ed25519";
 const RSA: &str = "ssh-rsa";
+const RSA_LABEL: &[u8] = b"age-encryption.org/v1/ssh-rsa";
 
-/// The name of the key's type, which is also that of its stanza, if age has that type.
-fn known_type(name: &[u8]) -> Result<&'static str, Error> {
-    let known = [ED25519, RSA].into_iter().find(|known| known.as_bytes() == name);
-    known.ok_or_else(|| Error::UnsupportedKey(format!("an SSH key of type {}", excerpt(name))))
-}
+/// The most that OpenSSH makes or takes. The work grows with the cube of this.
+const MAX_RSA_BITS: usize = 16384;
+const TOO_LARGE: Error = Error::Limit { what: "the RSA key's size in bits", limit: MAX_RSA_BITS };
 
-fn malformed() -> Error {
+/// Stands for any error of a library, since those tell a user no more.
+fn malformed<Cause>(_: Cause) -> Error {
     refusal("the SSH key is malformed", "it may be cut off or mistyped: copy it again, whole")
 }
 
-/// Runs a parser of the `age` crate, and gives `None` in place of a panic and its message.
-///
-/// Version 0.13.0 panics on a number that has only zero bytes, which one flipped bit can make of an
-/// RSA key. Inside a locked key, nothing can check for that beforehand.
-fn unless_it_panics<T>(parse: impl FnOnce() -> T) -> Option<T> {
-    thread_local!(static PARSING: Cell<bool> = const { Cell::new(false) });
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let usual = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
-            if !PARSING.get() {
-                usual(panic);
-            }
-        }));
-    });
-    PARSING.set(true);
-    let parsed = panic::catch_unwind(AssertUnwindSafe(parse));
-    PARSING.set(false);
-    parsed.ok()
+/// For a key that is locked with a cipher, or in a format, that we do not have.
+fn unsupported_lock(name: &str) -> Error {
+    let name = nieder_stream::excerpt(name);
+    let hint = "`ssh-keygen -p -f KEY` rewrites the file with one that is";
+    refusal(format!("the lock of this SSH key is not supported: {name}"), hint)
 }

@@ -91,7 +91,22 @@ fn a_faulty_plugin_ends_in_an_error_and_writes_nothing() {
     run(&dir, "TOY=short nieder -o out -d -j toy x").fails("file-key message is malformed");
     run(&dir, "TOY=scrypt nieder -o out -r $R x").fails("scrypt");
     assert!(!dir.exists("out"));
+}
+
+#[test]
+fn an_error_ends_a_plugin_that_then_waits() {
+    run(&with_file(), "TOY=stuck nieder -d -j toy x").fails("age-plugin-toy: wrong PIN");
+}
+
+#[test]
+fn a_plugin_that_is_done_is_interrupted_but_never_killed() {
+    let dir = with_file();
     assert_eq!(run(&dir, "TOY=linger nieder -d -j toy x").ok().text(), "text\n");
+    // The plugin goes on only when we have said that we wait for it.
+    let line =
+        "TOY=tidy nieder -d -j toy -o out x 2>&1 | { read -r said; echo $said; : > log.go; cat; }";
+    assert_eq!(run(&dir, line).ok().text(), "Waiting for age-plugin-toy to end.\n");
+    assert!(dir.text("log").ends_with("tidied\n") && dir.text("out") == "text\n");
 }
 
 #[test]
