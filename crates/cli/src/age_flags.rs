@@ -1,17 +1,17 @@
-//! age's command line, translated into `encrypt` or `decrypt`.
+//! age's command line, which gives the arguments of `encrypt` or `decrypt`.
 //!
 //! age reads its flags as Go does: one dash or two before any name, `=VALUE` after any, and the
-//! next word as a value whatever it looks like. Words that are not age's go to the command as they
-//! stand, so nieder's own options work here too.
+//! next word as a value whatever it looks like. Words that are not age's go to the command's own
+//! parser, so nieder's options work here too.
 
 use std::ffi::{OsStr, OsString};
-use std::path::Path;
+use std::path::PathBuf;
 
-use clap::Command;
-use clap::error::{ContextKind, ContextValue};
 use clap_lex::OsStrExt;
+use nieder_shell::output::OutputArgs;
+use nieder_shell::{Error, Result};
 
-use nieder_shell::error::{Error, Result};
+use crate::commands::Command;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Flag {
@@ -54,80 +54,11 @@ impl Flag {
 
 /// A command line in age's form.
 #[derive(Default)]
-struct Line {
+pub struct Line {
     switches: Vec<Flag>,
     values: Vec<(Flag, OsString)>,
     /// The input, and nieder's own options.
     rest: Vec<OsString>,
-}
-
-/// The `given` arguments, in the form that starts with one of the commands of `top`.
-pub(crate) fn with_command(given: Vec<OsString>, top: fn() -> Command) -> Result<Vec<OsString>> {
-    let Some(words) = translate(&given)? else { return Ok(given) };
-    let top = top();
-    if let Some(word) = input_among(&words, &top).filter(|word| !Path::new(word).exists())
-        && let Some(command) = command_like(word, top)
-        // After -p the word may be a passphrase, which must not be repeated.
-        && !words.contains(&"--passphrase".into())
-    {
-        let error = Error::new("no such file").about(word.display());
-        return Err(error.hint(format!("check the name; if you mean `{command}`, put that first")));
-    }
-    Ok(words)
-}
-
-/// The first word after the command that is neither an option nor an option's value.
-fn input_among<'a>(words: &'a [OsString], top: &Command) -> Option<&'a OsString> {
-    let mut command = top.find_subcommand(words.first()?)?.clone();
-    command.build();
-    let options = || top.get_arguments().chain(command.get_arguments());
-    let wants_value = |word: &OsString| {
-        let long = word.to_str().and_then(|word| word.strip_prefix("--"));
-        long.is_some()
-            && options().any(|arg| arg.get_long() == long && arg.get_action().takes_values())
-    };
-    let mut pairs = words.iter().zip(&words[1..]);
-    let input = pairs.find(|(before, word)| !word.starts_with("-") && !wants_value(before));
-    input.map(|(_, word)| word)
-}
-
-/// The command that `word` is, or is a slip for.
-fn command_like(word: &OsStr, top: Command) -> Option<String> {
-    if let Some(command) = top.find_subcommand(word) {
-        return Some(command.get_name().to_owned());
-    }
-    match top
-        .try_get_matches_from(["nieder".as_ref(), word])
-        .err()?
-        .get(ContextKind::SuggestedSubcommand)?
-    {
-        ContextValue::Strings(names) => names.last().cloned(),
-        _ => None,
-    }
-}
-
-/// The command line that means the same as `words`, which follow the program's name. `None` if they
-/// are not in age's form.
-///
-/// age takes no flag after its input, so its lines start with one. Any other first word is a
-/// command, mistyped or not, and can never become a file to encrypt.
-pub fn translate(words: &[OsString]) -> Result<Option<Vec<OsString>>> {
-    let first = match words {
-        [option, _, rest @ ..] if option == "--threads" => rest.first(),
-        [option, rest @ ..] if option.starts_with("--threads=") => rest.first(),
-        _ => words.first(),
-    };
-    let has_flags = words.iter().any(|word| !flags_in(word).0.is_empty());
-    let is_flag = |word: &OsString| word.starts_with("-") && !is_among(word, "-- -h --help -V");
-    if !(first.is_some_and(is_flag) && has_flags) {
-        return Ok(None);
-    }
-    let line = Line::read(words)?;
-    if line.has(Flag::Version) {
-        return Ok(Some(vec!["--version".into()]));
-    }
-    line.check()?;
-    Ok(Some(line.into_command()))
 }
 
 /// age's flags in `word`, and the value after its `=`. Short ones may be joined, as rage allows.
@@ -147,6 +78,28 @@ fn flags_in(word: &OsStr) -> (Vec<Flag>, Option<&OsStr>) {
 }
 
 impl Line {
+    /// Reads the `words` after the program's name, unless they are not in age's form.
+    ///
+    /// age takes no flag after its input, so its lines start with one. Any other first word is a
+    /// command, mistyped or not, and can never become a file to encrypt.
+    pub fn of(words: &[OsString]) -> Result<Option<Self>> {
+        let first = match words {
+            [option, _, rest @ ..] if option == "--threads" => rest.first(),
+            [option, rest @ ..] if option.starts_with("--threads=") => rest.first(),
+            _ => words.first(),
+        };
+        let has_flags = words.iter().any(|word| !flags_in(word).0.is_empty());
+        let is_flag = |word: &OsString| word.starts_with("-") && !is_among(word, "-- -h --help -V");
+        if !(first.is_some_and(is_flag) && has_flags) {
+            return Ok(None);
+        }
+        let line = Self::read(words)?;
+        if !line.has(Flag::Version) {
+            line.check()?;
+        }
+        Ok(Some(line))
+    }
+
     fn read(words: &[OsString]) -> Result<Self> {
         let mut line = Self::default();
         let mut words = words.iter();
@@ -211,33 +164,55 @@ impl Line {
         }
     }
 
-    fn into_command(mut self) -> Vec<OsString> {
-        let decrypt = self.has(Flag::Decrypt);
-        let mut words = vec![OsString::from(if decrypt { "decrypt" } else { "encrypt" })];
-        for (flag, option) in [(Flag::Armor, "--armor"), (Flag::Passphrase, "--passphrase")] {
-            words.extend(self.has(flag).then(|| option.into()));
+    /// The command, and the words that are not age's.
+    pub fn other_words(&self) -> Vec<OsString> {
+        if self.has(Flag::Version) {
+            return vec!["--version".into()];
         }
-        words.extend((decrypt && self.has_identity()).then(|| "--keys-only".into()));
-        let with = |option: &str, value: &OsStr| [option.as_ref(), value].join(OsStr::new("="));
-        let mut output = None;
-        for (flag, value) in &self.values {
-            match flag {
-                Flag::Recipient => words.push(with("--recipient", value)),
-                Flag::RecipientsFile => words.push(with("--recipients-file", value)),
-                Flag::Identity if decrypt => words.push(with("--identity", value)),
-                Flag::Identity => words.push(with("--to-identity", value)),
-                Flag::Plugin if decrypt => words.push(with("--plugin", value)),
-                Flag::Plugin => words.push(with("--to-plugin", value)),
-                // The last one counts, and an empty name is standard output.
-                _ => output = Some(value).filter(|name| !name.is_empty()),
+        let command = if self.has(Flag::Decrypt) { "decrypt" } else { "encrypt" };
+        [&[command.into()], &self.rest[..]].concat()
+    }
+
+    /// Adds age's flags to the `command` that [the other words](Self::other_words) have made.
+    pub(crate) fn complete(&self, command: &mut Command) -> Result<()> {
+        let plugins = self.values(Flag::Plugin).map(|name| name.to_string_lossy().into_owned());
+        match command {
+            Command::Encrypt(args) => {
+                (args.recipients.like_age, args.armor) = (true, self.has(Flag::Armor));
+                args.recipients.recipients.extend(self.values(Flag::Recipient));
+                args.recipients.lists.extend(self.values(Flag::RecipientsFile));
+                args.recipients.identities.extend(self.values(Flag::Identity));
+                args.recipients.plugins.extend(plugins);
+                args.passphrase = self.has(Flag::Passphrase);
+                if args.passphrase && args.passphrase_file.is_some() {
+                    return Err(Error::usage("-p cannot be used with --passphrase-file"));
+                }
+                self.complete_output(&mut args.out, args.each)
             }
+            Command::Decrypt(args) => {
+                args.keys.identities.extend(self.values(Flag::Identity));
+                args.keys.plugins.extend(plugins);
+                args.keys.keys_only = self.has_identity();
+                self.complete_output(&mut args.out, args.each || args.check)
+            }
+            _ => Ok(()),
         }
-        if let Some(output) = output {
-            words.push(with("--output", output));
-            words.push("--replace".into());
+    }
+
+    fn complete_output(&self, out: &mut OutputArgs, takes_none: bool) -> Result<()> {
+        // The last one counts, and an empty name is standard output.
+        let path = self.values(Flag::Output).last().filter(|path| !path.as_os_str().is_empty());
+        if path.is_some() {
+            (out.output, out.replace) = (path, true);
         }
-        words.append(&mut self.rest);
-        words
+        match takes_none && out.replace {
+            true => Err(Error::usage("-o cannot be used with --each or --check")),
+            false => Ok(()),
+        }
+    }
+
+    fn values(&self, flag: Flag) -> impl Iterator<Item = PathBuf> {
+        self.values.iter().filter(move |(other, _)| *other == flag).map(|(_, value)| value.into())
     }
 }
 

@@ -12,13 +12,17 @@
 
 pub mod age_flags;
 mod commands;
+mod encrypted;
 mod help;
+mod keys;
 mod walk;
 mod wildcards;
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
+use clap::error::ContextKind;
 use clap::{CommandFactory, FromArgMatches, Parser};
 use nieder_shell::{About, Context, Error, Result, arguments, start, terminal};
 use nieder_simd::Backend;
@@ -51,22 +55,47 @@ pub fn command() -> clap::Command {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     start();
-    let given: Vec<_> = std::env::args_os().skip(1).collect();
-    let words =
-        wildcards::check(&given).and_then(|()| age_flags::with_command(given, Cli::command));
-    let parse = |words| {
-        let line = [vec!["nieder".into()], words].concat();
-        // The first page of help needs every command, so it is made only if something is to be shown.
-        let matches = Cli::command().try_get_matches_from(&line);
-        Cli::from_arg_matches(&matches.or_else(|_| command().try_get_matches_from(&line))?)
+    let result = run_line(std::env::args_os().skip(1).collect()).and_then(|()| terminal::finish());
+    result.map_or_else(|error| error.report(), |()| ExitCode::SUCCESS)
+}
+
+fn run_line(words: Vec<OsString>) -> Result<()> {
+    wildcards::check(&words)?;
+    let like_age = age_flags::Line::of(&words)?;
+    let line = [vec!["nieder".into()], like_age.as_ref().map_or(words, |line| line.other_words())]
+        .concat();
+    // The first page of help needs every command, so it is made only if something is to be shown.
+    let matches = Cli::command().try_get_matches_from(&line);
+    let matches = matches.or_else(|_| command().try_get_matches_from(&line));
+    let mut cli = match matches.and_then(|matches| Cli::from_arg_matches(&matches)) {
+        Ok(cli) => cli,
+        Err(error) => return arguments::report(error),
     };
-    let result = words.and_then(|words| match parse(words) {
-        Ok(cli) => run(cli),
-        Err(error) => arguments::report(error),
-    });
-    result
-        .and_then(|()| terminal::finish())
-        .map_or_else(|error| error.report(), |()| ExitCode::SUCCESS)
+    if let Some(line) = like_age {
+        line.complete(&mut cli.command)?;
+        refuse_late_command(&cli.command)?;
+    }
+    run(cli)
+}
+
+/// In `nieder -r KEY encrypt FILE`, the command would be taken for an input.
+fn refuse_late_command(command: &commands::Command) -> Result<()> {
+    let word = match command {
+        // After -p the word may be a passphrase, which must not be repeated.
+        commands::Command::Encrypt(args) if !args.passphrase => args.inputs.first(),
+        commands::Command::Decrypt(args) => args.inputs.first(),
+        _ => None,
+    };
+    let Some(word) = word.filter(|word| !word.exists()) else { return Ok(()) };
+    let meant = match Cli::command().try_get_matches_from(["nieder".as_ref(), word.as_os_str()]) {
+        _ if Cli::command().find_subcommand(word).is_some() => word.display().to_string(),
+        Err(ref error) if let Some(names) = error.get(ContextKind::SuggestedSubcommand) => {
+            names.to_string().rsplit(", ").take(1).collect()
+        }
+        _ => return Ok(()),
+    };
+    let error = Error::new("no such file").about(word.display());
+    Err(error.hint(format!("check the name; if you mean `{meant}`, put that first")))
 }
 
 fn run(cli: Cli) -> Result<()> {

@@ -7,15 +7,8 @@ use std::fs;
 use nieder_shell::error::{Error, Result};
 
 /// The long options that choose a key, a plugin or a passphrase, by how their names start.
-const LONG: [&str; 7] = [
-    "recipient",
-    "identity",
-    "to-identity",
-    "plugin",
-    "to-plugin",
-    "passphrase-file",
-    "new-passphrase-file",
-];
+const LONG: [&str; 5] =
+    ["recipient", "identity", "plugin", "passphrase-file", "new-passphrase-file"];
 
 /// Refuses an option that chooses a key, if it is also the name of a file in the working folder.
 pub(crate) fn check(words: &[OsString]) -> Result<()> {

@@ -1,50 +1,45 @@
 #![doc = include_str!("../README.md")]
 
 // Each group of modules imports only from the groups after it.
-mod inspect;
-#[doc(hidden)]
-pub mod internal;
 mod plugin;
 
 mod key_files;
 
 mod scheme;
 
-mod age;
+mod text;
+
+mod classify;
 mod paper;
+pub mod passphrase;
+mod ssh;
 
-mod encoding;
-mod passphrase;
+mod problem;
 
-mod buffer;
-mod random;
-
-mod error;
-
-mod fingerprint;
-pub mod limits;
-
-pub use age::FileKey;
-pub use age::ask::Ask;
-pub use age::identity::{Identity, Unwrap};
-pub use age::reader::Reader;
-pub use age::recipient::{Labels, Recipient, Wrap};
-pub use age::stanza::Stanza;
-pub use age::stanza_kind::StanzaKind;
-pub use age::writer::Writer;
-pub use error::{Error, FileKind};
-pub use fingerprint::Fingerprint;
-pub use inspect::{Contents, inspect};
-pub use key_files::{IdentityFile, KeyStore, ProtectedKeys};
+pub use classify::{Kind, classify, classify_argument};
+pub use key_files::{Contents, IdentityFile, KeyReader, KeyStore, Keys, Source};
+pub use nieder_age::{
+    Ask, Effort, Error, FileKey, Fingerprint, Identity, Labels, ParameterSet, Passphrase,
+    Recipient, Stanza, Unwrap, Wrap, Writer, Zeroizing, limits,
+};
 pub use nieder_constant_weight::Kind as CodecKind;
-/// Another name for [`CodecKind`]. The `Codec` of `nieder-constant-weight` is a kind with its sizes.
-pub use nieder_constant_weight::Kind as Codec;
-pub use nieder_kem::ParameterSet;
-pub use passphrase::Passphrase;
+pub use plugin::run_age_plugin;
+pub use problem::{Missing, Problem};
 /// The version of the generator traits that this crate takes.
 pub use rand_core;
-pub use scheme::{Decryptor, Encryptor, FileInfo, Format, KeyKind, PublicKey, SecretKey};
-/// Holds an answer of [`Ask::ask`].
-pub use zeroize::Zeroizing;
+pub use scheme::{
+    Decryptor, Encryptor, FileInfo, Format, KeyKind, PublicKey, Reader, RecipientInfo, SecretKey,
+    Unlocked,
+};
+pub use text::source::BinaryForm;
+
+/// The parts beneath keys, for study and for checks. **Nothing here protects a file**, and a bare
+/// code decodes any syndrome for whoever asks.
+pub mod hazmat {
+    pub use nieder_age::bech32;
+
+    pub use crate::paper::size::params as paper_params;
+    pub use crate::paper::{paper_public_code, paper_secret_code, paper_seed};
+}
 
 type Result<T, E = Error> = std::result::Result<T, E>;

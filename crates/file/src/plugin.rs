@@ -6,14 +6,10 @@
 use std::fmt::Display;
 use std::io::{self, BufRead, Read, Write};
 
-use nieder_secret::ct::wiping_stack;
+use nieder_age::{check_recipient_count, find_file_key};
 use nieder_stream::{Text, escape, excerpt};
 
-use crate::age::wrap::nieder;
-use crate::age::{header, identity, stanza};
-use crate::buffer::KEM_STACK_LEN;
-use crate::key_files::{Missing, RecipientList};
-use crate::{Error, FileKey, Fingerprint, Identity, KeyStore, Result, Stanza, StanzaKind, limits};
+use crate::{Error, FileKey, Identity, KeyReader, KeyStore, Recipient, Result, Stanza, limits};
 
 /// The most commands that we keep, and the most stanzas that we make.
 const MAX_COMMANDS: usize = 4 * limits::RECIPIENTS;
@@ -22,12 +18,13 @@ const MAX_LEN: usize = 2 * limits::HEADER_LEN;
 /// How much more is passed over after a fault, so that a client that is still writing gets to read.
 const MAX_SKIPPED_LEN: u64 = 1 << 30;
 
-/// Serves one run of `state_machine` for `age-plugin-nieder`.
-pub fn run(
+/// Serves one run of `state_machine` for `age-plugin-nieder`. Keys pass through both streams, so give
+/// them unbuffered.
+pub fn run_age_plugin(
     state_machine: &str,
     store: Option<&KeyStore>,
     input: impl Read,
-    output: impl Write,
+    mut output: impl Write,
 ) -> Result<()> {
     let serve = match state_machine {
         "recipient-v1" => wrap,
@@ -38,18 +35,9 @@ pub fn run(
         }
     };
     // `Text` serves as a buffer that is wiped.
-    wiping_stack::<KEM_STACK_LEN, _>(|| {
-        converse(Text::new(input), output, |request| serve(request, store))
-    })
-}
-
-fn converse(
-    mut input: impl BufRead,
-    mut output: impl Write,
-    serve: impl FnOnce(&Request) -> Replies,
-) -> Result<()> {
+    let mut input = Text::new(input);
     let replies = match Request::read(&mut input) {
-        Ok(request) => serve(&request),
+        Ok(request) => serve(&request, store),
         Err(error @ (Error::Read(_) | Error::CutOff)) => return Err(error),
         Err(error) => {
             skip_to_done(&mut input).map_err(Error::reading)?;
@@ -64,13 +52,13 @@ fn converse(
         // None of our commands has an answer that changes what we do.
         receive(&mut input)?;
     }
-    send(&Stanza::of_line("done".into(), &[]))
+    send(&command("done", &[]))
 }
 
 /// The next command, and its length.
 fn receive(input: &mut impl BufRead) -> Result<(Stanza, usize)> {
     let mut input = input.take(MAX_LEN as u64);
-    match stanza::read_line(&mut input).and_then(|line| Stanza::read(&line, &mut input)) {
+    match Stanza::read(&mut input) {
         Err(Error::CutOff) if input.limit() == 0 => Err(too_long()),
         command => Ok((command?, MAX_LEN - input.limit() as usize)),
     }
@@ -111,25 +99,25 @@ impl Request {
         let (mut request, mut total, mut last) = (Self::default(), 0, None);
         loop {
             let (command, mut len) = receive(input)?;
-            match command.split() {
-                ("done", _) => return Ok(request),
-                ("add-recipient" | "add-identity" | "wrap-file-key" | "extension-labels", _) => {
+            match command.name() {
+                "done" => return Ok(request),
+                "add-recipient" | "add-identity" | "wrap-file-key" | "extension-labels" => {
                     request.commands.push(command);
                 }
-                ("recipient-stanza", arguments) => {
-                    let (file, line) = (arguments.split_once(' '))
-                        .and_then(|(file, line)| Some((file.parse().ok()?, line)))
-                        .ok_or_else(|| Error::damaged_header("a stanza has no file"))?;
+                "recipient-stanza" => {
+                    let mut words = command.arguments();
+                    let (file, name) =
+                        (words.next().and_then(|file| file.parse().ok()).zip(words.next()))
+                            .ok_or_else(|| Error::damaged_header("a stanza has no file"))?;
                     // The protocol sends a file's stanzas together.
                     let before = last.filter(|&(other, _)| other == file);
                     let index = before.map_or(0, |(_, index)| index + 1);
                     last = Some((file, index));
-                    if line.split(' ').next() == Some(nieder::NAME) {
-                        request.stanzas.push((
-                            file,
-                            index,
-                            Stanza::of_line(line.into(), command.body()),
-                        ));
+                    if name == "nieder-v1" {
+                        // A fourth argument is enough to make it malformed.
+                        let stanza =
+                            Stanza::new(name, &Vec::from_iter(words.take(4)), command.body())?;
+                        request.stanzas.push((file, index, stanza));
                     }
                     // A stanza counts as it does in its header.
                     len -= "recipient-stanza 0 ".len();
@@ -154,33 +142,29 @@ fn wrap(request: &Request, store: Option<&KeyStore>) -> Replies {
     let internal = |error| failure("internal", &error);
     let [names, keys, files] = ["add-recipient", "add-identity", "wrap-file-key"]
         .map(|name| named(commands, name).count());
-    header::check_recipient_count(names + keys).map_err(internal)?;
+    check_recipient_count(names + keys).map_err(internal)?;
     let stanzas = (names + keys) * files;
     Error::check_limit("the number of stanzas", stanzas, MAX_COMMANDS).map_err(internal)?;
 
-    let mut list = RecipientList::new(store);
-    parse_all(commands, "recipient", |name| list.add_text(name, &mut ()))?;
-    let mut recipients = list.finish().map_err(|missing| {
-        let Missing { source, fingerprint, .. } = missing[0];
-        failure(&format!("recipient {source}"), &not_found(fingerprint, store))
-    })?;
-    if recipients.len() != names {
-        return Err(internal(Error::Ambiguous("key in a command")));
-    }
-    let own = |key: &str| identity(key)?.recipient();
-    recipients.extend(parse_all(commands, "identity", own)?);
+    let reader = store.into_iter().cloned().fold(KeyReader::default(), KeyReader::store);
+    let mut recipients = parse_all(commands, "recipient", |name| find(name, &reader, store))?;
+    recipients.extend(parse_all(commands, "identity", |key| key.parse::<Identity>()?.recipient())?);
 
     let mut replies = Vec::new();
     if named(commands, "extension-labels").next().is_some() {
-        replies.push(Stanza::of_line("labels postquantum".into(), &[]));
+        replies.push(command("labels postquantum", &[]));
     }
-    for (file, command) in named(commands, "wrap-file-key").enumerate() {
-        let file_key = (command.body().as_array().map(FileKey::new))
+    for (file, key) in named(commands, "wrap-file-key").enumerate() {
+        let file_key = (key.body().as_array().map(FileKey::new))
             .ok_or_else(|| internal(Error::damaged_key("it is not 16 bytes")))?;
         for recipient in &recipients {
-            for stanza in recipient.wrap(&file_key).map_err(internal)?.0 {
-                let line = format!("recipient-stanza {file} {}", *stanza.line);
-                replies.push(Stanza::of_line(line, stanza.body()));
+            for stanza in recipient.wrap_key(&file_key).map_err(internal)?.0 {
+                let (name, arguments) =
+                    (stanza.name(), Vec::from_iter(stanza.arguments()).join(" "));
+                replies.push(command(
+                    &format!("recipient-stanza {file} {name} {arguments}"),
+                    stanza.body(),
+                ));
             }
         }
     }
@@ -188,64 +172,58 @@ fn wrap(request: &Request, store: Option<&KeyStore>) -> Replies {
 }
 
 fn unwrap(request: &Request, _: Option<&KeyStore>) -> Replies {
-    let identities = parse_all(&request.commands, "identity", identity)?;
-    let reply = |stanzas: &[(u64, usize, Stanza)]| match file_key(stanzas, &identities) {
-        Ok(key) => {
-            key.map(|key| Stanza::of_line(format!("file-key {}", stanzas[0].0), key.as_bytes()))
+    let identities = parse_all(&request.commands, "identity", str::parse)?;
+    let reply = |stanzas: &[(u64, usize, Stanza)]| {
+        for (file, index, stanza) in stanzas {
+            stanza.check().map_err(|error| failure(&format!("stanza {file} {index}"), &error))?;
         }
-        Err(failure) => Some(failure),
+        let (file, stanzas) =
+            (stanzas[0].0, Vec::from_iter(stanzas.iter().map(|each| each.2.clone())));
+        let key =
+            find_file_key(&identities, &stanzas).map_err(|error| failure("internal", &error))?;
+        Ok(key.map(|key| command(&format!("file-key {file}"), key.as_bytes())))
     };
-    Ok(request.stanzas.chunk_by(|a, b| a.0 == b.0).filter_map(reply).collect())
-}
-
-fn file_key(
-    stanzas: &[(u64, usize, Stanza)],
-    identities: &[Identity],
-) -> Result<Option<FileKey>, Stanza> {
-    let check = |(file, index, stanza): &(u64, usize, Stanza)| {
-        let checked = StanzaKind::of(stanza).map(|_| stanza.clone());
-        checked.map_err(|error| failure(&format!("stanza {file} {index}"), &error))
-    };
-    let stanzas = stanzas.iter().map(check).collect::<Result<Vec<_>, _>>()?;
-    identity::unwrap(identities, &stanzas).map_err(|error| failure("internal", &error))
-}
-
-fn identity(text: &str) -> Result<Identity> {
-    text.parse().map_err(|error| match error {
-        Error::Line { error, .. } => *error,
-        error => error,
-    })
+    let files = request.stanzas.chunk_by(|a, b| a.0 == b.0);
+    Ok(files.filter_map(|stanzas| reply(stanzas).unwrap_or_else(Some)).collect())
 }
 
 fn named<'a>(commands: &'a [Stanza], name: &'a str) -> impl Iterator<Item = &'a Stanza> {
-    commands.iter().filter(move |command| command.split().0 == name)
+    commands.iter().filter(move |command| command.name() == name)
 }
 
 /// Parses the argument of every `add-recipient` or `add-identity` command.
 fn parse_all<T>(
     commands: &[Stanza],
     what: &str,
-    mut parse: impl FnMut(&str) -> Result<T>,
+    parse: impl Fn(&str) -> Result<T>,
 ) -> Result<Vec<T>, Stanza> {
     let parse = |(index, command): (usize, &Stanza)| {
-        parse(command.split().1).map_err(|error| failure(&format!("{what} {index}"), &error))
+        let text = command.arguments().next().filter(|_| command.arguments().count() == 1);
+        parse(text.unwrap_or_default()).map_err(|error| failure(&format!("{what} {index}"), &error))
     };
     named(commands, &format!("add-{what}")).enumerate().map(parse).collect()
 }
 
-fn not_found(fingerprint: Fingerprint, store: Option<&KeyStore>) -> String {
-    match store.and_then(KeyStore::relative_config_dir) {
+fn find(name: &str, reader: &KeyReader, store: Option<&KeyStore>) -> Result<Recipient> {
+    let fingerprint = name.parse()?;
+    let why = match store.and_then(KeyStore::relative_config_dir) {
         Some(folder) => format!(
-            "the public key with fingerprint {fingerprint} was not found: age starts plugins in \
-             another folder, so NIEDER_HOME must be an absolute path, not {}",
+            "was not found: age starts plugins in another folder, so NIEDER_HOME must be an absolute \
+             path, not {}",
             escape(folder.as_os_str().as_encoded_bytes())
         ),
-        None => {
-            format!("{}; run `nieder import` on its .pub file", Error::NotImported(fingerprint))
-        }
-    }
+        None => "has not been imported; run `nieder import` on its .pub file".into(),
+    };
+    let missing =
+        Error::Foreign(format!("the public key with fingerprint {fingerprint} {why}").into());
+    reader.find(fingerprint)?.map(Recipient::from).ok_or(missing)
 }
 
 fn failure(subject: &str, message: &impl Display) -> Stanza {
-    Stanza::of_line(format!("error {subject}"), message.to_string().as_bytes())
+    command(&format!("error {subject}"), message.to_string().as_bytes())
+}
+
+fn command(line: &str, body: &[u8]) -> Stanza {
+    let words = Vec::from_iter(line.split(' '));
+    Stanza::new(words[0], &words[1..], body).expect("our commands are printable words")
 }

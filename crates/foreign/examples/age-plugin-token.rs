@@ -13,8 +13,7 @@ use hpke::aead::ChaCha20Poly1305;
 use hpke::kdf::HkdfSha256;
 use hpke::kem::{DhP256HkdfSha256 as P256, MlKem768P256};
 use hpke::{Deserializable, Kem, OpModeR, Serializable};
-use nieder_file::internal::{bech32_encode, read_line};
-use nieder_file::{Error, Stanza};
+use nieder_age::{Error, Stanza, bech32};
 use sha2::{Digest, Sha256};
 
 const SEED: [u8; 32] = [7; 32];
@@ -22,7 +21,7 @@ const SEED: [u8; 32] = [7; 32];
 fn main() -> Result<(), Error> {
     if env::args().len() == 1 {
         for (prefix, key) in [("age1tag1", classical_key()), ("age1tagpq1", hybrid_key())] {
-            println!("{}", String::from_utf8_lossy(&bech32_encode(prefix, &key)));
+            println!("{}", String::from_utf8_lossy(&bech32::encode(prefix, &key)));
         }
         return Ok(());
     }
@@ -55,7 +54,7 @@ fn hybrid_key() -> Vec<u8> {
 
 fn receive() -> Result<Stanza, Error> {
     let input = &mut io::stdin().lock();
-    Stanza::read(&read_line(input)?, input)
+    Stanza::read(input)
 }
 
 fn open(message: &Stanza) -> Option<Vec<u8>> {

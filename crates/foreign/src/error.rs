@@ -1,6 +1,6 @@
-//! Failures that `nieder-file` has no name for.
+//! Failures that `nieder-age` has no name for.
 
-use nieder_file::Error;
+use nieder_age::Error;
 
 /// What this crate puts in [`Error::Foreign`]. Any text from outside is escaped.
 #[derive(Debug, thiserror::Error)]

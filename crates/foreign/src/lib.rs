@@ -6,7 +6,7 @@ mod public;
 pub mod ssh;
 mod tagged;
 
-use nieder_file::{Error, Recipient};
+use nieder_age::{Error, Recipient};
 
 pub use error::Refusal;
 

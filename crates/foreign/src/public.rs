@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use base64ct::{Base64Unpadded, Encoding};
 use hkdf::Hkdf;
-use nieder_file::{Ask, Error, FileKey, Labels, Stanza, Wrap};
+use nieder_age::{Ask, Error, FileKey, Labels, Stanza, Wrap};
 use sha2::{Digest, Sha256};
 
 use crate::error::refusal;

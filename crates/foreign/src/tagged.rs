@@ -4,8 +4,7 @@ use hpke::aead::ChaCha20Poly1305;
 use hpke::kdf::HkdfSha256;
 use hpke::kem::{DhP256HkdfSha256, MlKem768P256};
 use hpke::{Deserializable, Kem, OpModeS, Serializable};
-use nieder_file::internal::bech32_decode;
-use nieder_file::{Error, Recipient};
+use nieder_age::{Error, Recipient, bech32};
 use p256::elliptic_curve::sec1::ToSec1Point;
 
 use crate::public::{POST_QUANTUM_STANZA, Public, Seal};
@@ -16,7 +15,7 @@ const ML_KEM_KEY_LEN: usize = 1184;
 
 /// Parses a compressed point of P-256.
 pub(crate) fn classical(text: &str) -> Result<Recipient, Error> {
-    let (name, key) = ("p256tag", bech32_decode(CLASSICAL_PREFIX, text.as_bytes())?.to_vec());
+    let (name, key) = ("p256tag", bech32::decode(CLASSICAL_PREFIX, text.as_bytes())?.to_vec());
     let [2 | 3, ..] = key[..] else { return Err(invalid()) };
     let point = p256::PublicKey::from_sec1_bytes(&key).map_err(|_| invalid())?;
     let seal = seal::<DhP256HkdfSha256>(name, point.to_sec1_point(false).as_bytes())?;
@@ -25,7 +24,7 @@ pub(crate) fn classical(text: &str) -> Result<Recipient, Error> {
 
 /// Parses an ML-KEM-768 key and an uncompressed point. Only the point goes into the tags.
 pub(crate) fn hybrid(text: &str) -> Result<Recipient, Error> {
-    let (name, key) = (POST_QUANTUM_STANZA, bech32_decode(HYBRID_PREFIX, text.as_bytes())?);
+    let (name, key) = (POST_QUANTUM_STANZA, bech32::decode(HYBRID_PREFIX, text.as_bytes())?);
     let seal = seal::<MlKem768P256>(name, &key)?;
     Ok(Recipient::new(Public { name, text: text.into(), key: key[ML_KEM_KEY_LEN..].into(), seal }))
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::Read;
 
 use nieder_constant_weight::{Codec, Kind};
-use nieder_file::internal::paper_params;
+use nieder_file::hazmat::paper_params;
 use nieder_goppa::Params;
 use nieder_reference::{bits, niederreiter, sendrier};
 use nieder_stream::excerpt;

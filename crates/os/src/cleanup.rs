@@ -1,10 +1,11 @@
-//! The temporary files that a signal must not leave behind.
+//! The temporary files that a signal must not leave behind, and the steps that it must not cut.
 
-use std::fs;
-use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError, RwLock, RwLockReadGuard};
 
-static FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+use crate::Entry;
+
+static FILES: Mutex<Vec<Entry>> = Mutex::new(Vec::new());
+static STEPS: RwLock<()> = RwLock::new(());
 static WATCH: OnceLock<fn()> = OnceLock::new();
 
 /// Has `watch` called before each step that a signal must not cut short. A program starts catching
@@ -13,24 +14,37 @@ pub fn when_needed(watch: fn()) {
     WATCH.get_or_init(|| watch);
 }
 
-/// Waits for the step that is under way, removes the temporary files, and calls `end`. No other
+/// Waits for the steps that are under way, removes the temporary files, and calls `end`. No other
 /// step starts meanwhile.
 pub fn and_then(end: impl FnOnce()) {
-    let files = lock();
-    for file in files.iter() {
-        let _ = fs::remove_file(file);
-    }
+    let (_steps, files) = (STEPS.write(), files());
+    files.iter().for_each(|file| drop(file.remove()));
     end();
 }
 
-/// The list. A signal waits while this lives, so a step and its entry happen together.
-pub(crate) type Hold = MutexGuard<'static, Vec<PathBuf>>;
+/// A signal waits from [`begin`](Self::begin) until this ends or is dropped.
+#[derive(Default)]
+pub(crate) struct Step(Option<RwLockReadGuard<'static, ()>>);
 
-pub(crate) fn hold() -> Hold {
-    WATCH.get().inspect(|watch| watch());
-    lock()
+impl Step {
+    pub(crate) fn begin(&mut self) {
+        WATCH.get().inspect(|watch| watch());
+        self.0.get_or_insert_with(|| STEPS.read().unwrap_or_else(PoisonError::into_inner));
+    }
+
+    pub(crate) fn end(&mut self) {
+        self.0 = None;
+    }
 }
 
-fn lock() -> Hold {
+pub(crate) fn add(file: &Entry) {
+    files().push(file.clone());
+}
+
+pub(crate) fn forget(file: &Entry) {
+    files().retain(|other| (other.folder.id(), &other.name) != (file.folder.id(), &file.name));
+}
+
+fn files() -> MutexGuard<'static, Vec<Entry>> {
     FILES.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -4,6 +4,8 @@ use std::fs::{DirBuilder, File};
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
+use crate::{Folder, folder_of};
+
 /// Closes a file that was written. A cloud mount, or NFS with a quota, may report only now that
 /// the data is lost, and dropping a `File` discards that report.
 pub fn close(file: File) -> io::Result<()> {
@@ -28,20 +30,6 @@ pub fn sync(file: &File) -> io::Result<()> {
     synced.or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })
 }
 
-/// Waits until the disk holds the names in `folder`.
-pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
-    File::open(folder).and_then(|folder| sync(&folder)).or_else(|error| match error.kind() {
-        // Windows opens no folder as a file.
-        _ if cfg!(windows) => Ok(()),
-        // A folder that may be written but not read cannot be opened. And some systems sync only
-        // what is open for writing, which a folder never is.
-        ErrorKind::PermissionDenied | ErrorKind::IsADirectory => Ok(()),
-        #[cfg(unix)]
-        _ if error.raw_os_error() == Some(libc::EBADF) => Ok(()),
-        _ => Err(error),
-    })
-}
-
 /// Makes `folder` and those above it, for their owner alone, so that they survive a power cut.
 pub fn create_folders(folder: &Path) -> io::Result<()> {
     let missing = |path: &&Path| !path.as_os_str().is_empty() && !path.exists();
@@ -50,11 +38,7 @@ pub fn create_folders(folder: &Path) -> io::Result<()> {
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
     builder.recursive(true).create(folder)?;
-    new.into_iter().try_for_each(|path| sync_folder(folder_of(path)))
-}
-
-pub(crate) fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    new.into_iter().try_for_each(|path| Folder::open(folder_of(path))?.sync())
 }
 
 pub(crate) fn is_unsupported(error: &io::Error) -> bool {

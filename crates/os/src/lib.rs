@@ -2,21 +2,20 @@
 
 pub mod cleanup;
 mod durable;
+mod facts;
+mod folder;
 mod placement;
-#[cfg(any(unix, windows))]
 mod raw;
 mod staged;
 #[cfg(feature = "program")]
 mod streams;
 
 pub use durable::{close, create_folders, sync};
+pub use facts::{Facts, FileId, Kind};
+pub use folder::{Entry, Folder, folder_of};
 pub use placement::spawn_on_another_core;
-#[cfg(all(windows, feature = "program"))]
-pub use raw::program::on_interrupt;
-#[cfg(all(unix, feature = "program"))]
-pub use raw::program::{has_default_action, lock_byte, suspend};
-pub use staged::{Folders, Sealed, Staged, Terms, is_temporary};
-#[cfg(all(unix, feature = "program"))]
-pub use streams::wait_for_input;
 #[cfg(feature = "program")]
-pub use streams::{Waiting, stdin, stdout};
+pub use raw::program::*;
+pub use staged::{Changed, Replaces, Staged, is_temporary, stage, write_file};
+#[cfg(feature = "program")]
+pub use streams::*;

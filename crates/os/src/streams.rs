@@ -6,7 +6,10 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::AsFd as Stream;
 #[cfg(windows)]
 use std::os::windows::io::AsHandle as Stream;
+use std::path::Path;
 use std::time::Duration;
+
+use crate::{Facts, Kind};
 
 /// How long to sleep where the system cannot say when a stream is ready.
 const NAP: Duration = Duration::from_millis(5);
@@ -59,6 +62,68 @@ fn share_console(stream: impl Stream, standard: impl Stream) -> bool {
     use std::io::IsTerminal;
 
     stream.as_handle().is_terminal() && standard.as_handle().is_terminal()
+}
+
+/// The keys that end what is typed on a terminal.
+pub const END_KEY: &str = if cfg!(windows) { "Ctrl-Z" } else { "Ctrl-D" };
+
+/// Whether `path` is a name of standard input (0) or output (1). Opening that anew fails if it is a
+/// socket, as under Node.js, or another user's pipe.
+pub fn names_stream(path: &Path, descriptor: usize) -> bool {
+    let name = ["/dev/stdin", "/dev/stdout"][descriptor];
+    [name, &format!("/dev/fd/{descriptor}"), &format!("/proc/self/fd/{descriptor}")]
+        .iter()
+        .any(|name| path == Path::new(name))
+}
+
+/// Enlarges `file` if it is a pipe. The usual 64 KiB is less than one batch of work, so the
+/// programs at its two ends would keep waiting for each other.
+pub fn widen_pipe(_file: &File) {
+    #[cfg(target_os = "linux")]
+    if rustix::pipe::fcntl_getpipe_size(_file).is_ok_and(|size| size < 256 << 10) {
+        let _ = rustix::pipe::fcntl_setpipe_size(_file, 256 << 10);
+    }
+}
+
+/// Whether the shell opened `file` with `>>`.
+pub fn appends(_file: &File) -> bool {
+    cfg_select! {
+        unix => rustix::fs::fcntl_getfl(_file).is_ok_and(|flags| flags.contains(rustix::fs::OFlags::APPEND)),
+        _ => false,
+    }
+}
+
+/// Whether standard output is appended to a file whose last line may lack its line feed.
+pub fn appends_in_mid_line(stdout: &File) -> bool {
+    let Ok(Facts { kind: Kind::File, len: _len @ 1.., .. }) = Facts::of(stdout) else {
+        return false;
+    };
+    cfg_select! {
+        unix => {
+            // The shell opened it for writing only.
+            let (mut last, read_at) = ([0], std::os::unix::fs::FileExt::read_at);
+            let _ = File::open("/dev/stdout").and_then(|file| read_at(&file, &mut last, _len - 1));
+            appends(stdout) && last != *b"\n"
+        }
+        _ => true,
+    }
+}
+
+/// How many more files than one this process can work on at once, if each takes `descriptors` of
+/// them beside the `reserved` ones. Threads take address space, so under a limit on that it is 0.
+pub fn spare_capacity(_reserved: u64, _descriptors: u64) -> u64 {
+    #[cfg(unix)]
+    {
+        use rustix::process::{Resource, getrlimit};
+        let memory = [Resource::As, Resource::Data].map(|what| getrlimit(what).current);
+        if memory.into_iter().flatten().any(|bytes| bytes < 16 << 30) {
+            return 0;
+        }
+        if let Some(limit) = getrlimit(Resource::Nofile).current {
+            return limit.saturating_sub(_reserved) / _descriptors;
+        }
+    }
+    u64::MAX
 }
 
 /// A stream that waits when it is not ready, and goes on after a signal.

@@ -8,7 +8,7 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use nieder_file::{CodecKind, KeyKind, ParameterSet};
 
 use crate::context::Context;
-use crate::error::{Error, Result, STDOUT};
+use crate::error::{Error, Result};
 use crate::input::Input;
 use crate::{redact, terminal};
 
@@ -60,7 +60,7 @@ pub fn report(mut error: clap::Error) -> Result<()> {
         }
         // Only clap knows whether to use colour.
         let printed = error.print().and_then(|()| io::stdout().flush());
-        return printed.map_err(|error| Error::writing(error, STDOUT));
+        return printed.map_err(terminal::not_printed);
     }
     if may_hold_passphrase(&error) {
         return Err(passphrase_argument());
@@ -69,7 +69,7 @@ pub fn report(mut error: clap::Error) -> Result<()> {
         && redact::touches_secret(word)
     {
         return Err(Error::usage("an argument looks like a key, where a file's name belongs")
-            .hint("a secret key in an argument can be seen by other users; keep it in a file"));
+            .hint(crate::hints::KEEP_IN_A_FILE));
     }
     let mut words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
     let all_safe = words.all(|word| terminal::shown(&word) == word);
@@ -118,7 +118,7 @@ fn passphrase_argument() -> Error {
 
 /// Opens the input of a command that has a `--passphrase` flag. A name that follows the flag and
 /// opens no file may be a passphrase, so it is not repeated.
-pub fn open_input(path: Option<&Path>, cx: &mut Context) -> Result<Input> {
+pub fn open_input(path: Option<&Path>, cx: &Context) -> Result<Input> {
     cx.open(path).map_err(|error| match after_passphrase_flag().first() {
         Some(next) if path.is_some_and(|path| path.to_string_lossy() == *next) => {
             error.renamed("the input").better_hint(NO_PASSPHRASE_ARGUMENT)

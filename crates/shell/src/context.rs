@@ -1,25 +1,28 @@
 //! What every command is given: the thread count, and the only way to open files.
 //!
-//! Each file that is opened or created here is claimed, so no command can write over something
-//! that it reads.
+//! Each file that is opened or created here is claimed for the whole run, so no command can write
+//! over something that it reads. Clones share the claims.
 
 use std::num::NonZeroUsize;
 use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use nieder_os::FileId;
 
 use crate::claims::Claims;
 use crate::error::Result;
 use crate::input::Input;
 use crate::output::{Output, Target};
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Context {
     threads: Option<NonZeroUsize>,
-    claims: Claims,
+    claims: Arc<Mutex<Claims>>,
 }
 
 impl Context {
     pub fn new(threads: Option<NonZeroUsize>) -> Self {
-        Self { threads, claims: Claims::default() }
+        Self { threads, ..Self::default() }
     }
 
     /// `--threads`, or all cores.
@@ -27,49 +30,50 @@ impl Context {
         self.threads.map_or_else(nieder_stream::available_threads, NonZeroUsize::get)
     }
 
-    /// The same, but 1 for an input that is done in less time than counting the cores takes.
-    pub fn threads_for(&self, input: &Input) -> usize {
-        if input.size().is_some_and(|size| size <= 64 << 10) { 1 } else { self.threads() }
-    }
-
-    /// Whether the user has left it open to start a thread.
-    pub fn allows_helper(&self) -> bool {
-        self.threads != Some(NonZeroUsize::MIN)
+    /// `--threads`, or 0 for a library to count the cores, which takes longer than a small input.
+    pub fn thread_limit(&self) -> usize {
+        self.threads.map_or(0, NonZeroUsize::get)
     }
 
     /// Opens the input. No path, or `-`, is standard input.
-    pub fn open(&mut self, path: Option<&Path>) -> Result<Input> {
+    pub fn open(&self, path: Option<&Path>) -> Result<Input> {
         self.open_as(path, "the input")
     }
 
     /// Opens a file that messages call `role`, such as "the secret key".
-    pub fn open_as(&mut self, path: Option<&Path>, role: &str) -> Result<Input> {
-        self.claims.stdin(path, role)?;
-        self.claim(Input::open(path)?, role)
-    }
-
-    /// Opens an input that must be a regular file, and not a link to one.
-    pub fn open_regular(&mut self, path: &Path) -> Result<Input> {
-        self.claim(Input::open_regular(path)?, "the input")
-    }
-
-    /// Like [`open_as`](Self::open_as), for a file that need not be there.
-    pub fn open_if_there(&mut self, path: &Path, role: &str) -> Result<Option<Input>> {
-        Input::open(Some(path)).ok().map(|input| self.claim(input, role)).transpose()
-    }
-
-    fn claim(&mut self, input: Input, role: &str) -> Result<Input> {
-        self.claims.read(input.file(), format!("{role} ({})", input.name()))?;
+    pub fn open_as(&self, path: Option<&Path>, role: &str) -> Result<Input> {
+        self.claims().stdin(path, role)?;
+        let input = Input::open(path, self)?;
+        self.claims().read(input.facts(), role, input.name())?;
         Ok(input)
     }
 
     /// Starts an output. A file appears only when [`Output::finish`] succeeds.
-    pub fn create(&mut self, target: Target<'_>) -> Result<Output> {
-        Output::create(target, &mut self.claims)
+    pub fn create(&self, target: Target<'_>) -> Result<Output> {
+        Output::create(target, self)
     }
 
     /// Whether any output is a file that the run must name.
     pub fn promises_files(&self) -> bool {
-        self.claims.promises_files()
+        !self.claims().promised.is_empty()
     }
+
+    /// Whether this file has been opened as a secret key.
+    pub fn uses_as_key(&self, file: FileId) -> bool {
+        self.claims().read.get(&file).is_some_and(|(role, _)| *role == crate::keys::SECRET_KEY)
+    }
+
+    /// Whether this file is an output of the run.
+    pub fn made(&self, file: FileId) -> bool {
+        self.claims().made.contains(&file)
+    }
+
+    pub(crate) fn claims(&self) -> MutexGuard<'_, Claims> {
+        lock(&self.claims)
+    }
+}
+
+/// A panic ends the run anyway, so a poisoned lock changes nothing.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

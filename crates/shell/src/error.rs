@@ -4,6 +4,10 @@ use std::error::Error as StdError;
 use std::fmt::{self, Display};
 use std::io::{self, ErrorKind};
 
+use nieder_file::{Error as Fault, Problem};
+
+use crate::hints;
+
 /// What messages call standard output.
 pub const STDOUT: &str = "standard output";
 
@@ -14,8 +18,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub struct Error {
     file: Option<String>,
     cause: String,
-    pub hint: Option<String>,
-    pub status: u8,
+    pub(crate) hint: Option<String>,
+    pub(crate) status: u8,
     kind: Kind,
 }
 
@@ -40,17 +44,6 @@ impl Error {
     /// Ends the run with `status` and no message.
     pub fn quiet(status: u8) -> Self {
         Self { status, kind: Kind::Quiet, ..Self::new("the output was closed") }
-    }
-
-    /// A failure to write the output `name`.
-    ///
-    /// A reader that closes standard output has all that it wants, as with `| head`. Behind `-o`
-    /// the shell cannot see the reader fail, so the status must tell that the output is not whole.
-    pub fn writing(error: io::Error, name: &str) -> Self {
-        match error.kind() {
-            ErrorKind::BrokenPipe => Self::quiet(u8::from(name != STDOUT)),
-            _ => Self::from(error).about(name),
-        }
     }
 
     /// A failure because the output's name is taken.
@@ -113,6 +106,9 @@ impl Error {
     }
 
     fn from_io(error: &io::Error) -> Self {
+        if let Some(fault) = error.get_ref().and_then(|inner| inner.downcast_ref()) {
+            return Self::from_fault(fault);
+        }
         let text = error.to_string();
         let cause = match text.split_once(" (os error") {
             // Windows has two sentences of its own for this.
@@ -148,12 +144,46 @@ impl Display for Error {
 
 impl<E: StdError + 'static> From<E> for Error {
     fn from(error: E) -> Self {
-        let error: &(dyn StdError + 'static) = &error;
+        Self::from_any(&error)
+    }
+}
+
+impl Error {
+    fn from_any(error: &(dyn StdError + 'static)) -> Self {
         let mut chain = std::iter::successors(Some(error), |&error| error.source());
         if let Some(Packed(packed)) = chain.find_map(|error| error.downcast_ref()) {
             return packed.clone();
         }
+        if let Some(fault) = error.downcast_ref() {
+            return Self::from_fault(fault);
+        }
         error.downcast_ref().map_or_else(|| Self::new(error), Self::from_io)
+    }
+
+    fn from_fault(fault: &Fault) -> Self {
+        match fault {
+            Fault::Read(error) | Fault::Write(error) => Self::from_any(error),
+            Fault::At { file, line, error } => {
+                let mut error = Self::from_fault(error);
+                if let (Some(line @ 1..), None) = (line, &error.file) {
+                    error.cause = format!("line {line}: {}", error.cause);
+                }
+                let name =
+                    file.as_deref().map(|name| if name == "-" { "standard input" } else { name });
+                name.into_iter().fold(error, Self::about)
+            }
+            _ => {
+                let is_misuse = fault.detail() == Some(&Problem::KeyAsPath);
+                let error = if is_misuse { Self::usage(fault) } else { Self::new(fault) };
+                hints::for_error(fault).into_iter().fold(error, Self::hint)
+            }
+        }
+    }
+}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        error.into_io(ErrorKind::Other)
     }
 }
 

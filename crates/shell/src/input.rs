@@ -1,86 +1,79 @@
 //! A file or standard input, with its name for messages.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, BufRead, ErrorKind, IoSliceMut, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::Path;
-use std::sync::{Arc, Once, OnceLock};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
-use nieder_file::FileKind;
-use nieder_os::Waiting;
+use nieder_os::{END_KEY, Entry, Facts, Kind, Waiting};
 use zeroize::Zeroizing;
 
-use crate::claims::named;
+use crate::claims::{named, not_stdin};
+use crate::context::Context;
 use crate::error::{About, Error, Result};
 use crate::output::Output;
 use crate::progress::Progress;
-use crate::system::{END_KEY, is_same_file, names_stdin, open_in_place, regular, widen_pipe};
 use crate::terminal;
 
-/// An unbuffered reader whose errors name it. [`Context::open`](crate::Context::open) makes one.
+/// More than the comments and the first key of a key file.
+const HEAD_LEN: usize = 16 << 10;
+
+/// An unbuffered reader whose errors name it. A regular file that changes while it is read gives
+/// an error in place of its end. [`Context::open`] makes one.
 pub struct Input {
-    file: File,
+    pub(crate) file: Arc<File>,
     name: String,
+    /// What it was when it was opened.
+    facts: Facts,
     size: Option<u64>,
-    /// What a regular file was when it was opened.
-    opened: Option<Metadata>,
-    growth_noted: Once,
+    gave_bytes: AtomicBool,
     progress: OnceLock<Arc<Progress>>,
+    cx: Context,
 }
 
 impl Input {
-    pub fn open(path: Option<&Path>) -> Result<Self> {
-        let (file, name) = match named(path) {
-            Some(path) if names_stdin(path) => (nieder_os::stdin(), path.display().to_string()),
-            Some(path) => (open_file(path), path.display().to_string()),
-            None => (nieder_os::stdin(), "standard input".to_owned()),
-        };
-        let file = file.about(&name)?;
-        widen_pipe(&file);
-        Self::new(file, name)
+    pub(crate) fn open(path: Option<&Path>, cx: &Context) -> Result<Self> {
+        let name = named(path).map_or("standard input".into(), |path| path.display().to_string());
+        let file = not_stdin(path).map_or_else(|| Ok(nieder_os::stdin()?), open_file);
+        Self::new(file.about(&name)?, name, cx)
     }
 
-    /// Neither follows a link nor waits for a pipe, even one that has just taken a file's place.
-    pub fn open_regular(path: &Path) -> Result<Self> {
-        let name = path.display().to_string();
-        let input = Self::new(open_in_place(path).about(&name)?, name)?;
+    /// Opens a regular file that is not claimed, so that the run may [rewrite](crate::output::Target::rewrite)
+    /// it. It neither follows a link nor waits for a pipe, even one that has just taken its place.
+    pub fn at(place: &Entry, name: String, cx: &Context) -> Result<Self> {
+        let input = Self::new(place.open().about(&name)?, name, cx)?;
         match input.size {
             Some(_) => Ok(input),
-            None => Err(Error::new("it is no longer a regular file").about(input.name)),
+            None => Err(Error::new("it is not a regular file").about(input.name)),
         }
     }
 
-    fn new(mut file: File, name: String) -> Result<Self> {
-        let opened = regular(&file);
-        if opened.is_none() && file.metadata().is_ok_and(|metadata| metadata.is_dir()) {
-            return Err(io::Error::from(ErrorKind::IsADirectory)).about(name);
+    fn new(mut file: File, name: String, cx: &Context) -> Result<Self> {
+        let (facts, mut size) = (Facts::of(&file).about(&name)?, None);
+        match facts.kind {
+            Kind::Folder => return Err(io::Error::from(ErrorKind::IsADirectory)).about(name),
+            Kind::File => {
+                size = Some(facts.len.saturating_sub(file.stream_position().unwrap_or(0)))
+            }
+            _ => nieder_os::widen_pipe(&file),
         }
-        let size = opened
-            .as_ref()
-            .map(|opened| opened.len().saturating_sub(file.stream_position().unwrap_or(0)));
-        Ok(Self { file, name, size, opened, growth_noted: Once::new(), progress: OnceLock::new() })
+        let (gave_bytes, progress) = Default::default();
+        Ok(Self { file: file.into(), name, facts, size, gave_bytes, progress, cx: cx.clone() })
     }
 
-    /// At the end of a regular file, checks that nobody cut it short meanwhile. The files of
-    /// `/proc` and `/sys` never have the size that they report, but nor does that report change.
-    fn check_end(&self) -> io::Result<()> {
-        let Some(opened) = &self.opened else { return Ok(()) };
-        let now = self.file.metadata()?;
-        if is_unchanged(opened, &now) {
-            return Ok(());
+    /// The files of `/proc` and `/sys` never have the size that they report, but nor does that
+    /// report change.
+    fn reached_end(&self) -> io::Result<()> {
+        if self.size.is_some() && !self.facts.is_unchanged(&Facts::of(&self.file)?) {
+            let hint =
+                "try again when nothing writes to it, or pipe a file that is still being written";
+            return Err(Error::new("it changed while it was read").hint(hint).into());
         }
-        let end = (&self.file).stream_position()?.min(now.len());
-        if end < opened.len() {
-            let cause = format!("it shrank from {} to {end} bytes while it was read", opened.len());
-            let error = Error::new(cause).hint("wait until nothing writes to it, and try again");
-            return Err(error.into_io(ErrorKind::Other));
-        }
-        if now.len() > opened.len() {
-            let name = terminal::shown(&self.name);
-            self.growth_noted.call_once(|| {
-                terminal::note(format!(
-                    "{name}: it grew while it was read; its end may be missing"
-                ));
-            });
+        let may_have_failed =
+            self.facts.kind == Kind::Pipe || self.size.is_none() && self.is_terminal();
+        if may_have_failed && !self.gave_bytes.load(Ordering::Relaxed) {
+            self.cx.claims().empty_pipe = Some(self.name());
         }
         Ok(())
     }
@@ -90,13 +83,14 @@ impl Input {
         Error::from(error).about(&self.name).into_io(kind)
     }
 
-    pub fn file(&self) -> &File {
-        &self.file
-    }
-
     /// The name for messages: the path as given, or "standard input".
     pub fn name(&self) -> String {
         self.name.clone()
+    }
+
+    /// What it was when it was opened.
+    pub fn facts(&self) -> &Facts {
+        &self.facts
     }
 
     /// The length of a regular file when it was opened. It may change, so it is only a guide.
@@ -104,58 +98,55 @@ impl Input {
         self.size
     }
 
+    pub fn is_terminal(&self) -> bool {
+        self.facts.kind == Kind::Device && self.file.is_terminal()
+    }
+
     /// Shows a bar as the input is read, unless it would mix with typing or with `output`.
-    pub fn show_progress(&mut self, label: &str, output: Option<&Output>) {
-        if self.file.is_terminal() {
+    pub fn show_progress(&self, label: &str, output: Option<&Output>) {
+        if self.is_terminal() {
             terminal::note(format!(
                 "Reading from the terminal. End with {END_KEY} on a line of its own."
             ));
-        } else {
-            self.start_bar(label, output);
         }
+        self.start_bar(label, output);
     }
 
-    /// The bar alone, for an input that a reader has borrowed already.
+    /// The bar alone.
     pub fn start_bar(&self, label: &str, output: Option<&Output>) {
-        if !self.file.is_terminal() && !output.is_some_and(Output::shares_screen) {
+        if !self.is_terminal() && !output.is_some_and(Output::shares_screen) {
             self.progress.get_or_init(|| Progress::bytes(label, self.size).into());
         }
     }
 
-    /// Counts what is read on a bar that many files share.
-    pub fn count_on(&self, progress: &Arc<Progress>) {
+    /// Counts what `work` reads on a bar that many files share, and then the rest of the file.
+    pub fn count_on<T>(&self, progress: &Arc<Progress>, work: impl FnOnce() -> T) -> T {
         self.progress.get_or_init(|| progress.clone());
+        let result = work();
+        let rest = || Some(self.size?.saturating_sub((&*self.file).stream_position().ok()?));
+        progress.end_file(|| rest().unwrap_or(0));
+        result
     }
 
-    /// Counts this file as done on that bar, however much of it was read.
-    pub fn count_the_rest(&self) {
-        let rest = || Some(self.size?.saturating_sub((&self.file).stream_position().ok()?));
-        self.progress.get().inspect(|progress| progress.end_file(|| rest().unwrap_or(0)));
-    }
-
-    /// Whether `path` still names this very file, and nothing has written to it since it was opened.
-    pub fn is_still_at(&self, path: &Path) -> bool {
-        let both = self.opened.as_ref().zip(path.symlink_metadata().ok());
-        both.is_some_and(|(opened, now)| is_same_file(opened, &now) && is_unchanged(opened, &now))
-    }
-
-    /// Reads the start, unless it would have to be typed.
-    pub fn head(&self) -> Result<Head> {
-        self.head_of(Head::LEN)
-    }
-
-    /// The same, up to `most` bytes.
-    pub fn head_of(&self, most: u64) -> Result<Head> {
+    /// Reads the first bytes, which tell what it is, unless they would have to be typed.
+    pub fn head(&self) -> Result<Zeroizing<Vec<u8>>> {
         let len = match self.size {
-            None if self.file.is_terminal() => 0,
+            None if self.is_terminal() => 0,
             // The files of `/proc` report no size.
-            None | Some(0) => most,
-            Some(size) => size.min(most),
+            None | Some(0) => HEAD_LEN,
+            Some(size) => size.min(HEAD_LEN as u64) as usize,
         };
-        let mut bytes = Zeroizing::new(vec![0; len as usize]);
+        let mut bytes = Zeroizing::new(vec![0; len]);
         let filled = nieder_stream::fill(&mut &*self, &mut bytes)?;
         bytes.truncate(filled);
-        Ok(Head(bytes))
+        Ok(bytes)
+    }
+
+    /// What a regular file is by its first bytes. It then stands where it did.
+    pub fn classify(&self) -> Result<nieder_file::Kind> {
+        let head = self.head()?;
+        (&*self).seek_relative(-(head.len() as i64))?;
+        Ok(nieder_file::classify(&head))
     }
 
     /// Reads all that is typed or pasted on a terminal.
@@ -188,28 +179,6 @@ impl Input {
     }
 }
 
-/// The first bytes of an input, which tell what it is.
-#[derive(Default)]
-pub struct Head(Zeroizing<Vec<u8>>);
-
-impl Head {
-    /// More than the comments and the first key of a key file.
-    const LEN: u64 = 16 << 10;
-
-    pub fn bytes(&self) -> &[u8] {
-        &self.0
-    }
-
-    pub fn kind(&self) -> FileKind {
-        nieder_file::internal::kind_of(&self.0)
-    }
-
-    /// The whole input again.
-    pub fn before<'a>(&'a self, rest: impl Read + Send + 'a) -> impl Read + Send + 'a {
-        self.0.chain(rest)
-    }
-}
-
 /// Copies straight from the reader's own buffer, which is wiped.
 pub fn copy_in_place(mut reader: impl BufRead, mut output: impl Write) -> io::Result<()> {
     while let bytes @ [_, ..] = reader.fill_buf()? {
@@ -220,14 +189,18 @@ pub fn copy_in_place(mut reader: impl BufRead, mut output: impl Write) -> io::Re
     Ok(())
 }
 
-/// Windows says of a folder only that access is denied.
-fn open_file(path: &Path) -> io::Result<File> {
-    File::open(path)
-        .map_err(|error| if path.is_dir() { ErrorKind::IsADirectory.into() } else { error })
-}
-
-fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
-    before.len() == now.len() && before.modified().ok() == now.modified().ok()
+fn open_file(path: &Path) -> Result<File> {
+    File::open(path).map_err(|error| match Entry::at(path).map(|place| place.aside()) {
+        // Windows says of a folder only that access is denied.
+        _ if path.is_dir() => io::Error::from(ErrorKind::IsADirectory).into(),
+        Ok(aside) if matches!(aside.facts(), Ok(Some(_))) => {
+            Error::from(error).better_hint(format!(
+                "a run was cut off, and left it as {}; run that again, or rename it",
+                aside.name.display()
+            ))
+        }
+        _ => error.into(),
+    })
 }
 
 impl Read for Input {
@@ -246,10 +219,11 @@ impl Read for &Input {
     }
 
     fn read_vectored(&mut self, parts: &mut [IoSliceMut<'_>]) -> io::Result<usize> {
-        let count = Waiting(&self.file).read_vectored(parts).map_err(|error| self.named(error))?;
+        let count = Waiting(&*self.file).read_vectored(parts).map_err(|error| self.named(error))?;
         if count == 0 && parts.iter().any(|part| !part.is_empty()) {
-            self.check_end().map_err(|error| self.named(error))?;
+            self.reached_end().map_err(|error| self.named(error))?;
         }
+        self.gave_bytes.fetch_or(count > 0, Ordering::Relaxed);
         self.progress.get().inspect(|progress| progress.advance(count as u64));
         Ok(count)
     }
@@ -259,6 +233,6 @@ impl Read for &Input {
 impl Seek for &Input {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.size.ok_or(ErrorKind::NotSeekable)?;
-        (&self.file).seek(to).map_err(|error| self.named(error))
+        (&*self.file).seek(to).map_err(|error| self.named(error))
     }
 }

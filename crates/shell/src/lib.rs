@@ -5,6 +5,7 @@ pub mod arguments;
 pub mod claims;
 pub mod context;
 pub mod error;
+mod hints;
 pub mod input;
 mod interrupt;
 pub mod keys;
@@ -13,7 +14,6 @@ pub mod progress;
 mod prompt;
 mod redact;
 mod start;
-pub mod system;
 pub mod terminal;
 
 pub use context::Context;

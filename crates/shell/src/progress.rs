@@ -29,10 +29,10 @@ pub fn suspend<T>(write: impl FnOnce() -> T) -> T {
 static PAUSES: AtomicUsize = AtomicUsize::new(0);
 
 /// Keeps the bar off the screen while it lives, so that other files' work does not draw over a prompt.
-pub struct Pause(());
+pub(crate) struct Pause(());
 
 impl Pause {
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         PAUSES.fetch_add(1, Ordering::SeqCst);
         // Changing the target would leave the last drawing behind. An empty style wipes it.
         if let Some(bar) = shown().take() {

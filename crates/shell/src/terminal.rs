@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use nieder_os::Waiting;
+use nieder_os::{Facts, Kind, Waiting};
 use nieder_stream::escape;
 
 use crate::error::{Error, Result, STDOUT};
@@ -23,7 +23,18 @@ pub fn note(message: impl Display) {
 /// Writes a line of a report to standard output, above the progress bar if one shows.
 pub fn print(line: impl Display) -> Result<()> {
     PRINTED.store(true, Ordering::Relaxed);
-    write_line(Waiting(io::stdout()), line).map_err(|error| Error::writing(error, STDOUT))
+    write_line(Waiting(io::stdout()), line).map_err(not_printed)
+}
+
+/// A reader that closes the pipe has all that it wants, as with `| head`.
+pub(crate) fn not_printed(error: io::Error) -> Error {
+    let stdout = nieder_os::stdout().and_then(|stdout| Facts::of(&stdout));
+    match error.kind() {
+        io::ErrorKind::BrokenPipe if stdout.is_ok_and(|out| out.kind == Kind::Pipe) => {
+            Error::quiet(0)
+        }
+        _ => Error::from(error).about(STDOUT),
+    }
 }
 
 fn write_line(mut stream: impl Write, line: impl Display) -> io::Result<()> {
@@ -37,7 +48,7 @@ pub fn finish() -> Result<()> {
     if !PRINTED.load(Ordering::Relaxed) {
         return Ok(());
     }
-    nieder_os::stdout().and_then(nieder_os::close).map_err(|error| Error::writing(error, STDOUT))
+    nieder_os::stdout().and_then(nieder_os::close).map_err(not_printed)
 }
 
 impl Error {

@@ -1,8 +1,8 @@
 //! Streams of bytes and of text, for the nieder crates. It promises no stable API.
 //!
 //! - Bytes: [`pipeline`] reads, transforms and writes batches on several threads, in order, and
-//!   [`fill`] tells the end of an input from a short read.
-//! - Text in: [`Text`] reads lines and tokens in any [`Encoding`] that editors and shells save.
+//!   [`fill`] tells the end of an input from a short read. A [`Buffer`] holds secret ones.
+//! - Text in: [`Text`] reads lines and tokens as editors and shells save them.
 //! - Text out: [`escape`] and [`excerpt`] make untrusted text safe to print.
 //!
 //! ```
@@ -26,15 +26,15 @@
 //! ```
 #![cfg_attr(doctest, doc = include_str!("../README.md"))]
 
+mod buffer;
 mod escape;
 mod fill;
-mod patience;
 mod pipeline;
+mod polling;
 mod text;
-mod unicode;
 
+pub use buffer::Buffer;
 pub use escape::{escape, excerpt};
 pub use fill::{fill, fill_at_least};
 pub use pipeline::{Batch, available_threads, pipeline};
 pub use text::{Line, Text, TextError};
-pub use unicode::Encoding;

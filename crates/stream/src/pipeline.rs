@@ -14,7 +14,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError, TryLockError}
 use std::thread::{self, ThreadId};
 use std::time::Instant;
 
-use crate::patience::Patience;
+use crate::polling::PollBudget;
 
 /// More workers than this only cost memory.
 const MAX_THREADS: usize = 256;
@@ -95,7 +95,7 @@ impl<J: Send, E: Send> Shared<'_, J, E> {
     fn run(&self, threads: usize) -> Result<(), E> {
         let start = || {
             let mut job = (self.new_job)();
-            let first = self.take(&mut job, &mut Patience::default());
+            let first = self.take(&mut job, &mut PollBudget::default());
             (job, first)
         };
         let own = start();
@@ -114,9 +114,9 @@ impl<J: Send, E: Send> Shared<'_, J, E> {
         })
     }
 
-    fn take(&self, job: &mut J, patience: &mut Patience) -> Taken<E> {
+    fn take(&self, job: &mut J, budget: &mut PollBudget) -> Taken<E> {
         let _guard = StopOnPanic(&self.queue);
-        let mut source = lock_eagerly(&self.source, patience)?;
+        let mut source = lock_eagerly(&self.source, budget)?;
         let ticket = source.next_ticket.filter(|_| !self.queue.lock().stopped)?;
         let batch = (source.read)(job);
         source.next_ticket = matches!(batch, Ok(Batch::More)).then_some(ticket + 1);
@@ -126,11 +126,11 @@ impl<J: Send, E: Send> Shared<'_, J, E> {
     /// Only the writer of the batch that is due reports an error, so at most one worker returns one.
     fn work(&self, (mut job, mut taken): (J, Taken<E>)) -> Result<(), E> {
         let _guard = StopOnPanic(&self.queue);
-        let (me, mut patience) = (thread::current().id(), Patience::default());
+        let (me, mut budget) = (thread::current().id(), PollBudget::default());
         while let Some((ticket, batch)) = taken {
             let start = Instant::now();
             let result = batch.and_then(|_| (self.transform)(&mut job));
-            patience.earn(start.elapsed());
+            budget.earn(start.elapsed());
             let mut order = self.queue.lock();
             if ticket == order.due && !order.stopped {
                 drop(order);
@@ -138,13 +138,13 @@ impl<J: Send, E: Send> Shared<'_, J, E> {
             } else {
                 order.parked.push((ticket, (me, job, result)));
                 drop(order);
-                job = match self.queue.wait_for_job(me, &mut patience) {
+                job = match self.queue.wait_for_job(me, &mut budget) {
                     Next::Free(job) => job,
                     Next::New => (self.new_job)(),
                     Next::Stop => break,
                 };
             }
-            taken = self.take(&mut job, &mut patience);
+            taken = self.take(&mut job, &mut budget);
         }
         Ok(())
     }
@@ -221,8 +221,8 @@ impl<J, E> Queue<J, E> {
         self.changed.notify_all();
     }
 
-    fn wait_for_job(&self, worker: ThreadId, patience: &mut Patience) -> Next<J> {
-        patience.poll(|| self.lock().next(worker)).unwrap_or_else(|| {
+    fn wait_for_job(&self, worker: ThreadId, budget: &mut PollBudget) -> Next<J> {
+        budget.poll(|| self.lock().next(worker)).unwrap_or_else(|| {
             let mut order = self.lock();
             loop {
                 match order.next(worker) {
@@ -248,10 +248,10 @@ impl<J, E> Drop for StopOnPanic<'_, J, E> {
 }
 
 /// Returns `None` if an earlier holder panicked.
-fn lock_eagerly<'a, T>(mutex: &'a Mutex<T>, patience: &mut Patience) -> Option<MutexGuard<'a, T>> {
+fn lock_eagerly<'a, T>(mutex: &'a Mutex<T>, budget: &mut PollBudget) -> Option<MutexGuard<'a, T>> {
     let attempt = || match mutex.try_lock() {
         Err(TryLockError::WouldBlock) => None,
         result => Some(result.ok()),
     };
-    patience.poll(attempt).unwrap_or_else(|| mutex.lock().ok())
+    budget.poll(attempt).unwrap_or_else(|| mutex.lock().ok())
 }

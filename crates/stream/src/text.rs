@@ -1,19 +1,23 @@
 //! Lines and tokens of a text, in bounded memory.
 
 use std::io::{self, BufRead, Read, Seek};
+use std::ops::Range;
 
+use encoding_rs::{Decoder, UTF_8};
 use zeroize::Zeroizing;
 
-use crate::unicode::{Decoder, MAX_CHAR_LEN};
+use crate::{Buffer, fill_at_least};
 
 /// The buffer starts small, since it is wiped whole, and grows to this for a text that fills it.
 const BUFFER_LEN: usize = 32 * 1024;
 const FIRST_BUFFER_LEN: usize = 4096;
+/// With less room than this, the decoder may not get on.
+const LEAST_ROOM: usize = 8;
 
 /// Why a [`Text`] could not be read.
 #[derive(Debug, thiserror::Error)]
 pub enum TextError {
-    /// The reader failed, or UTF-16 text is damaged (then of kind `InvalidData`).
+    /// The reader failed.
     #[error(transparent)]
     Io(#[from] io::Error),
     /// A line or token is over the caller's limit.
@@ -31,7 +35,7 @@ pub enum TextError {
 pub struct Line<'a> {
     /// The number of the line, from 1.
     pub number: u64,
-    /// The text. It is not checked to be UTF-8, so a comment in a legacy code page does no harm.
+    /// The text.
     pub bytes: &'a [u8],
 }
 
@@ -50,7 +54,8 @@ impl<'a> Line<'a> {
     }
 }
 
-/// Reads UTF-8 or UTF-16 text, with or without a byte-order mark, whose lines end in LF, CRLF or CR.
+/// Reads UTF-8, or UTF-16 with a byte-order mark, whose lines end in LF, CRLF or CR. Bytes that are
+/// not valid become U+FFFD, so a comment in a legacy code page does no harm.
 ///
 /// It buffers by itself and wipes its buffers, so give it an unbuffered reader. As a [`BufRead`] it
 /// yields the UTF-8 with line endings untouched and uncounted.
@@ -69,17 +74,32 @@ pub struct Text<R: ?Sized> {
     start: usize,
     end: usize,
     line: u64,
+    line_feeds: u64,
     /// The last byte taken was a CR, so an LF that follows ends no further line.
     after_cr: bool,
+    raw: Buffer,
+    undecoded: Range<usize>,
+    /// `None` after the end of the input, which a terminal reports only once.
+    decoder: Option<Decoder>,
     /// It is last, so that one compiled parser can take any text, as `&mut Text<dyn Read>`.
-    decoder: Decoder<R>,
+    reader: R,
 }
 
 impl<R: Read> Text<R> {
     /// Reads nothing yet.
     pub fn new(reader: R) -> Self {
-        let buffer = Zeroizing::new(vec![0; FIRST_BUFFER_LEN]);
-        Self { decoder: Decoder::new(reader), buffer, start: 0, end: 0, line: 1, after_cr: false }
+        Self {
+            buffer: Zeroizing::new(vec![0; FIRST_BUFFER_LEN]),
+            start: 0,
+            end: 0,
+            line: 1,
+            line_feeds: 0,
+            after_cr: false,
+            raw: Buffer::new(BUFFER_LEN),
+            undecoded: 0..0,
+            decoder: Some(UTF_8.new_decoder()),
+            reader,
+        }
     }
 }
 
@@ -106,14 +126,9 @@ impl<R: Read + ?Sized> Text<R> {
         self.whole(limit, |text| text.iter().position(u8::is_ascii_whitespace))
     }
 
-    /// Offers `take` the number of the next line, and the text from there as far as it has been read,
-    /// in runs of `N` bytes. It tells how many it has taken, each of which must be one line with
-    /// its LF. This spares a long block the work for each line.
-    pub fn take_lines<const N: usize>(&mut self, take: impl FnOnce(u64, &[[u8; N]]) -> usize) {
-        let (runs, _) = self.buffer[self.start..self.end].as_chunks();
-        let count = take(self.line, runs);
-        self.consume(count * N);
-        self.line += count as u64;
+    /// How many of the lines so far have ended in LF or CRLF, and not in a lone CR.
+    pub fn line_feeds(&mut self) -> io::Result<u64> {
+        self.finish_line_ending().map(|()| self.line_feeds)
     }
 
     fn finish_line_ending(&mut self) -> io::Result<()> {
@@ -165,34 +180,50 @@ impl<R: Read + ?Sized> Text<R> {
         let byte = self.buffer[self.start];
         self.start += 1;
         self.line += u64::from(byte == b'\r' || (byte == b'\n' && !self.after_cr));
+        self.line_feeds += u64::from(byte == b'\n');
         self.after_cr = byte == b'\r';
     }
 
-    /// Decodes more text behind the at most `limit` bytes at hand, and returns how much.
+    /// Decodes more text behind the at most `limit` bytes that wait, and returns how much.
     fn refill(&mut self, limit: usize) -> io::Result<usize> {
         let outgrown = self.buffer.len() < BUFFER_LEN && self.end > self.buffer.len() / 2;
         if self.start > 0 {
             self.buffer.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.end - self.start);
         }
-        if outgrown || self.buffer.len() - self.end < MAX_CHAR_LEN {
+        if outgrown || self.buffer.len() - self.end < LEAST_ROOM {
             // Growing in place could leave an unwiped copy behind.
             let len = (2 * self.buffer.len()).clamp(BUFFER_LEN, limit.saturating_add(BUFFER_LEN));
             let mut larger = Zeroizing::new(vec![0; len]);
             larger[..self.end].copy_from_slice(&self.buffer[..self.end]);
             self.buffer = larger;
         }
-        let len = self.decoder.read(&mut self.buffer[self.end..])?;
-        self.end += len;
-        Ok(len)
+        let before = self.end;
+        while self.end == before
+            && let Some(decoder) = &mut self.decoder
+        {
+            if self.undecoded.is_empty() {
+                let room = self.raw.get_mut(0..self.buffer.len().min(BUFFER_LEN));
+                self.undecoded = 0..fill_at_least(&mut self.reader, room, 1)?;
+            }
+            let raw = self.raw.get(self.undecoded.clone());
+            let (_, read, written, _) =
+                decoder.decode_to_utf8(raw, &mut self.buffer[self.end..], raw.is_empty());
+            self.undecoded.start += read;
+            self.end += written;
+            self.decoder.take_if(|_| raw.is_empty());
+        }
+        Ok(self.end - before)
     }
 }
 
 impl<R: Read + Seek> Text<R> {
     /// Starts again at the start of the reader.
     pub fn rewind(&mut self) -> io::Result<()> {
-        self.decoder.rewind()?;
-        (self.start, self.end, self.line, self.after_cr) = (0, 0, 1, false);
+        self.reader.rewind()?;
+        (self.start, self.end, self.undecoded) = (0, 0, 0..0);
+        (self.line, self.line_feeds, self.after_cr) = (1, 0, false);
+        self.decoder = Some(UTF_8.new_decoder());
         Ok(())
     }
 }

@@ -17,13 +17,14 @@ impl Read for Trickle<'_> {
 /// Calls `check` on `text` in every encoding, line ending and size of read.
 fn in_every_form(text: &str, check: impl Fn(Text<Trickle>)) {
     for ending in ["\n", "\r\n", "\r"] {
-        for mark in ["", "\u{feff}"] {
+        for (mark, count) in [("", 1), ("\u{feff}", 3)] {
             let text = format!("{mark}{}", text.replace('\n', ending));
             let utf16 = |bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-            for form in [text.clone().into(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
-                let form: Vec<u8> = form;
+            let forms: [Vec<u8>; 3] =
+                [text.clone().into(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)];
+            for form in &forms[..count] {
                 for step in [1, 3, usize::MAX] {
-                    check(Text::new(Trickle(&form, step)));
+                    check(Text::new(Trickle(form, step)));
                 }
             }
         }
@@ -64,9 +65,18 @@ fn an_endless_line_stops_at_the_limit() {
 }
 
 #[test]
-fn damaged_utf16_is_an_error() {
-    for bytes in [&b"\xff\xfea\0b"[..], b"\xff\xfea\0\x00\xd8", b"\xff\xfe\x00\xdca\0b\0"] {
-        assert!(matches!(Text::new(bytes).next_line(9), Err(TextError::Io(_))));
+fn what_is_not_valid_is_replaced() {
+    for bytes in [&b"\xff\xfea\0b"[..], b"\xff\xfea\0\x00\xd8", b"a\xe9", b"a\xe9\nb"] {
+        assert_eq!(Text::new(bytes).next_line(9).unwrap().unwrap().bytes, "a\u{fffd}".as_bytes());
+    }
+}
+
+#[test]
+fn a_lone_carriage_return_is_no_line_feed() {
+    let mut text = Text::new(&b"a\rb\r\nc\nd"[..]);
+    for feeds in [0, 1, 2, 2] {
+        assert!(text.next_line(9).unwrap().is_some());
+        assert_eq!(text.line_feeds().unwrap(), feeds);
     }
 }
 

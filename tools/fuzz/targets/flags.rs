@@ -4,7 +4,7 @@
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
 
-use nieder::age_flags::translate;
+use nieder::age_flags::Line;
 
 nieder_fuzz::target!();
 
@@ -21,9 +21,9 @@ fn seeds() -> Vec<Vec<u8>> {
 fn check(data: &[u8]) -> Option<()> {
     let words = data.split(|&byte| byte == 0).map(|word| OsString::from_vec(word.into()));
     let words = Vec::from_iter(words);
-    let line = translate(&words).ok()??;
+    let line = Line::of(&words).ok()??.other_words();
     assert!(data.starts_with(b"-"), "a command was taken for a file");
     assert!(["encrypt", "decrypt", "--version"].iter().any(|command| line[0] == *command));
-    assert!(line[0] == "--version" || matches!(translate(&line), Ok(None)));
+    assert!(line[0] == "--version" || matches!(Line::of(&line), Ok(None)));
     Some(())
 }

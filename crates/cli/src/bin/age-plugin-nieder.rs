@@ -3,7 +3,7 @@
 use std::error::Error;
 use std::process::ExitCode;
 
-use nieder_file::internal::run_age_plugin;
+use nieder_file::{KeyStore, run_age_plugin};
 use nieder_os::Waiting;
 use nieder_shell::terminal::{finish, note, print};
 
@@ -41,7 +41,7 @@ fn main() -> ExitCode {
 
 /// Keys pass through both streams, so they bypass the standard library's buffers.
 fn serve(state_machine: &str) -> Result<(), Box<dyn Error>> {
-    let store = nieder_shell::keys::home::store().ok();
+    let store = KeyStore::config_dir().map(KeyStore::new);
     let (input, output) = (Waiting(nieder_os::stdin()?), Waiting(nieder_os::stdout()?));
     Ok(run_age_plugin(state_machine, store.as_ref(), input, output)?)
 }

@@ -3,20 +3,15 @@
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use nieder_file::{
-    Decryptor, Error as Fault, FileInfo, FileKind, Format, Identity, Reader, internal, limits,
-};
-
-use crate::walk::{
-    self, LOCKED_KEY, NOT_ENCRYPTED, Outcome, Visit, Walk, Work, is_named_as_encrypted,
-};
-use nieder_shell::input::copy_in_place;
-use nieder_shell::keys::explain::{explain, explain_in};
-use nieder_shell::keys::identities::{IdentityArgs, encrypted};
-use nieder_shell::keys::keyring::Keyring;
+use nieder_file::{Decryptor, Error as Fault, Format, Problem, Reader, Unlocked, limits};
+use nieder_shell::input::{Input, copy_in_place};
 use nieder_shell::output::{Content, OutputArgs};
 use nieder_shell::terminal::{note, shown};
 use nieder_shell::{About, Context, Error, Result, arguments};
+
+use crate::encrypted::{self, Encrypted, with_offsets};
+use crate::keys::keyring::{IdentityArgs, Keyring};
+use crate::walk::{self, Outcome, Skip, Visit, Walk, Work, is_named_as_encrypted};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -33,15 +28,15 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
     #[command(flatten)]
-    keys: IdentityArgs,
+    pub(crate) keys: IdentityArgs,
 
     /// Verify whole files, and write nothing; takes several, and folders
     #[arg(long, conflicts_with_all = ["output", "force", "offset", "length"])]
-    check: bool,
+    pub(crate) check: bool,
 
     /// Write FILE beside each FILE.age; takes several, and folders
     #[arg(long, requires = "inputs", conflicts_with_all = ["output", "check", "offset", "length"])]
-    each: bool,
+    pub(crate) each: bool,
 
     /// Find the one armored block in other text, even if quoted or rewrapped
     #[arg(long)]
@@ -60,122 +55,97 @@ pub(crate) struct Args {
     max_work_factor: u8,
 
     #[command(flatten)]
-    out: OutputArgs,
+    pub(crate) out: OutputArgs,
 
     /// The file to decrypt, binary or armored [default: standard input]
     #[arg(value_name = "INPUT")]
-    inputs: Vec<PathBuf>,
+    pub(crate) inputs: Vec<PathBuf>,
 }
 
-pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     if args.each || (args.check && walk::is_many(&args.inputs)) {
-        return args.many(cx);
+        let keyring = args.keys.keyring(cx)?;
+        let (work, label, done) = match args.check {
+            true => (Work::Checking, "checking", "OK"),
+            false => (Work::Decrypting, "decrypting", "decrypted"),
+        };
+        let tally =
+            Walk::new(&args.inputs, work, cx).run(label, |file| args.visit(file, &keyring))?;
+        note(tally.summary(done));
+        return tally.status_if_any();
     }
     let input = cx.open(arguments::only_input(&args.inputs, "--each or --check")?)?;
-    let name = input.name();
-    let decryptor = args.start(encrypted(&input)?, &name)?.threads(cx.threads_for(&input));
-    let keyring = args.keys.keyring(cx)?;
-    let target = args.out.target(Content::Unknown).private();
-    let output = (!args.check).then(|| cx.create(target)).transpose()?;
-    let identities = keyring.open(&decryptor, &name)?;
-
-    let Some(mut output) = output else {
-        input.start_bar("checking", None);
-        return args.verify(decryptor, &identities, &name);
-    };
-    let info = decryptor.info().clone();
-    let written = if args.offset.is_none() && args.length.is_none() {
-        input.start_bar("decrypting", Some(&output));
-        decryptor.decrypt(&identities, &mut output)
-    } else {
-        decryptor.reader(&identities).and_then(|reader| {
-            let copied = args.copy_range(reader, &mut output);
-            copied.map_err(|error| error.downcast().unwrap_or_else(Fault::Read))
-        })
-    };
-    written.map_err(|fault| args.explain(fault, Some(&info), &name))?;
-    output.finish()
-}
-
-/// The name of the file that `encrypt --each` made this one from.
-fn plain_name(path: &Path) -> Result<PathBuf> {
-    match is_named_as_encrypted(path) {
-        true => Ok(path.with_extension("")),
-        false => Err(Error::new("its name does not end in .age, so the output has no name")
-            .hint("rename it, or decrypt it by itself with -o OUT")),
+    let (file, keyring) = (args.start(&input)?.threads(cx.thread_limit()), args.keys.keyring(cx)?);
+    let output =
+        (!args.check).then(|| cx.create(args.out.target(Content::Plaintext))).transpose()?;
+    let file = keyring.unlock(file, &input.name())?;
+    input.start_bar(if args.check { "checking" } else { "decrypting" }, output.as_ref());
+    match output {
+        Some(mut output) => args.write(file, &input, &mut output).and_then(|()| output.finish()),
+        None => args.verify(file, &input),
     }
 }
 
 impl Args {
-    fn many(&self, cx: &mut Context) -> Result<()> {
-        let keyring = self.keys.keyring(cx)?;
-        let (work, label, done) = match self.check {
-            true => (Work::Reading, "checking", "OK"),
-            false => (Work::Writing, "decrypting", "decrypted"),
-        };
-        let tally =
-            Walk::new(&self.inputs, work, cx).run(label, |file| self.visit(file, &keyring))?;
-        note(tally.summary(done));
-        tally.status()?;
-        match tally.done {
-            0 => {
-                Err(Error::new("no encrypted file was found").hint("check the name of the folder"))
-            }
-            _ => Ok(()),
+    fn visit(&self, visit: &Visit<'_>, keyring: &Keyring) -> Result<Outcome> {
+        if !visit.is_meant_as_encrypted() {
+            return Ok(Outcome::Skipped(Skip::NotEncrypted));
         }
-    }
-
-    fn visit(&self, file: &Visit<'_>, keyring: &Keyring) -> Result<Outcome> {
-        let is_encrypted = |kind| kind == FileKind::Encrypted;
-        if !file.named && !is_encrypted(file.kind()) && !file.looks_wiped() {
-            return Ok(Outcome::Skipped(NOT_ENCRYPTED));
+        let file = self.start(visit.input)?;
+        if !visit.named && visit.is_locked_key(file.info()) {
+            return Ok(Outcome::Skipped(Skip::LockedKey));
         }
-        let name = file.input.name();
-        let decryptor = self.start(file.contents(), &name)?;
-        if !file.named && file.is_locked_key(decryptor.info(), keyring) {
-            return Ok(LOCKED_KEY);
-        }
-        let create = || {
-            let path = plain_name(file.path)?;
-            file.create_beside(&path, self.out.target_at(&path).private(), is_encrypted)
-        };
-        let output = self.each.then(create).transpose()?;
-        let (threads, _turn) = file.threads(decryptor.info().needs_passphrase());
-        let identities = keyring.open(&decryptor, &name)?;
-        let decryptor = decryptor.threads(threads);
-        match output {
-            Some(mut output) => {
-                let info = decryptor.info().clone();
-                let written = decryptor.decrypt(&identities, &mut output);
-                written.map_err(|fault| self.explain(fault, Some(&info), &name))?;
-                file.publish(output.close()?)?;
-            }
-            None => self.verify(decryptor, &identities, &name)?,
+        let is_paper = matches!(file.info().format, Format::Paper { .. });
+        let (threads, _turn) = visit.threads(is_paper || file.info().needs_passphrase());
+        let unlock = || keyring.unlock(file.threads(threads), &visit.input.name());
+        if self.check {
+            self.verify(unlock()?, visit.input)?;
+        } else if is_named_as_encrypted(visit.path) {
+            let (rename, target) =
+                (|path: &Path| path.with_extension(""), self.out.target(Content::Plaintext));
+            visit.write_beside(rename, target, |output| {
+                self.write(unlock()?, visit.input, output)
+            })?;
+        } else {
+            return Err(Error::new("its name does not end in .age, so the output has no name")
+                .hint("rename it, or decrypt it by itself with -o OUT"));
         }
         Ok(Outcome::Done)
     }
 
     /// Reads the header.
-    fn start<R: Read>(&self, input: R, name: &str) -> Result<Decryptor<R>> {
+    fn start<'a>(&self, input: &'a Input) -> Result<Decryptor<Encrypted<'a>>> {
         let open = if self.from_text { Decryptor::from_text } else { Decryptor::new };
-        let decryptor = open(input).map_err(|fault| self.explain(fault, None, name))?;
-        (decryptor.max_work_factor(self.max_work_factor).about(name))
-            .hint("if you trust the file and have the memory, raise --max-work-factor")
+        let file = open(encrypted::whole_if_pasted(input)?)
+            .map_err(|fault| self.error(fault, Error::from));
+        Ok(file.about(input.name())?.max_work_factor(self.max_work_factor))
     }
 
-    fn verify(
+    fn write(
         &self,
-        file: Decryptor<impl Read + Send>,
-        keys: &[Identity],
-        name: &str,
+        file: Unlocked<Encrypted<'_>>,
+        input: &Input,
+        output: impl Write + Send,
     ) -> Result<()> {
         let info = file.info().clone();
-        let verdict = match info.format {
-            Format::Paper { .. } => "the checksums match; a paper file is not authenticated",
-            _ => "whole and authenticated",
+        let written = match (self.offset, self.length) {
+            (None, None) => file.decrypt(output),
+            _ => file
+                .reader()
+                .and_then(|reader| self.copy_range(reader, output).map_err(Fault::reading)),
         };
-        file.decrypt(keys, io::sink()).map_err(|fault| self.explain(fault, Some(&info), name))?;
-        note(format!("{}: OK, {verdict}", shown(name)));
+        written
+            .map_err(|fault| self.error(fault, |fault| with_offsets(fault, &info)))
+            .about(input.name())
+    }
+
+    fn verify(&self, file: Unlocked<Encrypted<'_>>, input: &Input) -> Result<()> {
+        let verdict = match file.info().format {
+            Format::Paper { .. } => "the checksums match; a paper file is not authenticated",
+            Format::Age { .. } => "whole and authenticated",
+        };
+        self.write(file, input, io::sink())?;
+        note(format!("{}: OK, {verdict}", shown(&input.name())));
         Ok(())
     }
 
@@ -191,19 +161,17 @@ impl Args {
         }
         let mut range = reader.take(self.length.unwrap_or(u64::MAX));
         copy_in_place(&mut range, output)?;
-        internal::check_not_at_cut(&mut range.into_inner())
+        range.into_inner().check_not_at_cut()
     }
 
     /// The usual fix for damaged armor is the flag that may have been given already.
-    fn explain(&self, fault: Fault, info: Option<&FileInfo>, name: &str) -> Error {
-        let tried_flag = self.from_text && matches!(fault, Fault::Armor(_));
-        let error = match info {
-            Some(info) => explain_in(fault, info).about(name),
-            None => explain(fault).about(name),
-        };
-        if tried_flag {
-            return error.better_hint("copy the text again, from its BEGIN line to its END line");
+    fn error(&self, fault: Fault, convert: impl FnOnce(Fault) -> Error) -> Error {
+        let is_of_armor =
+            matches!(fault, Fault::Armor { .. }) || fault.detail() == Some(&Problem::DamagedArmor);
+        match self.from_text && is_of_armor {
+            true => convert(fault)
+                .better_hint("copy the text again, from its BEGIN line to its END line"),
+            false => convert(fault),
         }
-        error
     }
 }

@@ -1,19 +1,18 @@
 //! `nieder encrypt`.
 
-use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 
-use nieder_file::{CodecKind, Encryptor, FileKind, Passphrase, Recipient};
+use nieder_file::{CodecKind, Encryptor, Kind, Passphrase, Problem, Recipient, classify};
+use nieder_shell::input::Input;
+use nieder_shell::keys::{self, passphrase};
+use nieder_shell::output::{Content, Output, OutputArgs, Target};
+use nieder_shell::terminal::note;
+use nieder_shell::{Context, Error, Result, arguments};
 
-use crate::walk::{ENCRYPTED, Outcome, Walk, Work};
-use nieder_shell::arguments;
-use nieder_shell::input::{Head, Input};
-use nieder_shell::keys::explain::{Explain, explain};
-use nieder_shell::keys::recipients::RecipientArgs;
-use nieder_shell::keys::{KeyFile, passphrase};
-use nieder_shell::output::{Output, OutputArgs};
-use nieder_shell::terminal::{note, shown};
-use nieder_shell::{Context, Error, Result};
+use crate::keys::default::IfMissing;
+use crate::keys::recipients::RecipientArgs;
+use crate::walk::{Outcome, Skip, Walk, Work, is_named_as_encrypted};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,30 +28,30 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
     #[command(flatten)]
-    recipients: RecipientArgs,
+    pub(crate) recipients: RecipientArgs,
 
-    /// What age's `-e -i KEY` becomes
-    #[arg(long, hide = true, value_name = "KEY")]
-    to_identity: Vec<PathBuf>,
+    /// Make your default key without asking, if --self finds none
+    #[arg(long, requires = "to_self")]
+    make_key: bool,
 
     /// Ask for a passphrase, and encrypt to that alone; an empty answer makes one
     #[arg(long)]
-    passphrase: bool,
+    pub(crate) passphrase: bool,
 
     /// The same, with the passphrase read from F
     #[arg(long, value_name = "F", conflicts_with = "passphrase")]
-    passphrase_file: Option<PathBuf>,
+    pub(crate) passphrase_file: Option<PathBuf>,
 
     /// Write text that survives mail and pasting
     #[arg(short, long)]
-    armor: bool,
+    pub(crate) armor: bool,
 
     #[command(flatten)]
-    out: OutputArgs,
+    pub(crate) out: OutputArgs,
 
     /// Write FILE.age beside each FILE; takes several, and folders
     #[arg(long, requires = "inputs", conflicts_with = "output")]
-    each: bool,
+    pub(crate) each: bool,
 
     /// Accept a paper key, which does not protect real files
     #[arg(long)]
@@ -64,122 +63,117 @@ pub(crate) struct Args {
 
     /// The file to encrypt [default: standard input]
     #[arg(value_name = "INPUT")]
-    inputs: Vec<PathBuf>,
+    pub(crate) inputs: Vec<PathBuf>,
 }
 
-pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
-    if args.to_identity.is_empty() {
-        args.recipients.check(args.passphrase || args.passphrase_file.is_some(), "--passphrase")?;
-    } else if args.passphrase {
-        return Err(Error::usage("a passphrase must be the only recipient of a file")
-            .hint("give either -i or -p"));
-    }
+pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
+    args.recipients.check(args.is_to_passphrase(), "--passphrase")?;
+    args.recipients.refuse_stray_keys(&args.inputs)?;
     if args.each { args.many(cx) } else { args.one(cx) }
 }
 
-/// The keys that were named, read but not yet asked about.
-struct Keys {
-    recipients: Vec<Recipient>,
-    secret: Vec<KeyFile>,
-    given: Option<Passphrase>,
+/// The keys and the passphrase that were named, read but not yet asked about.
+struct Named(Vec<Recipient>, Option<Passphrase>);
+
+struct Job {
+    encryptor: Encryptor,
+    /// The recipient, if that is a passphrase.
+    passphrase: Option<Passphrase>,
 }
 
 impl Args {
-    fn one(&self, cx: &mut Context) -> Result<()> {
-        let path = arguments::only_input(&self.inputs, "--each")?;
-        let mut input = arguments::open_input(path, cx)?;
-        let keys = self.read_keys(cx)?;
-        let mut output = cx.create(self.out.encrypted(self.armor))?;
-        let encryptor = self.encryptor(keys, &output.name(), cx)?.threads(cx.threads_for(&input));
-
-        let may_be_slip = path.is_some() && input.size().is_some() && !self.locks();
-        let head = if self.locks() || may_be_slip { input.head()? } else { Head::default() };
-        self.heed(head.kind(), &input, may_be_slip, &mut output);
+    fn one(&self, cx: &Context) -> Result<()> {
+        let input = arguments::open_input(arguments::only_input(&self.inputs, "--each")?, cx)?;
+        let named = self.read_keys(cx)?;
+        let mut output = cx.create(self.target())?;
+        let job = self.job(named, &output.name(), cx)?;
         input.show_progress("encrypting", Some(&output));
-        // Armor with the typing in its midst would be of no use, and would give the text away.
-        let encrypted = match input.file().is_terminal() && output.is_terminal() {
-            true => encryptor.encrypt(&input.read_typed()?[..], &mut output),
-            false => encryptor.encrypt(head.before(&input), &mut output),
-        };
-        // The input's and the output's own errors name them. No other is the fault of either.
-        encrypted.map_err(explain)?;
+        job.encrypt(&input, &mut output, cx.thread_limit())?;
         output.finish()
     }
 
-    fn many(&self, cx: &mut Context) -> Result<()> {
+    fn many(&self, cx: &Context) -> Result<()> {
         arguments::refuse_passphrase_among(self.inputs.iter().filter(|path| !path.exists()))?;
-        let encryptor = self.encryptor(self.read_keys(cx)?, "the new files", cx)?;
-        if encryptor.is_paper() && !self.insecure {
-            return Err(explain(nieder_file::Error::Insecure));
-        }
-        let extension = if encryptor.is_paper() { "nie" } else { "age" };
-        let is_plain = |kind| kind != FileKind::Encrypted;
-        let tally = Walk::new(&self.inputs, Work::Writing, cx).run("encrypting", |file| {
-            // As when `--each *` runs a second time.
-            let is_output = file.path.extension().is_some_and(|end| end == extension);
-            if !is_plain(file.kind()) && (is_output || (!file.named && file.has_header())) {
-                return Ok(Outcome::Skipped(ENCRYPTED));
+        let job = self.job(self.read_keys(cx)?, "the new files", cx)?;
+        let is_paper = job.encryptor.is_paper();
+        let rename = |path: &Path| path.with_added_extension(if is_paper { "nie" } else { "age" });
+        let tally = Walk::new(&self.inputs, Work::Encrypting, cx).run("encrypting", |file| {
+            // `--each *` names the outputs of an earlier run too.
+            if (!file.named || is_named_as_encrypted(file.path)) && file.is_wholly_encrypted() {
+                return Ok(Outcome::Skipped(Skip::Encrypted));
             }
-            let path = file.path.with_added_extension(extension);
-            let mut output = file.create_beside(&path, self.out.target_at(&path), is_plain)?;
-            self.heed(file.kind(), file.input, file.named && !self.locks(), &mut output);
-            let (threads, _turn) = file.threads(self.locks());
-            let encryptor = encryptor.clone().threads(threads);
-            encryptor.encrypt(file.contents(), &mut output).map_err(explain)?;
-            file.publish(output.close()?).map(|()| Outcome::Done)
+            let (threads, _turn) = file.threads(is_paper || job.passphrase.is_some());
+            file.write_beside(rename, self.target(), |output| {
+                job.encrypt(file.input, output, threads)
+            })?;
+            Ok(Outcome::Done)
         })?;
         note(tally.summary("encrypted"));
         tally.status()
     }
 
-    /// Takes care of an input that is itself a key.
-    fn heed(&self, kind: FileKind, input: &Input, may_be_slip: bool, output: &mut Output) {
-        match kind {
-            FileKind::SecretKey if self.locks() => output.make_private(),
-            // `-r keys/*.pub` with two keys makes the second one the input.
-            FileKind::PublicKey if may_be_slip => note(format!(
-                "{}: the input is a public key. To encrypt to that key, put -r before it.",
-                shown(&input.name())
-            )),
-            _ => {}
-        }
+    /// Beside secret keys, a passphrase from a file can only be theirs.
+    fn is_to_passphrase(&self) -> bool {
+        self.passphrase || (self.passphrase_file.is_some() && self.recipients.identities.is_empty())
     }
 
-    /// Whether a passphrase is the recipient. Beside secret keys, a passphrase can only be theirs.
-    fn locks(&self) -> bool {
-        self.passphrase || (self.passphrase_file.is_some() && self.to_identity.is_empty())
+    fn target(&self) -> Target<'_> {
+        self.out.target(Content::Ciphertext {
+            armored: self.armor,
+            under_passphrase: self.is_to_passphrase(),
+        })
     }
 
-    fn read_keys(&self, cx: &mut Context) -> Result<Keys> {
-        let recipients = self.recipients.read(cx)?;
-        let secret = self.to_identity.iter().map(|path| KeyFile::read(path, cx));
-        let secret = secret.collect::<Result<Vec<_>>>()?;
-        let read = if self.locks() { passphrase::new_from_file } else { passphrase::from_file };
-        Ok(Keys { recipients, secret, given: read(self.passphrase_file.as_deref(), cx)? })
+    fn read_keys(&self, cx: &Context) -> Result<Named> {
+        let read =
+            if self.is_to_passphrase() { passphrase::new_from_file } else { passphrase::from_file };
+        Ok(Named(self.recipients.read(cx)?, read(self.passphrase_file.as_deref(), cx)?))
     }
 
     /// This may ask questions and make the default key, so it comes after all that can fail early.
-    fn encryptor(&self, keys: Keys, output: &str, cx: &mut Context) -> Result<Encryptor> {
-        let Keys { mut recipients, secret, given } = keys;
-        recipients.extend(given.clone().filter(|_| self.locks()).map(Into::into));
-        for file in secret {
-            let name = file.name.clone();
-            for identity in file.unlock(given.as_ref())? {
-                recipients.push(identity.recipient().explain(&name)?);
+    fn job(&self, Named(mut recipients, given): Named, output: &str, cx: &Context) -> Result<Job> {
+        let if_missing = if self.make_key { IfMissing::Make } else { IfMissing::Ask };
+        recipients.extend(self.recipients.own(
+            if_missing,
+            &keys::secret_reader(given.clone(), cx),
+            cx,
+        )?);
+        let passphrase = match self.passphrase {
+            true => Some(passphrase::ask_new(output, passphrase::FROM_FILE)?),
+            false => given.filter(|_| self.is_to_passphrase()),
+        };
+        recipients.extend(passphrase.clone().map(Recipient::from));
+        let encryptor =
+            Encryptor::new(&recipients)?.armor(self.armor).allow_insecure(self.insecure);
+        match (encryptor.is_paper(), self.codec) {
+            (false, Some(_)) => {
+                Err(Error::usage("--codec is for paper keys only").hint("leave it out"))
             }
+            (true, _) if !self.insecure => Err(nieder_file::Error::from(Problem::Insecure).into()),
+            (_, codec) => Ok(Job {
+                encryptor: codec.into_iter().fold(encryptor, Encryptor::codec),
+                passphrase,
+            }),
         }
-        recipients.extend(self.recipients.own(None, cx)?);
-        if self.passphrase {
-            recipients.push(passphrase::ask_new(output)?.into());
-        }
+    }
+}
 
-        let mut encryptor = Encryptor::new(&recipients).map_err(explain)?;
-        if let Some(codec) = self.codec {
-            if !encryptor.is_paper() {
-                return Err(Error::usage("--codec is for paper keys only").hint("leave it out"));
+impl Job {
+    fn encrypt(&self, input: &Input, output: &mut Output, threads: usize) -> Result<()> {
+        let mut head = Default::default();
+        if let Some(passphrase) = &self.passphrase {
+            output.check_old_with(passphrase)?;
+            head = input.head()?;
+            // A locked key is as private as a plain one.
+            if matches!(classify(&head), Kind::SecretKey | Kind::OtherPrivateKey) {
+                output.make_private();
             }
-            encryptor = encryptor.codec(codec);
         }
-        Ok(encryptor.armor(self.armor).allow_insecure(self.insecure))
+        let encryptor = self.encryptor.clone().threads(threads);
+        // Armor with the typing in its midst would be of no use, and would give the text away.
+        Ok(match input.is_terminal() && output.is_terminal() {
+            true => encryptor.encrypt(&input.read_typed()?[..], output),
+            false => encryptor.encrypt(head.chain(input), output),
+        }?)
     }
 }

@@ -3,15 +3,13 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use nieder_file::{Error as Fault, KeyKind, PublicKey, internal};
-
+use nieder_file::{KeyKind, Kind, Problem, PublicKey, Source, classify_argument, limits};
 use nieder_shell::claims::not_stdin;
-use nieder_shell::keys::explain::Explain;
-use nieder_shell::keys::recipients::whole_in_its_line;
-use nieder_shell::keys::{imported, key_text, open_key};
 use nieder_shell::output::{Content, Target};
 use nieder_shell::terminal::{note, quoted, shown};
-use nieder_shell::{Context, Error, Result};
+use nieder_shell::{About, Context, Error, Result, keys};
+
+use crate::keys::imported;
 
 const EXAMPLES: &str = "\
 A public key is too long for a line, so its short name holds only the
@@ -35,8 +33,12 @@ pub(crate) struct Args {
     keys: Vec<PathBuf>,
 }
 
-pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
-    internal::check_recipient_count(args.keys.len())?;
+pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
+    nieder_file::Error::check_limit(
+        "the number of recipients",
+        args.keys.len(),
+        limits::RECIPIENTS,
+    )?;
     // A list that lacked a member would look whole, so every file is read before any is stored.
     let keys = args.keys.iter().map(|path| read(path, cx)).collect::<Result<Vec<_>>>()?;
     let mut output = cx.create(Target::stdout(Content::Text))?;
@@ -55,23 +57,29 @@ pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
 }
 
 /// The key and its label.
-fn read(path: &Path, cx: &mut Context) -> Result<(PublicKey, Option<String>)> {
-    let needs_none = |kind| {
-        Error::new(format!("this is a key of type {kind}, which needs no import"))
-            .hint("only nieder's keys are too long for a line; give this one with -r, or in a list")
+fn read(path: &Path, cx: &Context) -> Result<(PublicKey, Option<String>)> {
+    let all = keys::public_reader(cx).read_recipients(&[Source::Argument(path)])?;
+    let is_text = classify_argument(&path.to_string_lossy()) != Kind::Other;
+    let key = match PublicKey::of(&all[0]) {
+        None => {
+            let cause =
+                format!("this is a key of type {}, which needs no import", all[0].type_name());
+            let hint =
+                "only nieder's keys are too long for a line; give this one with -r, or in a list";
+            return Err(Error::new(cause)
+                .hint(hint)
+                .about(if is_text { "the argument".as_ref() } else { path }.display()));
+        }
+        Some(_) if is_text => Err(Problem::KeyAsPath),
+        Some(key) if all.iter().any(|other| PublicKey::of(other).as_ref() != Some(&key)) => {
+            Err(Problem::SeveralKeys)
+        }
+        Some(key) if matches!(key.kind(), KeyKind::Paper { .. }) => {
+            Err(Problem::PaperUnsupported("imported"))
+        }
+        Some(key) => Ok(key),
     };
-    if let Some(kind) = key_text(path).and_then(|text| whole_in_its_line(text.as_bytes())) {
-        return Err(needs_none(kind));
-    }
-    let input = open_key(path, "pub", "the public key", cx)?;
-    let head = input.head()?;
-    let key = PublicKey::read(head.before(&input)).and_then(|key| match key.kind() {
-        KeyKind::Paper { .. } => Err(Fault::PaperUnsupported("imported")),
-        _ => Ok(key),
-    });
-    let key = key.explain(input.name()).map_err(|error| {
-        whole_in_its_line(head.bytes()).map_or(error, |kind| needs_none(kind).about(input.name()))
-    })?;
+    let key = key.map_err(nieder_file::Error::from).about(path.display())?;
     let file = not_stdin(Some(path)).filter(|path| path.is_file());
     Ok((key, file.and_then(Path::file_name).map(|name| name.to_string_lossy().into_owned())))
 }

@@ -3,12 +3,14 @@
 use std::path::{self, Path, PathBuf};
 
 use nieder_file::{KeyKind, ParameterSet, PublicKey, SecretKey};
-
-use nieder_shell::keys::explain::explain;
-use nieder_shell::keys::{self, default, passphrase, spoken};
+use nieder_shell::keys::passphrase;
 use nieder_shell::output::Output;
 use nieder_shell::terminal::{note, quoted};
 use nieder_shell::{Context, Error, Result, arguments};
+
+use crate::keys::default::DefaultKey;
+use crate::keys::pair::{NEVER_REPLACED, Pair, write_new};
+use nieder_shell::keys::spoken;
 
 const EXAMPLES: &str = "\
 The sets are mceliece348864, 460896, 6688128, 6960119 and 8192128, each plain or
@@ -50,20 +52,23 @@ pub(crate) struct Args {
     passphrase_file: Option<PathBuf>,
 }
 
-pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     if args.seed.is_some() && args.paper.is_none() {
         return Err(Error::usage("--seed is for paper keys only: other users can see an argument")
             .hint("add --paper N,T for a key to study, or leave --seed out for a real one"));
     }
-    let (secret_path, public_path) = args.output.as_deref().map_or_else(default::paths, paths)?;
+    let (secret_path, public_path) = match &args.output {
+        Some(name) => paths(name)?,
+        None => DefaultKey::new().map(|key| (key.secret, key.public))?,
+    };
     // Naming the files is what really decides this; asking now spares a prompt and a long wait.
     if let Some(taken) = [&secret_path, &public_path].iter().find(|p| p.symlink_metadata().is_ok())
     {
         let error = Error::new("the file already exists").about(taken.display());
-        return Err(error.hint(keys::NEVER_REPLACED));
+        return Err(error.hint(NEVER_REPLACED));
     }
     let lock = match args.passphrase {
-        true => Some(passphrase::ask_new(&secret_path.to_string_lossy())?),
+        true => Some(passphrase::ask_new(&secret_path.to_string_lossy(), passphrase::FROM_FILE)?),
         false => passphrase::new_from_file(args.passphrase_file.as_deref(), cx)?,
     };
 
@@ -72,15 +77,15 @@ pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
     let (secret, public) = match args.paper.zip(args.seed) {
         Some(((n, t), seed)) => SecretKey::paper_from_seed(n, t, &seed),
         None => SecretKey::generate(kind),
-    }
-    .map_err(explain)?;
+    }?;
     let announce = || report(&public, &secret_path, &public_path, args.output.is_none());
     if args.output.is_none() {
-        return default::save(&secret, &public, lock.as_ref(), announce);
+        return DefaultKey::new()?.save((&secret, &public), lock.as_ref(), announce);
     }
+    let pair = Pair::checked(&secret, &public, lock.as_ref())?;
     Output::finish_all([
-        keys::write_secret(&secret, lock.as_ref(), &secret_path, cx)?,
-        keys::write_public(&public, keys::new_key(&public_path), cx)?,
+        write_new(&secret_path, &pair.secret, true, cx)?,
+        write_new(&public_path, &pair.public, false, cx)?,
     ])?;
     announce();
     Ok(())

@@ -3,13 +3,13 @@
 use std::io::Write;
 
 use nieder_file::{Fingerprint, KeyKind};
-use serde_json::{Value, json};
-
-use nieder_shell::keys::default;
-use nieder_shell::keys::imported::{self, Imported};
 use nieder_shell::output::{Content, Target};
 use nieder_shell::terminal::{self, note, shown};
 use nieder_shell::{Context, Error, Result};
+use serde_json::{Value, json};
+
+use crate::keys::default::DefaultKey;
+use crate::keys::imported::{self, Imported};
 
 const EXAMPLES: &str = "\
 Removing a key changes no encrypted file and no list. To shut its owner out,
@@ -32,7 +32,7 @@ pub(crate) struct Args {
     json: bool,
 }
 
-pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     let all = imported::list()?;
     if !args.remove.is_empty() {
         let keys = args.remove.iter().map(|name| only(name, &all)).collect::<Result<Vec<_>>>()?;
@@ -47,7 +47,7 @@ pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
         });
     }
 
-    let own = default::describe(cx).transpose().map(|key| {
+    let own = DefaultKey::new()?.describe(cx).transpose().map(|key| {
         let (fingerprint, kind) = (key.as_ref().ok().map(|key| key.1), key.map(|key| key.0));
         Row { source: "default", label: Some("default".into()), fingerprint, kind }
     });

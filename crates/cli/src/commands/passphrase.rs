@@ -3,15 +3,16 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use nieder_file::{Encryptor, Passphrase, limits};
-
+use nieder_file::{Encryptor, KeyReader, Passphrase, limits};
+use nieder_os::Entry;
 use nieder_shell::claims::not_stdin;
-use nieder_shell::keys::explain::explain;
-use nieder_shell::keys::{KeyFile, default, open_secret_key, passphrase};
+use nieder_shell::input::Input;
+use nieder_shell::keys::{self, User, passphrase};
 use nieder_shell::output::{Content, Target};
-use nieder_shell::system::has_other_names;
 use nieder_shell::terminal::{note, quoted};
 use nieder_shell::{About, Context, Error, Result};
+
+use crate::keys::default::{self, DefaultKey};
 
 const EXAMPLES: &str = "\
 The key itself stays the same, so its files and its public key still work.
@@ -43,48 +44,47 @@ pub(crate) struct Args {
     remove: bool,
 }
 
-pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
-    let path = args.identity.map_or_else(default::existing_key, Ok)?;
-    let is_stream = not_stdin(Some(&path)).is_none() || path.exists() && !path.is_file();
-    if is_stream {
-        return Err(Error::usage("the key is changed in place, so -i must name a regular file"));
-    }
-    let input = open_secret_key(&path, cx)?;
+pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
+    let (path, place) = find(args.identity)?;
+    let input = Input::at(&place, path.display().to_string(), cx)?;
     let (name, old) = (input.name(), input.read_all(limits::SECRET_FILE_LEN, "a secret key")?);
-    let file = KeyFile::parse(&old, &name)?;
+    let present = passphrase::from_file(args.passphrase_file.as_deref(), cx)?;
+    let new = passphrase::from_file(args.new_passphrase_file.as_deref(), cx)?;
+    let file = keys::secret_reader(present, cx).identities_from(&old[..], &name)?;
     let was_locked = file.is_locked();
-    if file.holds_ssh_key() {
-        return Err(ssh_key(&path));
+    let refuse = |cause: &str, hint: &str| Err(Error::new(cause).about(&name).hint(hint));
+    if file.identities().iter().any(|key| key.type_name().starts_with("ssh-")) {
+        let hint = format!("run `ssh-keygen -p -f {}`", quoted(&path));
+        return refuse("this is an SSH key, and ssh could not read it under nieder's lock", &hint);
     } else if !was_locked && args.remove {
         note(format!("{} has no passphrase.", quoted(&path)));
         return Ok(());
     } else if !was_locked && args.passphrase_file.is_some() && args.new_passphrase_file.is_none() {
         let error = Error::usage("the key has no passphrase yet").about(name);
         return Err(error.hint("to lock it with the one in that file, use --new-passphrase-file"));
+    } else if file.has_text_around_lock() {
+        let hint = "it would be lost; move it to another file";
+        return refuse("the file has other text around the locked key", hint);
+    } else if input.facts().links > 1 {
+        let hint = "remove the other names, or make them symbolic links";
+        return refuse("the file has another hard link, which would keep the old contents", hint);
     }
-    let present = passphrase::from_file(args.passphrase_file.as_deref(), cx)?;
-    let new = passphrase::from_file(args.new_passphrase_file.as_deref(), cx)?;
-    let mut output = cx.create(Target::new(Some(&path), Content::Text).private().rewriting())?;
+    let mut output =
+        cx.create(Target::stdout(Content::Text).at(&place, &path).rewrite(&input).private())?;
+    drop(input);
 
     // The text goes over as it is, with its comments and any lines that we cannot use.
-    let text = file.locked_text(present.as_ref())?.unwrap_or_else(|| old.clone());
-    let keys = KeyFile::parse(&text, &name)?.unlock(None)?;
+    let (keys, text) = (file.unlock()?, file.locked_text()?.unwrap_or(&old));
     if args.remove {
-        output.write_all(&text)?;
+        output.write_all(text)?;
     } else {
-        let new = new.map_or_else(|| passphrase::ask_new_or(&name, "--new-passphrase-file"), Ok)?;
-        output.write_all(&lock(&text, &new).about(&name)?)?;
+        let new = new.map_or_else(|| passphrase::ask_new(&name, "--new-passphrase-file"), Ok)?;
+        output.write_all(&lock(text, new).about(&name)?)?;
     }
-    let output = output.close()?;
-    // A prompt may have waited for hours.
-    if !input.is_still_at(&path.canonicalize().about(&name)?) {
-        return Err(Error::new("the file has changed meanwhile, and was left alone").about(name));
+    output.finish()?;
+    if let Ok(default) = DefaultKey::new() {
+        default.record_new_lock(&path, keys);
     }
-    let had_other_names = has_other_names(input.file());
-    // Windows does not replace an open file.
-    drop(input);
-    output.publish()?;
-    default::record_new_lock(&path, &keys);
 
     note(match (was_locked, args.remove) {
         (_, true) => format!("Removed the passphrase of {}.", quoted(&path)),
@@ -93,26 +93,30 @@ pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
         }
         (false, _) => format!("Locked {}. Old copies are still in the clear.", quoted(&path)),
     });
-    if had_other_names {
-        note("The file had other hard links, which still lead to its old contents.");
-    }
     Ok(())
 }
 
+/// The key's path and its place, once what a killed run left there has been put right.
+fn find(named: Option<PathBuf>) -> Result<(PathBuf, Entry)> {
+    let path = named.clone().map_or_else(|| DefaultKey::new().map(|key| key.secret), Ok)?;
+    keys::refuse_key_as_path(&path)?;
+    if not_stdin(Some(&path)).is_none() || path.exists() && !path.is_file() {
+        return Err(Error::usage("the key is changed in place, so -i must name a regular file"));
+    }
+    let recovered =
+        |path: &Path| Entry::at(path)?.resolve().and_then(|place| place.recover().map(|()| place));
+    let place = recovered(&path);
+    default::or_default(named)?;
+    Ok((path.clone(), place.about(path.display())?))
+}
+
 /// The locked file, once it has been opened as any command would open it.
-fn lock(text: &[u8], passphrase: &Passphrase) -> Result<Vec<u8>> {
+fn lock(text: &[u8], passphrase: Passphrase) -> Result<Vec<u8>> {
     let mut locked = Vec::new();
-    let encryptor = Encryptor::new(&[passphrase.clone().into()]).map_err(explain)?;
-    encryptor.armor(true).encrypt(text, &mut locked).map_err(explain)?;
-    let opened = KeyFile::parse(&locked, "its new form")?.locked_text(Some(passphrase))?;
-    if opened.is_none_or(|opened| **opened != *text) {
+    Encryptor::new(&[passphrase.clone().into()])?.armor(true).encrypt(text, &mut locked)?;
+    let reader = KeyReader::default().asking(User::new(Some(passphrase)));
+    if reader.identities_from(&locked[..], "its new form")?.locked_text()? != Some(text) {
         return Err(Error::new("the locked key failed its check, so the file was left alone"));
     }
     Ok(locked)
-}
-
-fn ssh_key(path: &Path) -> Error {
-    Error::new("this is an SSH key, and ssh could not read it under nieder's lock")
-        .about(path.display())
-        .hint(format!("run `ssh-keygen -p -f {}`", quoted(path)))
 }

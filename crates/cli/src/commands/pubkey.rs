@@ -1,14 +1,15 @@
 //! `nieder pubkey`.
 
+use std::io::Write;
 use std::path::PathBuf;
 
-use nieder_foreign::plugin;
-
-use nieder_shell::keys::explain::Explain;
-use nieder_shell::keys::{KeyFile, default, passphrase};
+use nieder_file::Effort;
+use nieder_shell::keys::{self, passphrase};
 use nieder_shell::output::{Content, OutputArgs};
 use nieder_shell::terminal::note;
-use nieder_shell::{Context, Error, Result};
+use nieder_shell::{About, Context, Error, Result};
+
+use crate::keys::default;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,15 +32,13 @@ pub(crate) struct Args {
     out: OutputArgs,
 }
 
-pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
-    let file = KeyFile::read(&args.identity.map_or_else(default::existing_key, Ok)?, cx)?;
-    let name = file.name.clone();
-    let passphrase = passphrase::from_file(args.passphrase_file.as_deref(), cx)?;
-    let mut output = cx.create(args.out.target(Content::Text))?;
-    let identities = file.unlock(passphrase.as_ref())?;
-    let usable = identities.iter().filter(|identity| identity.unusable().is_none());
+pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
+    let reader =
+        keys::secret_reader(passphrase::from_file(args.passphrase_file.as_deref(), cx)?, cx);
+    let file = keys::read_secret(&reader, &default::or_default(args.identity)?)?;
+    let (name, mut output) = (file.name(), cx.create(args.out.target(Content::Text))?);
     let (of_plugins, others): (Vec<_>, Vec<_>) =
-        usable.partition(|identity| identity.as_kind::<plugin::Secret>().is_some());
+        file.unlock()?.identities.iter().partition(|identity| identity.effort() == Effort::Plugin);
     if others.is_empty() {
         let error = Error::new("only its plugin knows the public key of this identity").about(name);
         return Err(error.hint("look for it in the file's comments, or in the plugin's help"));
@@ -52,7 +51,7 @@ pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
     }
     output.start_on_a_new_line()?;
     for identity in others {
-        identity.recipient().and_then(|recipient| recipient.write(&mut output)).explain(&name)?;
+        output.write_all(format!("{}\n", identity.recipient().about(name)?).as_bytes())?;
     }
     output.finish()
 }

@@ -2,35 +2,25 @@
 
 use std::path::PathBuf;
 
-use nieder_file::{Decryptor, Encryptor, Format, Identity, limits};
-
-use nieder_shell::keys::encrypted::{is_key, is_post_quantum, may_be_key};
-use nieder_shell::keys::explain::{Explain, explain, explain_in};
-use nieder_shell::keys::identities::{IdentityArgs, encrypted};
+use nieder_file::{Decryptor, Recipient};
 use nieder_shell::keys::passphrase;
-use nieder_shell::keys::recipients::RecipientArgs;
-use nieder_shell::output::OutputArgs;
-use nieder_shell::terminal::note;
-use nieder_shell::{Context, Result, arguments};
+use nieder_shell::output::{Content, OutputArgs};
+use nieder_shell::{About, Context, Result, arguments};
+
+use crate::encrypted::{self, Opened, refuse_weakening};
+use crate::keys::default::IfMissing;
+use crate::keys::keyring::IdentityArgs;
+use crate::keys::recipients::RecipientArgs;
 
 const EXAMPLES: &str = "\
-The new recipients replace the old ones. The contents keep their file key, so
-rekeying does not lock out anyone who kept the old file. `reencrypt` does.
+The new recipients replace the old ones, and the file gets a fresh file key.
+`reencrypt` does the same in place, and for many files.
 
 Examples:
   nieder rekey --self -r bob.pub -o new.age old.age       add Bob to your file
   nieder rekey -i old.key -r new.pub -o new.age old.age   move to a new key";
 
-const CAUTION: &str = "\
-Rekeying does not lock out anyone who kept the old file: whoever can open that
-one can also open this one. To shut them out of the new file, use
-`nieder reencrypt`.";
-
-const STILL_CLASSICAL: &str = "\
-The old file was not known to be post-quantum, so a quantum computer may still
-open the new one through any old copy, whatever `inspect` says of it.";
-
-/// Give an encrypted file new recipients, without encrypting it again
+/// Encrypt one file again for new recipients, into a new file
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -59,49 +49,35 @@ pub(crate) struct Args {
     input: Option<PathBuf>,
 }
 
-pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     let passphrase_file = args.new_passphrase_file.as_deref();
-    args.recipients.check(args.new_passphrase || passphrase_file.is_some(), "--new-passphrase")?;
+    let under_passphrase = args.new_passphrase || passphrase_file.is_some();
+    args.recipients.check(under_passphrase, "--new-passphrase")?;
+    args.recipients.refuse_stray_keys(args.input.as_slice())?;
     let input = arguments::open_input(args.input.as_deref(), cx)?;
-    let name = input.name();
-    // All of a locked key, and more than that of a longer file.
-    let head = input.head_of(limits::SECRET_FILE_LEN as u64 + 1)?;
-    let decryptor =
-        Decryptor::new(head.before(encrypted(&input)?)).explain(&name)?.threads(cx.threads());
-    let mut keyring = args.keys.keyring(cx)?;
-    let mut recipients = args.recipients.read(cx)?;
-    recipients.extend(passphrase::new_from_file(passphrase_file, cx)?.map(Into::into));
-    let armor = args.armor || decryptor.info().armored;
-    let mut output = cx.create(args.out.encrypted(armor))?;
-    let identities = keyring.open(&decryptor, &name)?;
-    if may_be_key(decryptor.info(), head.bytes().len() as u64)
-        && is_locked_key(head.bytes(), &identities)
-    {
+    let old = Decryptor::new(encrypted::whole_if_pasted(&input)?).about(input.name())?;
+    let (keyring, mut recipients) = (args.keys.keyring(cx)?, args.recipients.read(cx)?);
+    let given = passphrase::new_from_file(passphrase_file, cx)?;
+    let armored = args.armor || old.info().armored;
+    let mut output =
+        cx.create(args.out.target(Content::Ciphertext { armored, under_passphrase }))?;
+
+    let old = Opened::new(old, &input, &keyring, cx.thread_limit())?;
+    recipients.extend(args.recipients.own(IfMissing::Fail, &keyring.default_reader, cx)?);
+    let asked =
+        args.new_passphrase.then(|| passphrase::ask_new(&output.name(), "--new-passphrase-file"));
+    if let Some(passphrase) = asked.transpose()?.or(given) {
+        output.check_old_with(&passphrase)?;
+        recipients.push(Recipient::from(passphrase));
+    }
+    let to = encrypted::encryptor(&recipients)?.armor(armored);
+    if !args.out.force {
+        refuse_weakening(&old.info, &recipients).about(input.name())?;
+    }
+    if old.holds_key {
         output.make_private();
     }
-    recipients.extend(args.recipients.own(Some(&mut keyring), cx)?);
-    if args.new_passphrase {
-        recipients.push(passphrase::ask_new_or(&output.name(), "--new-passphrase-file")?.into());
-    }
-
-    let encryptor = Encryptor::new(&recipients).map_err(explain)?.armor(armor);
     input.start_bar("rekeying", Some(&output));
-    let info = decryptor.info().clone();
-    let was_classical = matches!(
-        &info.format,
-        Format::Age { stanzas, .. } if is_post_quantum(stanzas) != Some(true)
-    );
-    let rekeyed = decryptor.rekey(&identities, &encryptor, &mut output);
-    rekeyed.map_err(|fault| explain_in(fault, &info).about(&name))?;
-    output.finish()?;
-    note(CAUTION);
-    if was_classical {
-        note(STILL_CLASSICAL);
-    }
-    Ok(())
-}
-
-fn is_locked_key(file: &[u8], passphrase: &[Identity]) -> bool {
-    let plain = Decryptor::new(file).and_then(|file| file.reader(passphrase));
-    plain.is_ok_and(|mut plain| is_key(&mut plain).unwrap_or(false))
+    old.reencrypt(to, &mut output).about(input.name())?;
+    output.finish()
 }

@@ -131,7 +131,7 @@ fn only_a_success_replaces_a_file_and_never_an_input_or_a_key() {
     dir.run("-d -i k.key -o plain cut").fails("cut off");
     dir.run("-r k.pub -o plain plain").fails("same file");
     dir.run("-r k.pub -o k.pub plain").fails("same file");
-    dir.run("-e -i k.key -o k.key plain").fails("same file");
+    dir.run("-e -i k.key -o k.key plain").fails("secret key");
     dir.run("-r k.pub -o k.key plain").fails("secret key");
     assert!(before == ["plain", "k.key", "k.pub"].map(|name| dir.read(name)));
 }

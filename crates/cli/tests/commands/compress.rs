@@ -99,7 +99,7 @@ fn a_full_disk_is_blamed_on_the_output_and_a_closed_pipe_is_quiet() {
 #[test]
 fn it_pipes_into_and_out_of_encryption() {
     let dir = sandbox();
-    dir.shell("$NIEDER compress text | $NIEDER encrypt --self -o sealed").ok();
+    dir.shell("$NIEDER compress text | $NIEDER encrypt --self --make-key -o sealed").ok();
     assert_eq!(dir.shell("$NIEDER decrypt sealed | $NIEDER compress -d").ok().text(), PROSE);
     dir.run("compress -d sealed").fails("decrypt it first");
 }

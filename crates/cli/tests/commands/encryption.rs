@@ -106,14 +106,14 @@ fn a_passphrase_alone() {
 }
 
 #[test]
-fn rekey_changes_the_recipients_and_not_the_payload() {
+fn rekey_changes_the_recipients_and_the_payload() {
     let dir = Sandbox::with_key();
     dir.run("keygen --set mceliece348864f -o new").ok();
     let plain = random_bytes(3, 5 * CHUNK);
     let old = dir.pipe("encrypt -r k.pub", &plain).ok().stdout;
-    let new = dir.pipe("rekey -i k.key -r new.pub", &old).ok().says("does not lock out").stdout;
+    let new = dir.pipe("rekey -i k.key -r new.pub", &old).ok().stdout;
     let payload = 16 + 5 * (CHUNK + 16);
-    assert_eq!(old[old.len() - payload..], new[new.len() - payload..]);
+    assert!(old[old.len() - payload..] != new[new.len() - payload..]);
     assert_eq!(dir.pipe("decrypt -i new.key", &new).ok().stdout, plain);
     dir.pipe("decrypt -i k.key", &new).fails("wrong key");
     assert!(dir.pipe("rekey -i k.key -r k.pub", &new).fails("wrong key").stdout.is_empty());

@@ -4,7 +4,7 @@ mod classic;
 mod own_code;
 
 use crate::common::{Sandbox, random_bytes};
-use nieder_file::internal::paper_secret_code;
+use nieder_file::hazmat::paper_secret_code;
 use nieder_reference::bits::{from_bytes_msb, to_bytes_msb};
 use nieder_reference::field::Field;
 use serde_json::Value;

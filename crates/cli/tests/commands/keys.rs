@@ -58,7 +58,8 @@ fn racing_keygens_leave_one_matching_pair() {
 fn racing_first_uses_agree_on_one_default_key() {
     let dir = Sandbox::new();
     dir.write("plain", "text");
-    let runs = race(&dir, (0..3).map(|index| format!("encrypt --self -o {index}.age plain")));
+    let runs =
+        race(&dir, (0..3).map(|index| format!("encrypt --self --make-key -o {index}.age plain")));
     let runs: Vec<Run> = runs.into_iter().map(Run::ok).collect();
     let notices: Vec<_> = runs.iter().filter(|run| run.stderr.contains("Back it up")).collect();
     assert!(notices.len() == 1 && notices[0].stderr.contains("default.key"));
@@ -78,8 +79,8 @@ fn no_default_key_is_made_by_a_run_that_cannot_work() {
     dir.run("encrypt -r k.pub -o x.age").ok();
     dir.run("decrypt x.age").fails("no default key").says("-i KEY");
     dir.run("pubkey").fails("no default key");
-    dir.run("encrypt --self missing").fails("no such file");
-    dir.run("encrypt --self -o x.age").fails("already exists");
+    dir.run("encrypt --self --make-key missing").fails("no such file");
+    dir.run("encrypt --self --make-key -o x.age").fails("already exists");
     assert!(!dir.home().exists());
 }
 
@@ -136,7 +137,7 @@ fn a_locked_key() {
     dir.run("decrypt -i locked.key --passphrase-file wrong x.age")
         .fails("locked.key: wrong passphrase");
     dir.run("decrypt -i locked.key -i k.key --passphrase-file wrong x.age").ok();
-    dir.run("encrypt -r k.pub --force -o locked.key").fails("is a secret key");
+    dir.run("encrypt -r k.pub --force -o locked.key").fails("may be a locked key");
 
     fs::remove_file(dir.home().join("default.checked")).unwrap();
     dir.run("rekey --self --passphrase-file pass -o y.age x.age").ok();
@@ -145,7 +146,7 @@ fn a_locked_key() {
 #[cfg(unix)]
 #[test]
 fn a_default_key_whose_public_half_finds_no_room_leaves_nothing() {
-    for command in ["encrypt --self -o x", "keygen"] {
+    for command in ["encrypt --self --make-key -o x", "keygen"] {
         let dir = Sandbox::new();
         dir.shell(&format!("ulimit -f 100; $NIEDER {command}")).fails("default.pub");
         assert_eq!(dir.home().read_dir().unwrap().count(), 0);

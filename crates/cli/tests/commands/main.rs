@@ -9,6 +9,7 @@ mod common;
 mod compress;
 mod damage;
 mod decrypt;
+mod defaults;
 mod docs;
 mod encryption;
 mod explain;
@@ -24,6 +25,7 @@ mod secret_arguments;
 #[cfg(unix)]
 mod session;
 mod terminal;
+mod undone;
 mod usage;
 mod windows;
 mod words;

@@ -61,7 +61,7 @@ fn no_file_is_skipped_in_silence_against_its_name() {
     dir.write("box/sealed", block.text());
     dir.run("encrypt -r k.pub --each box").ok().says("4 encrypted").says("sealed: skipped");
     dir.write("other/empty.age", "");
-    dir.run("inspect other").ok().says("empty.age: skipped");
+    dir.run("inspect other").fails("empty.age: the file is empty");
     dir.write("other/cut.pub", &dir.read("k.pub")[..1000]);
     dir.run("inspect other").fails("cut.pub");
     let run = dir.run("encrypt --each --passphrase hunter2 box").usage("--passphrase takes no");

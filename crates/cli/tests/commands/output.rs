@@ -228,11 +228,11 @@ fn a_closed_pipe_ends_the_run_quietly() {
     let dir = prepared(LARGE);
     dir.run("keygen --paper 1024,50 -o p").ok();
     for (args, status) in [
-        ("encrypt -r k.pub plain", 0),
-        ("encrypt -r k.pub -a plain", 0),
-        ("encrypt -r p.pub --insecure plain", 0),
+        ("encrypt -r k.pub plain", 1),
+        ("encrypt -r k.pub -a plain", 1),
+        ("encrypt -r p.pub --insecure plain", 1),
         ("decrypt -i k.key plain.age", 0),
-        ("rekey -i k.key -r k.pub plain.age", 0),
+        ("rekey -i k.key -r k.pub plain.age", 1),
         ("pubkey -i k.key", 0),
         ("encrypt -r k.pub -o /dev/stdout plain", 1),
     ] {

@@ -9,7 +9,7 @@ const SSH: &str = include_str!("keys/ssh/ed25519");
 #[test]
 fn a_key_is_not_repeated_in_any_place_or_wrapping() {
     let dir = Sandbox::with_key().with_old_key();
-    dir.run("encrypt -r k.pub -o x.age k.pub").ok();
+    dir.run("encrypt -r k.pub -o x.age").ok();
     let mut forms = Vec::new();
     for key in [SSH.to_owned(), dir.text("k.key"), dir.text("old.key")] {
         let body = key.lines().filter(|line| !line.starts_with(['#', '-'])).collect::<String>();
@@ -26,7 +26,7 @@ fn a_key_is_not_repeated_in_any_place_or_wrapping() {
         "decrypt -i k.key @",
         "decrypt -i k.key x.age @",
         "decrypt --offset @",
-        "encrypt -R @ k.pub",
+        "encrypt -R @",
         "reencrypt -i k.key -r k.pub -- @",
         "keys --remove=@",
         "@",

@@ -27,8 +27,8 @@ fn a_key_is_never_the_file_of_that_name() {
         dir.pipe("decrypt -i k.key", &file).ok();
         dir.pipe("decrypt -i eve.key", &file).fails("wrong key");
     }
-    dir.run(&format!("encrypt -R {name}")).usage("must be a file");
-    dir.run(&format!("import {name}")).usage("must be a file");
+    dir.run(&format!("encrypt -R {name}")).usage("a file must be named");
+    dir.run(&format!("import {name}")).usage("a file must be named");
 
     let secret = dir.text("k.key").lines().last().unwrap().to_owned();
     dir.write(&secret, dir.read("eve.key"));
@@ -87,7 +87,7 @@ fn a_wildcard_adds_no_recipient() {
 #[test]
 fn a_relative_home_is_no_place_for_keys() {
     let dir = Sandbox::new();
-    let line = "unset NIEDER_HOME; HOME=. XDG_CONFIG_HOME=. $NIEDER encrypt --self";
+    let line = "unset NIEDER_HOME; HOME=. XDG_CONFIG_HOME=. $NIEDER encrypt --self --make-key";
     dir.shell(line).fails("no home folder");
     assert!(dir.files().is_empty());
 }

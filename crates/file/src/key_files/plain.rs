@@ -1,83 +1,155 @@
 //! Secret keys in the clear, as programs write them and as people type them from a printed sheet.
 //!
-//! Spaces and line breaks mean nothing inside a key: it ends where its checksum holds.
+//! Each word goes to the strict parser first. Only if that fails are words joined: spaces and line
+//! breaks mean nothing inside a key, which ends where its checksum holds.
 
-use std::io::Read;
+use std::sync::Arc;
 
+use memchr::memmem::find;
+use nieder_age::bech32::{self, has_prefix};
+use nieder_foreign::{plugin, ssh};
+use nieder_secret::ct;
 use nieder_stream::Text;
-use zeroize::Zeroizing;
+use subtle::{ConditionallySelectable, ConstantTimeEq};
 
-use super::lines::{Bounded, Entry, check_key_count};
-use super::other::OtherKeys;
-use crate::age::identity::Unusable;
-use crate::age::wrap::{mlkem, x25519};
-use crate::encoding::bech32;
-use crate::scheme::sniff::{self, SECRET_PREFIXES, Start};
-use crate::{Error, FileKind, Identity, Result, SecretKey, limits};
+use super::identities::LockedSsh;
+use super::scan::{check_key_count, long_line};
+use crate::classify::{content, find_secret, of_line, secret_prefixes, typo_in_prefix, unquoted};
+use crate::{
+    Ask, Error, Identity, Kind, Problem, Result, Zeroizing, classify_argument, limits, paper,
+};
 
 /// Words are joined up to this length. The longest key has 195 characters.
 const MAX_TYPED_LEN: usize = 256;
 /// These may stand between keys, as in the variables of sops and gopass.
-const SEPARATORS: &[u8] = b",;|";
+const SEPARATORS: [char; 3] = [',', ';', '|'];
 
-/// The usable keys, of which there is at least one, and then what was passed over.
-pub(super) fn read(input: &mut dyn Read, other: &mut dyn OtherKeys) -> Result<Vec<Identity>> {
-    let words = words(input)?;
-    let (mut keys, mut unusable, mut first_fault) = (Vec::new(), Vec::new(), None);
-    let (mut rest, mut last_line) = (&words[..], 0);
-    while let [Entry { line, start, text }, ..] = rest {
-        let (count, key) = own_key(rest).unwrap_or_else(|| match start {
-            Start::IdentityLine | Start::PrivateBlock => {
-                (1, other.identity(str::from_utf8(text).unwrap_or_default()).map(Some))
-            }
-            Start::Armor(_) => {
-                (1, Err(Error::UnsupportedKey("a locked key beside plain ones".into())))
-            }
-            // What follows a key on its line is its recipient, or a note.
-            _ if *line == last_line => (1, Ok(None)),
-            _ => (1, Err(start.instead_of(FileKind::SecretKey))),
-        });
-        (last_line, rest) = (rest[count - 1].line, &rest[count..]);
+/// The keys of one secret key file.
+#[derive(Clone, Debug, Default)]
+pub struct Keys {
+    /// Those that can be used, of which there is at least one.
+    pub identities: Vec<Identity>,
+    /// What each of the others is, such as a key that a later release made.
+    pub passed_over: Vec<String>,
+}
+
+/// A word or a whole PEM block, and the number of its line.
+type Word = (u64, Zeroizing<String>);
+
+pub(super) fn read(text: &[u8], name: &str, user: &Arc<dyn Ask>) -> Result<Keys> {
+    words(text).and_then(|words| keys(&words, name, user)).map_err(|error| refusal(text, error))
+}
+
+/// `error`, unless the text shows a better cause.
+pub(super) fn refusal(text: &[u8], error: Error) -> Error {
+    let is_escaped = |line: &[u8]| {
+        let is_secret = |line| classify_argument(line) >= Kind::OtherPrivateKey;
+        find(line, b"\\n").is_some() && str::from_utf8(line).is_ok_and(is_secret)
+    };
+    if text.split(|&c| c == b'\n').any(is_escaped) {
+        Problem::EscapedLineBreaks.into()
+    } else {
+        error
+    }
+}
+
+fn keys(mut rest: &[Word], name: &str, user: &Arc<dyn Ask>) -> Result<Keys> {
+    let (mut keys, mut first_fault, mut last_line) = (Keys::default(), None, 0);
+    while let [(line, word), ..] = rest {
+        let own = built_in(word).ok().map(|key| (1, Ok(key))).or_else(|| typed(rest));
+        let (count, key) = own.unwrap_or_else(|| (1, foreign(word, name, user)));
         match key {
-            Ok(key) => keys.extend(key),
+            Ok(key) => keys.identities.push(key.asking(user.clone())),
+            // What follows a key on its line is its recipient, or a note.
+            Err(fault)
+                if *line == last_line
+                    && matches!(fault.detail(), Some(Problem::WrongKind { .. })) => {}
             Err(fault) => {
-                unusable.push(Identity::new(Unusable(match &fault {
+                keys.passed_over.push(match &fault {
                     Error::UnsupportedKey(what) => what.clone(),
                     Error::NewerVersion { version, .. } => {
                         format!("a key of format version {version}")
                     }
                     _ => return Err(fault.at_line(*line)),
-                })));
+                });
                 first_fault.get_or_insert(fault.at_line(*line));
             }
         }
-        check_key_count(keys.len() + unusable.len())?;
+        check_key_count(keys.identities.len() + keys.passed_over.len())?;
+        (last_line, rest) = (rest[count - 1].0, &rest[count..]);
     }
-    if keys.is_empty() {
-        return Err(first_fault.unwrap_or(Error::Empty));
+    match keys.identities[..] {
+        [] => Err(first_fault.unwrap_or(Problem::CommentedOut(Kind::SecretKey).into())),
+        _ => Ok(keys),
     }
-    keys.append(&mut unusable);
-    Ok(keys)
 }
 
-/// The words of the file without its comments. A PEM block counts as one word.
-fn words(input: &mut dyn Read) -> Result<Vec<Entry>> {
-    let mut text = Text::new(Bounded::new(input, limits::SECRET_FILE_LEN));
-    let mut words = Vec::new();
-    while let Some(line) = text.next_line(limits::LINE_LEN).map_err(Error::reading_text)? {
-        let Some(content) = sniff::content(line) else { continue };
-        let (line, content) = (line.number, one_byte_each(content));
-        match Start::of_line(&content) {
-            start @ (Start::PrivateBlock | Start::Armor(_)) => {
-                words.push(Entry { line, start, text: block(content, &mut text)? });
+fn built_in(text: &str) -> Result<Identity> {
+    match has_prefix(text.as_bytes(), paper::SECRET_PREFIX) {
+        true => paper::Secret::from_line(text.as_bytes()).map(Identity::new),
+        false => text.parse(),
+    }
+}
+
+fn foreign(text: &str, name: &str, user: &Arc<dyn Ask>) -> Result<Identity> {
+    let unsupported = |what: &str| Error::UnsupportedKey(what.into());
+    match of_line(text.lines().next().unwrap_or_default().as_bytes()) {
+        // Such a line does not keep the other keys of its file from working.
+        Kind::SecretKey => plugin::identity(text).map_err(|error| match error {
+            // A plugin's name is repeated only if it is set off from the secret as it should be.
+            Error::DamagedKey(_) => match text.split_once("-1").filter(|(name, _)| name.len() < 44)
+            {
+                Some((name, _)) => unsupported(&format!(
+                    "a damaged or unknown identity ({})",
+                    nieder_stream::escape(name)
+                )),
+                None => unsupported("an identity of an unknown type"),
+            },
+            error => error,
+        }),
+        Kind::OtherPrivateKey if text.starts_with("PuTTY") => Err(Problem::PuttyForm.into()),
+        Kind::OtherPrivateKey => Ok(match ssh::KeyFile::parse(text)? {
+            ssh::KeyFile::Plain(key) => Identity::new(key),
+            ssh::KeyFile::Locked(key) => Identity::new(LockedSsh {
+                key,
+                name: name.into(),
+                user: user.clone(),
+                unlocked: Default::default(),
+            }),
+        }),
+        Kind::ArmorInText => Err(unsupported("a locked key beside plain ones")),
+        found => Err(Problem::WrongKind { expected: Kind::SecretKey, found }.into()),
+    }
+}
+
+/// The words of the file without its comments.
+fn words(text: &[u8]) -> Result<Vec<Word>> {
+    let (mut text, mut words) = (Text::new(text), Vec::new());
+    while let Some(line) = text.next_line(limits::LINE_LEN).map_err(long_line)? {
+        let (number, line) = (line.number, one_byte_each(content(line)));
+        if line.contains(' ')
+            && matches!(of_line(line.as_bytes()), Kind::OtherPrivateKey | Kind::ArmorInText)
+        {
+            let mut lines = vec![line];
+            while !lines.last().is_some_and(|line| line.starts_with("-----END"))
+                && let Some(line) = text.next_line(limits::LINE_LEN).map_err(long_line)?
+            {
+                lines.push(one_byte_each(unquoted(line)));
             }
-            start @ Start::PublicKey => {
-                return Err(start.instead_of(FileKind::SecretKey).at_line(line));
-            }
-            _ => {
-                for word in content.split(u8::is_ascii_whitespace) {
-                    parts(word).for_each(|part| words.push(Entry::new(line, part)));
-                }
+            words.push((
+                number,
+                Vec::from_iter(lines.iter().flat_map(|line| [line, "\n"])).concat().into(),
+            ));
+            continue;
+        }
+        for mut word in line.split_ascii_whitespace() {
+            // A word is cut around each separator, and before a key that was joined to it.
+            while !word.is_empty() {
+                let end = word.find(SEPARATORS).map_or(word.len(), |at| at.max(1));
+                let (part, rest) =
+                    word.split_at(find_secret(&word.as_bytes()[1..end]).map_or(end, |at| 1 + at));
+                words.push((number, part.to_owned().into()));
+                word = rest;
             }
         }
     }
@@ -85,78 +157,73 @@ fn words(input: &mut dyn Read) -> Result<Vec<Entry>> {
 }
 
 /// ASCII text with as many characters, so that a typographic dash is one wrong character.
-fn one_byte_each(text: &[u8]) -> Zeroizing<Vec<u8>> {
-    let mut bytes = Zeroizing::new(Vec::with_capacity(text.len()));
-    for chunk in text.utf8_chunks() {
-        bytes.extend(chunk.valid().chars().map(|c| match c {
-            _ if c.is_ascii() => c as u8,
-            _ if c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}') => b' ',
-            _ => b'?',
-        }));
-        bytes.extend(chunk.invalid().iter().map(|_| b'?'));
-    }
-    bytes
-}
-
-/// Cuts a word around each separator, and before a key that was joined to it.
-fn parts(mut word: &[u8]) -> impl Iterator<Item = &[u8]> {
-    std::iter::from_fn(move || {
-        let separator = word.iter().position(|c| SEPARATORS.contains(c));
-        let head = &word[..separator.map_or(word.len(), |at| at.max(1))];
-        word.split_off(..sniff::find_secret(head.get(1..)?).map_or(head.len(), |at| 1 + at))
-    })
-}
-
-/// The lines from `begin` to the next END line.
-fn block(begin: Zeroizing<Vec<u8>>, text: &mut Text<impl Read>) -> Result<Zeroizing<Vec<u8>>> {
-    let mut lines = vec![begin];
-    while !lines.last().is_some_and(|line| line.starts_with(b"-----END"))
-        && let Some(line) = text.next_line(limits::LINE_LEN).map_err(Error::reading_text)?
-    {
-        lines.push(one_byte_each(sniff::unquoted(line)));
-    }
-    Ok(Vec::from_iter(lines.iter().flat_map(|line| [&line[..], b"\n"])).concat().into())
+fn one_byte_each(text: &[u8]) -> Zeroizing<String> {
+    let mut ascii = Zeroizing::new(String::with_capacity(text.len()));
+    ascii.extend(text.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).map(|c| match c {
+        _ if c.is_ascii() => c,
+        _ if c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}') => ' ',
+        _ => '?',
+    }));
+    ascii
 }
 
 /// The key that `words` start with and how many of them it takes, if it is of a built-in kind.
-fn own_key(words: &[Entry]) -> Option<(usize, Result<Option<Identity>>)> {
-    let mut text = Zeroizing::new(Vec::with_capacity(words[0].text.len().max(MAX_TYPED_LEN)));
+fn typed(words: &[Word]) -> Option<(usize, Result<Identity>)> {
+    let mut text = Zeroizing::new(String::with_capacity(words[0].1.len().max(MAX_TYPED_LEN)));
     let mut ends = Vec::new();
-    for word in words {
-        if !text.is_empty() && text.len() + word.text.len() > MAX_TYPED_LEN {
+    for (_, word) in words {
+        if !text.is_empty() && text.len() + word.len() > MAX_TYPED_LEN {
             break;
         }
-        text.extend_from_slice(&word.text);
+        text.push_str(word);
         ends.push(text.len());
     }
-    let mistyped = |at: usize| {
-        Error::damaged_key(format!("its character {} is mistyped (spaces do not count)", at + 1))
-    };
-    SECRET_PREFIXES.into_iter().find_map(|prefix| {
-        let typo = bech32::typo_in_prefix(&text, prefix)?;
-        let readings = (1..).zip(ends.iter().map(|&end| &text[..end]));
-        let mut readings = readings.filter(|(_, text)| text.len() >= prefix.len());
-        let decode = |(count, text)| Some((count, bech32::decode(prefix, text).ok()?));
-        match (readings.clone().find_map(decode), typo) {
-            (Some((count, bytes)), None) => Some((count, identity(prefix, &bytes).map(Some))),
-            (Some((count, _)), Some(at)) => Some((count, Err(mistyped(at)))),
+    let mistyped = |why: String| Err(Problem::Mistyped(why).into());
+    let at_place =
+        |at: usize| format!("its character {} is mistyped (spaces do not count)", at + 1);
+    secret_prefixes().find_map(|prefix| {
+        let typo = typo_in_prefix(text.as_bytes(), prefix)?;
+        let mut readings = (1..)
+            .zip(ends.iter().map(|&end| &text[..end]))
+            .filter(|(_, text)| text.len() >= prefix.len());
+        let whole =
+            readings.clone().find(|(_, text)| bech32::decode(prefix, text.as_bytes()).is_ok());
+        match (whole, typo) {
+            (Some((count, text)), None) => Some((count, built_in(text))),
+            (Some((count, _)), Some(at)) => Some((count, mistyped(at_place(at)))),
             // It may be another program's key, under a similar prefix.
             (None, Some(_)) => None,
             (None, None) => {
-                let place = readings.clone().find_map(|(_, text)| bech32::typo(prefix, text));
-                let first =
-                    readings.next().and_then(|(_, text)| bech32::decode(prefix, text).err());
-                Some((1, Err(place.map(mistyped).or(first)?)))
+                let place = readings.find_map(|(_, text)| find_typo(prefix, text.as_bytes()));
+                Some((
+                    1,
+                    mistyped(place.map_or(
+                        "its checksum fails, so it is mistyped or cut off".into(),
+                        at_place,
+                    )),
+                ))
             }
         }
     })
 }
 
-fn identity(prefix: &str, bytes: &[u8]) -> Result<Identity> {
-    let key = match prefix {
-        mlkem::SECRET_PREFIX => mlkem::Secret::from_bytes(bytes).map(Identity::new),
-        x25519::SECRET_PREFIX => x25519::Secret::from_bytes(bytes).map(Identity::new),
-        _ => Some(SecretKey::from_bytes(prefix, bytes)?.into()),
-    };
-    key.ok_or_else(|| Error::damaged_key("it has the wrong length"))
+/// The index of the one wrong character after `prefix`, if there is just one. Every single mistake
+/// within 1023 characters leaves a syndrome of its own.
+fn find_typo(prefix: &str, text: &[u8]) -> Option<usize> {
+    let (syndrome, mut place) = (bech32::syndrome(prefix, text), 0);
+    for mut mistake in 1..32 {
+        for at in (prefix.len()..text.len()).rev().take(1023) {
+            place.conditional_assign(&(at as u64), syndrome.ct_eq(&mistake));
+            mistake = bech32::step(mistake, 0);
+        }
+    }
+    // Public: it is the result. So is the place of a character that Bech32 lacks, and takes for a 0.
+    let place = ct::declassify(place) as usize;
+    match Vec::from_iter((prefix.len()..text.len()).filter(|&at| !bech32::is_data(&text[at..=at])))
+        [..]
+    {
+        [] => (place > 0).then_some(place),
+        [at] => (at == place || syndrome == 0).then_some(at),
+        _ => None,
+    }
 }

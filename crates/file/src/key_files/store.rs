@@ -1,23 +1,9 @@
 //! Imported public keys. age allows a recipient only 8 KiB, so ours is a fingerprint to look up.
 
 use std::env;
-use std::fs::File;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use nieder_os::{Sealed, Staged, Terms};
-
-use crate::encoding::bech32;
-use crate::{Error, Fingerprint, Identity, IdentityFile, PublicKey, Result};
-
-pub(super) const SHORT_NAME_PREFIX: &str = "age1nieder1";
-
-impl Fingerprint {
-    /// The `age1nieder1…` recipient that stands for the key once it is in the [`KeyStore`].
-    pub fn short_name(&self) -> String {
-        bech32::encode_public(SHORT_NAME_PREFIX, &self.0)
-    }
-}
+use crate::{Error, Fingerprint, KeyKind, Problem, PublicKey, Result};
 
 /// A folder of public keys, each in a file named for its fingerprint.
 #[derive(Clone, Debug)]
@@ -48,52 +34,17 @@ impl KeyStore {
 
     /// Stores a standard key, whole or not at all, and returns its path.
     pub fn import(&self, key: &PublicKey) -> Result<PathBuf> {
-        key.kind().check_importable()?;
-        let path = self.path(key.fingerprint());
-        let store = || {
-            nieder_os::create_folders(&self.folder).map_err(Error::Write)?;
-            let terms = Terms { replace: true, private: true };
-            let mut file = Staged::create(path.clone(), terms).map_err(Error::Write)?;
-            key.write(&mut file)?;
-            file.seal().and_then(Sealed::publish).map_err(Error::Write)
-        };
-        match store() {
-            Ok(()) => Ok(path),
-            Err(error) => Err(Error::Store { path, error: error.into() }),
+        if let KeyKind::Paper { .. } = key.kind() {
+            return Err(Problem::PaperUnsupported("imported").into());
         }
+        let path = self.path(key.fingerprint());
+        let stored = nieder_os::write_file(&path, format!("{key}\n").as_bytes(), true);
+        stored.map_err(|error| Error::Write(error).in_file(&path.to_string_lossy())).map(|()| path)
     }
 
-    /// Loads the key with this fingerprint. A file that holds any other key is refused. The user's
-    /// default key, beside the store, counts as imported.
-    pub fn find(&self, fingerprint: Fingerprint) -> Result<PublicKey> {
-        let path = self.path(fingerprint);
-        let key = match File::open(&path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => {
-                return self.default_key(fingerprint).ok_or(Error::NotImported(fingerprint));
-            }
-            file => file.map_err(Error::Read).and_then(PublicKey::read),
-        };
-        let error = match key {
-            Ok(key) if key.fingerprint() == fingerprint => return Ok(key),
-            Ok(_) => Error::damaged_key("the file holds another key than its name says"),
-            Err(error) => error,
-        };
-        Err(Error::Store { path, error: error.into() })
-    }
-
-    /// The fingerprint vouches for either file, so one that cannot be read is just not the key.
-    fn default_key(&self, fingerprint: Fingerprint) -> Option<PublicKey> {
-        let open = |name| File::open(self.config_dir.join(name)).ok();
-        let public = open("default.pub").and_then(|file| PublicKey::read(file).ok());
-        let key = public.filter(|key| key.fingerprint() == fingerprint).or_else(|| {
-            // A key that was restored from a backup may have only its secret half.
-            let Ok(IdentityFile::Plain(keys)) = IdentityFile::read(open("default.key")?) else {
-                return None;
-            };
-            let mut keys = keys.iter().filter_map(Identity::secret_key);
-            keys.find(|key| key.fingerprint() == fingerprint)?.public_key().ok()
-        });
-        key.filter(|key| key.kind().check_importable().is_ok())
+    /// The public and the secret file of the user's default key, which counts as imported.
+    pub fn default_key(&self) -> [PathBuf; 2] {
+        ["default.pub", "default.key"].map(|name| self.config_dir.join(name))
     }
 
     /// The configuration folder, if its meaning depends on the current one.

@@ -6,13 +6,13 @@
 
 use std::io::Read;
 
+use nieder_age::pem::Envelope;
 use nieder_constant_weight::Kind as CodecKind;
 use nieder_constant_weight::internal::STRIPS;
 use nieder_stream::fill;
 
 use super::size::{self, LATEST_VERSION};
-use crate::Error;
-use crate::encoding::pem::Envelope;
+use crate::{Error, Problem};
 
 /// How a paper file of any version begins.
 const MAGIC: &[u8] = b"nieder-paper-";
@@ -30,6 +30,7 @@ const CODECS: [CodecKind; 3] = [CodecKind::Combinatorial, CodecKind::Linear, Cod
 /// The format's limit, which keeps a chunk within 1 MiB of plaintext.
 const MAX_STRIP_LEN: usize = 16384;
 
+#[derive(Clone, Copy)]
 pub(crate) struct Header {
     pub(crate) n: usize,
     pub(crate) t: usize,
@@ -119,7 +120,7 @@ fn version(start: &[u8]) -> Result<u8, Error> {
     let (digits, rest) =
         version.split_at(version.iter().take_while(|b| b.is_ascii_digit()).count());
     Err(match (digits, rest) {
-        ([_, ..], [b'\r', b'\n', ..]) => Error::Mangled,
+        ([_, ..], [b'\r', b'\n', ..]) => Problem::Mangled.into(),
         ([b'1'..=b'9', ..], [b'\n', ..]) => Error::NewerVersion {
             what: "paper file",
             version: String::from_utf8_lossy(digits).into_owned(),

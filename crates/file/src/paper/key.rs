@@ -1,45 +1,131 @@
-//! The keys of the paper's scheme.
+//! The keys of the paper's scheme. They stand among recipients and identities, but have no stanza.
 
-use nieder_goppa::{Params, PublicKey, SecretKey, keypair};
-use zeroize::Zeroizing;
+use std::sync::Arc;
 
-use super::size;
-use crate::{Error, Result};
+use nieder_age::{KeyBlock, bech32};
+use nieder_goppa::{Params, keypair};
+
+use super::{Header, size};
+use crate::{
+    Ask, Error, FileKey, Fingerprint, Identity, KeyKind, Labels, Problem, PublicKey, Recipient,
+    Result, SecretKey, Stanza, Unwrap, Wrap, Zeroizing,
+};
 
 pub(crate) const SECRET_PREFIX: &str = "NIEDER-PAPER-KEY-1";
 
+pub(crate) struct Public(Params, KeyBlock);
+
+impl Public {
+    pub(crate) fn new(n: usize, t: usize, block: KeyBlock) -> Result<Self> {
+        let (params, (kind, matrix, _)) = (size::params(n, t)?, block.parts());
+        if matrix.len() != params.public_key_bytes() {
+            return Err(Error::damaged_key(format!("it has the wrong length for {kind}")));
+        }
+        Ok(Self(params, block))
+    }
+
+    pub(crate) fn name(&self) -> (KeyKind, Fingerprint) {
+        (kind(self.0), self.1.parts().2)
+    }
+}
+
+impl Wrap for Public {
+    fn wrap_key(&self, _: &FileKey, _: &Arc<dyn Ask>) -> Result<(Vec<Stanza>, Labels)> {
+        Err(Problem::PaperUnsupported("used with an age file").into())
+    }
+
+    fn type_name(&self) -> String {
+        kind(self.0).to_string()
+    }
+
+    fn text(&self) -> Option<String> {
+        Some(self.1.to_string())
+    }
+}
+
 pub(crate) struct Secret {
-    pub(crate) params: Params,
-    pub(crate) seed: Zeroizing<[u8; 32]>,
+    params: Params,
+    seed: Zeroizing<[u8; 32]>,
+    fingerprint: Fingerprint,
+}
+
+pub(crate) fn pair(params: Params, seed: &[u8; 32]) -> (Secret, Public) {
+    let block = KeyBlock::new(&kind(params).to_string(), keypair(params, seed).0.to_bytes());
+    (Secret { params, seed: (*seed).into(), fingerprint: block.parts().2 }, Public(params, block))
 }
 
 impl Secret {
-    /// Reads `version || size || seed (32)`, unless it is malformed.
-    pub(crate) fn from_bytes(bytes: &[u8]) -> Result<Option<Self>> {
-        let Some(([version, size @ ..], seed)) = bytes.split_last_chunk() else { return Ok(None) };
-        let params = size::from_bytes(*version, size)
-            .map_err(|error| Error::damaged_key(error.to_string()))?;
-        Ok(Some(Self { params, seed: Zeroizing::new(*seed) }))
+    /// Reads the Bech32 of `version || size || seed (32) || fingerprint`.
+    pub(crate) fn from_line(line: &[u8]) -> Result<Self> {
+        let bytes = bech32::decode(SECRET_PREFIX, line)?;
+        if let Some(version) = bytes.first().filter(|&&version| version > size::LATEST_VERSION) {
+            return Err(Error::NewerVersion { what: "secret key", version: version.to_string() });
+        }
+        let malformed = || Error::damaged_key("its contents are malformed");
+        let (rest, fingerprint) = bytes.split_last_chunk().ok_or_else(malformed)?;
+        let Some(([version, size @ ..], seed)) = rest.split_last_chunk() else {
+            return Err(malformed());
+        };
+        let params = size::from_bytes(*version, size).map_err(invalid)?;
+        Ok(Self { params, seed: Zeroizing::new(*seed), fingerprint: Fingerprint(*fingerprint) })
     }
 
-    pub(crate) fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
+    pub(crate) fn line(&self) -> Zeroizing<Vec<u8>> {
         let (version, size) = size::to_bytes(self.params.n(), self.params.t());
-        [&[version], &size[..], &*self.seed].concat().into()
+        let bytes = [&[version], &size[..], &*self.seed, &self.fingerprint.0].concat();
+        bech32::encode(SECRET_PREFIX, &Zeroizing::new(bytes))
     }
 
-    /// The public matrix.
-    pub(crate) fn public_key(&self) -> Vec<u8> {
-        keypair(self.params, &self.seed).0.to_bytes()
-    }
-
-    /// The decoder.
-    pub(crate) fn code(&self) -> SecretKey {
-        SecretKey::from_seed(self.params, &self.seed)
+    pub(crate) fn name(&self) -> (KeyKind, Fingerprint) {
+        (kind(self.params), self.fingerprint)
     }
 }
 
-/// The code whose public matrix is `matrix`.
-pub(crate) fn public_code(n: usize, t: usize, matrix: &[u8]) -> Result<PublicKey> {
-    PublicKey::from_bytes(size::params(n, t)?, matrix)
-        .map_err(|error| Error::damaged_key(error.to_string()))
+impl Unwrap for Secret {
+    fn unwrap_key(&self, _: &[Stanza], _: &Arc<dyn Ask>) -> Result<Option<FileKey>> {
+        Ok(None)
+    }
+
+    fn type_name(&self) -> String {
+        kind(self.params).to_string()
+    }
+
+    fn recipient(&self) -> Result<Recipient> {
+        match pair(self.params, &self.seed).1 {
+            public if public.name() == self.name() => Ok(Recipient::new(public)),
+            _ => Err(invalid("its seeds do not match its fingerprint")),
+        }
+    }
+}
+
+/// Whether this is the key that a header names.
+pub(crate) fn fits(&Header { n, t, fingerprint, .. }: &Header, identity: &Identity) -> bool {
+    identity.as_kind().map(Secret::name)
+        == Some((KeyKind::Paper { n, t }, Fingerprint(fingerprint)))
+}
+
+/// The bare Goppa code of a paper key.
+pub fn paper_public_code(key: &PublicKey) -> Result<nieder_goppa::PublicKey> {
+    let Public(params, block) = key.recipient.as_kind().ok_or(Problem::NotPaper)?;
+    nieder_goppa::PublicKey::from_bytes(*params, block.parts().1).map_err(invalid)
+}
+
+/// The bare decoder of a paper key. A standard key never gives one: a raw syndrome decoder under a
+/// KEM key would break the KEM.
+pub fn paper_secret_code(key: &SecretKey) -> Result<nieder_goppa::SecretKey> {
+    let Secret { params, seed, .. } = key.identity.as_kind().ok_or(Problem::NotPaper)?;
+    Ok(nieder_goppa::SecretKey::from_seed(*params, seed))
+}
+
+/// The seed of a paper key.
+pub fn paper_seed(key: &SecretKey) -> Result<&[u8; 32]> {
+    Ok(&key.identity.as_kind::<Secret>().ok_or(Problem::NotPaper)?.seed)
+}
+
+fn kind(params: Params) -> KeyKind {
+    KeyKind::Paper { n: params.n(), t: params.t() }
+}
+
+fn invalid(error: impl ToString) -> Error {
+    Error::damaged_key(error.to_string())
 }

@@ -13,13 +13,13 @@ use std::io::{Read, Write};
 use nieder_constant_weight as constant_weight;
 use nieder_constant_weight::internal::{StripDecoder, StripEncoder};
 use nieder_goppa::{PublicKey, SecretKey};
-use nieder_stream::{Batch, available_threads, pipeline};
+use nieder_stream::{Batch, Buffer, available_threads, pipeline};
 
 use self::chunk::{Chunk, ChunkReader, ChunkWriter, MAX_EXPANSION};
 pub(crate) use self::header::{FILE, Header};
-pub(crate) use self::key::{SECRET_PREFIX, Secret, public_code};
-use crate::Error;
-use crate::buffer::Buffer;
+pub(crate) use self::key::{Public, SECRET_PREFIX, Secret, fits, pair};
+pub use self::key::{paper_public_code, paper_secret_code, paper_seed};
+use crate::{Error, Problem};
 
 /// What all threads together may hold. The largest key, with its copies, takes as much again.
 const JOB_BUDGET: usize = 56 << 20;
@@ -73,7 +73,7 @@ pub(crate) fn encrypt(
         spare_jobs,
         || (Buffer::new(header.chunk_len()), Chunk::new(header)),
         |(plaintext, chunk)| {
-            let len = plaintext.fill(input, 0, header.chunk_len())?;
+            let len = plaintext.fill(input, 0, header.chunk_len()).map_err(Error::reading)?;
             chunk.reset(len);
             Ok(match len {
                 0 => Batch::None,
@@ -127,7 +127,7 @@ fn codec(header: &Header) -> Result<constant_weight::Codec, Error> {
 }
 
 fn unsupported(error: constant_weight::Error) -> Error {
-    Error::PaperParameters(error.to_string())
+    Problem::PaperParameters(error.to_string()).into()
 }
 
 /// As many threads, and then spare jobs, as fit in the budget, so that memory is bounded on any

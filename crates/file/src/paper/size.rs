@@ -9,14 +9,13 @@
 
 use nieder_goppa::Params;
 
-use crate::Error;
+use crate::{Error, Problem};
 
 /// The latest version of the paper key and of the paper file.
 pub(crate) const LATEST_VERSION: u8 = 2;
 
 /// The code of length `n` and weight `t` over the smallest field that holds it.
 pub fn params(n: usize, t: usize) -> Result<Params, Error> {
-    let refuse = |why| Err(Error::PaperParameters(why));
     if !(16..=65536).contains(&n) {
         return refuse(format!("N must be from 16 to 65536, not {n}"));
     }
@@ -50,15 +49,20 @@ pub(crate) fn from_bytes(version: u8, bytes: &[u8]) -> Result<Params, Error> {
     let (n, t) = match (version, bytes) {
         (1, &[m @ 8..=16, t]) => (1 << m, t.into()),
         (1, &[m, _]) => {
-            let why = format!("in version 1, N must be a power of two from 2^8 to 2^16, not 2^{m}");
-            return Err(Error::PaperParameters(why));
+            return refuse(format!(
+                "in version 1, N must be a power of two from 2^8 to 2^16, not 2^{m}"
+            ));
         }
         (2, &[high, low, t]) => (u16::from_be_bytes([high, low]).into(), t.into()),
-        _ => return Err(Error::PaperParameters(format!("version {version} has no such size"))),
+        _ => return refuse(format!("version {version} has no such size")),
     };
     let params = params(n, t)?;
     match to_bytes(n, t).0 {
         own if own == version => Ok(params),
-        own => Err(Error::PaperParameters(format!("N = {n} must be stored in version {own}"))),
+        own => refuse(format!("N = {n} must be stored in version {own}")),
     }
+}
+
+fn refuse(why: String) -> Result<Params, Error> {
+    Err(Problem::PaperParameters(why).into())
 }

@@ -1,66 +1,61 @@
 //! Reading files of either scheme.
 
 use std::fmt;
-use std::io::{self, BufReader, Read, Write};
-use std::sync::OnceLock;
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 
-use super::secret::paper_secret_code;
-use super::sniff;
-use crate::age::payload::{self, NONCE_LEN, Release};
-use crate::encoding::pem::Envelope;
-use crate::encoding::source::Source;
+use nieder_age::{BadChunk, Opener, Sealer};
+
+use crate::text::guess;
+use crate::text::source::BinaryForm;
 use crate::{
-    CodecKind, Encryptor, Error, FileKey, Fingerprint, Identity, KeyKind, Reader, Result,
-    SecretKey, StanzaKind, age, limits, paper,
+    Encryptor, Error, FileInfo, Identity, IdentityFile, Problem, Result, SecretKey, limits, paper,
 };
+
+/// Reads the plaintext of a standard file, and can seek if `R` can.
+pub type Reader<R> = nieder_age::Reader<BufReader<BinaryForm<R>>>;
 
 /// An encrypted file whose header has been read.
 #[must_use]
 pub struct Decryptor<R> {
-    input: BufReader<Source<R>>,
+    input: BufReader<BinaryForm<R>>,
     header: Header,
     info: FileInfo,
     threads: usize,
-    max_log_n: u8,
-    /// What [`is_for`] has found, so that no key asks its user twice.
-    file_key: OnceLock<FileKey>,
+    max_work_factor: u8,
 }
 
 enum Header {
-    Age(age::header::Header),
+    Age(nieder_age::Header),
     Paper(paper::Header),
 }
 
 impl<R: Read> Decryptor<R> {
     /// Finds the format and the armor, and reads the header. Armor must be as strict as age's.
     pub fn new(input: R) -> Result<Self> {
-        Self::start(sniff::open(input)?)
+        Self::start(BinaryForm::open(input)?)
     }
 
     /// Like [`new`](Self::new), but finds the one armored block in any text, such as a mail, even if
     /// it is quoted or wrapped anew. The text may have any length. A second block that differs from
     /// the first is an error, which comes before the last chunk is released.
     pub fn from_text(input: R) -> Result<Self> {
-        Self::start(sniff::open_in_text(input)?)
+        Self::start(BinaryForm::open_in_text(input)?)
     }
 
-    fn start((envelope, source): (Envelope, Source<R>)) -> Result<Self> {
-        let armored = source.is_armored();
-        let mut input = BufReader::new(source);
-        let (format, header) = if envelope == paper::FILE {
-            let header = paper::Header::read(&mut input)?;
-            let (kind, fingerprint) = key_named_by(&header);
-            (Format::Paper { kind, codec: header.codec, fingerprint }, Header::Paper(header))
-        } else {
-            let header = age::header::Header::read(&mut input)?;
-            let format = Format::Age { stanzas: header.kinds.clone(), header_len: header.len };
-            (format, Header::Age(header))
-        };
-        let (info, max_log_n) = (FileInfo { armored, format }, limits::SCRYPT_LOG_N);
-        Ok(Self { input, header, info, threads: 0, max_log_n, file_key: OnceLock::new() })
+    fn start(form: BinaryForm<R>) -> Result<Self> {
+        let (armored, mut input) = (form.is_armored(), BufReader::new(form));
+        let (info, header) =
+            if input.fill_buf().map_err(Error::reading)?.starts_with(&paper::FILE.magic[..1]) {
+                let header = paper::Header::read(&mut input)?;
+                (FileInfo::of_paper(&header, armored), Header::Paper(header))
+            } else {
+                let header = nieder_age::Header::read(&mut input)?;
+                (FileInfo::of_age(&header, armored), Header::Age(header))
+            };
+        Ok(Self { input, header, info, threads: 0, max_work_factor: limits::SCRYPT_LOG_N })
     }
 
-    /// What the header says. None of it is authenticated yet.
+    /// What the header says.
     pub fn info(&self) -> &FileInfo {
         &self.info
     }
@@ -72,123 +67,139 @@ impl<R: Read> Decryptor<R> {
 
     /// Allows a passphrase a scrypt cost of at most 2^`log_n`, which takes that many KiB of memory.
     /// The default is [`limits::SCRYPT_LOG_N`].
-    ///
-    /// # Errors
-    /// If this file's cost is higher, so that nobody is asked for a passphrase in vain.
-    pub fn max_work_factor(self, log_n: u8) -> Result<Self> {
-        if let Header::Age(header) = &self.header {
-            header.check_work_factor(log_n)?;
-        }
-        Ok(Self { max_log_n: log_n, ..self })
+    pub fn max_work_factor(self, log_n: u8) -> Self {
+        Self { max_work_factor: log_n, ..self }
     }
 
-    /// Unlocks a standard file with the first of `identities` that fits, for reading on this thread.
-    pub fn reader(self, identities: &[Identity]) -> Result<Reader<R>> {
-        let Header::Age(header) = &self.header else {
-            return Err(Error::PaperUnsupported("read in parts"));
+    /// Checks the work factor, and tries `identities` by rising [`Effort`](crate::Effort) until one
+    /// fits. If one could not be tried, that is the error only if none fits.
+    pub fn unlock(self, identities: &[Identity]) -> Result<Unlocked<R>> {
+        let key = match &self.header {
+            Header::Age(header) => Key::Age(header.unlock(identities, self.max_work_factor)?),
+            Header::Paper(header) => Key::Paper(*header, paper_key(header, identities)?),
         };
-        let payload = header.payload(self.unlock(header, identities)?);
-        Ok(Reader::new(self.input, (header.len + NONCE_LEN) as u64, payload))
+        Ok(Unlocked { file: self, key })
     }
 
-    fn unlock(&self, header: &age::header::Header, identities: &[Identity]) -> Result<&FileKey> {
-        if let Some(file_key) = self.file_key.get() {
-            return Ok(file_key);
-        }
-        let file_key = header.unlock(identities, self.max_log_n)?;
-        Ok(self.file_key.get_or_init(|| file_key))
+    /// [`unlock`](Self::unlock), then [`Unlocked::reader`].
+    pub fn reader(self, identities: &[Identity]) -> Result<Reader<R>> {
+        self.unlock(identities)?.reader()
     }
-}
-
-/// Whether one of `identities` is among the file's recipients. If so, the file stays unlocked.
-pub fn is_for(file: &Decryptor<impl Read>, identities: &[Identity]) -> Result<bool> {
-    let found = match &file.header {
-        Header::Age(header) => file.unlock(header, identities).map(drop),
-        Header::Paper(header) => paper_key(header, identities).map(drop),
-    };
-    match found {
-        Err(Error::WrongKey | Error::WrongPassphrase | Error::PassphraseNeeded) => Ok(false),
-        found => found.map(|()| true),
-    }
-}
-
-fn key_named_by(header: &paper::Header) -> (KeyKind, Fingerprint) {
-    (KeyKind::Paper { n: header.n, t: header.t }, Fingerprint(header.fingerprint))
-}
-
-fn paper_key<'a>(header: &paper::Header, identities: &'a [Identity]) -> Result<&'a SecretKey> {
-    let mut keys = identities.iter().filter_map(Identity::secret_key);
-    keys.find(|key| (key.kind(), key.fingerprint()) == key_named_by(header)).ok_or(Error::WrongKey)
 }
 
 impl<R: Read + Send> Decryptor<R> {
-    /// Decrypts the file with the first of `identities` that fits, and flushes `output`.
+    /// [`unlock`](Self::unlock), then [`Unlocked::decrypt`].
+    pub fn decrypt(self, identities: &[Identity], output: impl Write + Send) -> Result<()> {
+        self.unlock(identities)?.decrypt(output)
+    }
+
+    /// [`unlock`](Self::unlock), then [`Unlocked::reencrypt`].
+    pub fn reencrypt(
+        self,
+        with: &[Identity],
+        to: &Encryptor,
+        output: impl Write + Send,
+    ) -> Result<()> {
+        self.unlock(with)?.reencrypt(to, output)
+    }
+}
+
+impl<R: Read + Seek> Decryptor<R> {
+    /// The length of the plaintext that an age file's own length implies. Armor, and a source that
+    /// turns out not to seek, are read to their end.
+    pub fn plaintext_len(mut self) -> Result<Option<u64>> {
+        let Header::Age(_) = self.header else { return Ok(None) };
+        let input = &mut self.input;
+        let len = match input.stream_position() {
+            Err(error) if error.kind() == ErrorKind::NotSeekable => {
+                io::copy(&mut BufReader::with_capacity(256 << 10, input), &mut io::sink())
+            }
+            at => at.and_then(|at| Ok(input.seek(SeekFrom::End(0))?.saturating_sub(at))),
+        };
+        nieder_age::plaintext_len(len.map_err(Error::reading)?).ok_or(Error::CutOff).map(Some)
+    }
+}
+
+/// A paper file names its key, and has no stanza to offer a locked file, so that is opened here.
+fn paper_key(header: &paper::Header, identities: &[Identity]) -> Result<SecretKey> {
+    let (mut in_order, mut failure) = (Vec::from_iter(identities), None);
+    in_order.sort_by_cached_key(|identity| identity.effort());
+    for identity in in_order {
+        let found = match identity.as_kind().map(IdentityFile::unlock) {
+            Some(keys) => keys.and_then(|keys| paper_key(header, &keys.identities)),
+            None if paper::fits(header, identity) => SecretKey::of(identity).ok_or(Error::WrongKey),
+            None => continue,
+        };
+        match found {
+            Ok(key) => return Ok(key),
+            Err(Error::WrongKey) => {}
+            Err(error) => failure = failure.or(Some(error)),
+        }
+    }
+    Err(failure.unwrap_or(Error::WrongKey))
+}
+
+/// An encrypted file whose key has been found.
+#[must_use]
+pub struct Unlocked<R> {
+    file: Decryptor<R>,
+    key: Key,
+}
+
+enum Key {
+    Age(Opener),
+    Paper(paper::Header, SecretKey),
+}
+
+impl Key {
+    /// For a use that a paper file does not have.
+    fn into_age(self, usage: &'static str) -> Result<Opener> {
+        let Self::Age(opener) = self else { return Err(Problem::PaperUnsupported(usage).into()) };
+        Ok(opener)
+    }
+}
+
+impl<R: Read> Unlocked<R> {
+    /// What the header says.
+    pub fn info(&self) -> &FileInfo {
+        &self.file.info
+    }
+
+    /// A reader of a standard file's plaintext, which works on this thread.
+    pub fn reader(self) -> Result<Reader<R>> {
+        Ok(self.key.into_age("read in parts")?.reader(self.file.input, self.file.info.armored))
+    }
+}
+
+impl<R: Read + Send> Unlocked<R> {
+    /// Writes the plaintext, and flushes `output`.
     ///
     /// Of an age file, only authenticated chunks are written. An error may still come after some of
     /// them, so the plaintext is whole only if this returns `Ok`. With several threads, an error
     /// is returned once the read that is under way has returned.
-    pub fn decrypt(mut self, identities: &[Identity], mut output: impl Write + Send) -> Result<()> {
-        let result = match &self.header {
-            Header::Age(header) => {
-                let payload = header.payload(self.unlock(header, identities)?);
-                payload.open(Release::Plaintext, self.threads, &mut self.input, &mut output)
+    pub fn decrypt(mut self, mut output: impl Write + Send) -> Result<()> {
+        let (input, threads) = (&mut self.file.input, self.file.threads);
+        let result = match &self.key {
+            Key::Age(opener) => {
+                let on_bad = |chunk: BadChunk| Err(guess::bad_chunk(opener, chunk));
+                opener.decrypt(input, &mut output, threads, on_bad)
             }
-            Header::Paper(header) => {
-                let key = paper_secret_code(paper_key(header, identities)?)?;
-                paper::decrypt(header, &key, self.threads, &mut self.input, &mut output)
+            Key::Paper(header, key) => {
+                paper::decrypt(header, &paper::paper_secret_code(key)?, threads, input, &mut output)
             }
         };
         result.and(output.flush().map_err(Error::Write))
     }
 
-    /// Writes an age file again for the recipients of `to`, with its armor setting. The payload's
-    /// bytes stay the same, and are authenticated as they are copied.
-    ///
-    /// The file key stays the same too: whoever could open the old file, and kept its header or
-    /// key, can open the new one.
-    pub fn rekey(
-        mut self,
-        identities: &[Identity],
-        to: &Encryptor,
-        output: impl Write + Send,
-    ) -> Result<()> {
-        let (Header::Age(header), false) = (&self.header, to.is_paper()) else {
-            return Err(Error::PaperUnsupported("used in rekeying"));
-        };
-        let file_key = self.unlock(header, identities)?;
-        let mut output = to.start_age(&header.rewrap(file_key, &to.recipients)?, output)?;
-        let payload = header.payload(file_key);
-        payload.open(Release::Ciphertext, self.threads, &mut self.input, &mut output)?;
-        output.finish().map(drop).map_err(Error::Write)
-    }
-
     /// Encrypts an age file anew for the recipients of `to`, with its armor setting, under a fresh
     /// file key. The plaintext passes only through buffers that are wiped. If both sides limit their
-    /// threads, the lower limit holds.
-    ///
-    /// Only authenticated chunks are written, but the output is whole only if this returns `Ok`.
-    pub fn reencrypt(
-        mut self,
-        identities: &[Identity],
-        to: &Encryptor,
-        output: impl Write + Send,
-    ) -> Result<()> {
-        let (Header::Age(header), false) = (&self.header, to.is_paper()) else {
-            return Err(Error::PaperUnsupported("used in re-encrypting"));
-        };
-        let old = header.payload(self.unlock(header, identities)?);
-        let (mut output, new) = to.start_new_age(output)?;
-        let threads = [self.threads, to.threads].into_iter().filter(|&limit| limit > 0).min();
-        old.open(Release::Resealed(&new), threads.unwrap_or(0), &mut self.input, &mut output)?;
-        output.finish().map(drop).map_err(Error::Write)
-    }
-
-    /// Reads an age file to its end for the length of its plaintext.
-    pub(crate) fn plaintext_len(mut self) -> Result<Option<u64>> {
-        let Header::Age(..) = self.header else { return Ok(None) };
-        let mut input = BufReader::with_capacity(256 << 10, &mut self.input);
-        let len = io::copy(&mut input, &mut io::sink()).map_err(Error::reading)?;
-        payload::plaintext_len(len).ok_or(Error::CutOff).map(Some)
+    /// threads, the lower limit holds. The output is whole only if this returns `Ok`.
+    pub fn reencrypt(mut self, to: &Encryptor, output: impl Write + Send) -> Result<()> {
+        let opener = self.key.into_age("re-encrypted")?;
+        let sealer = Sealer::new(&to.recipients, output, to.armor)?;
+        let threads = [self.file.threads, to.threads].into_iter().filter(|&limit| limit > 0).min();
+        let on_bad = |chunk: BadChunk| guess::bad_chunk(&opener, chunk);
+        opener.reencrypt(&mut self.file.input, sealer, threads.unwrap_or(0), on_bad)
     }
 }
 
@@ -196,47 +207,4 @@ impl<R> fmt::Debug for Decryptor<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Decryptor").field("info", &self.info).finish_non_exhaustive()
     }
-}
-
-/// What the header of an encrypted file says.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct FileInfo {
-    /// Whether the file is ASCII text.
-    pub armored: bool,
-    /// Its format.
-    pub format: Format,
-}
-
-impl FileInfo {
-    /// Whether a passphrase opens the file, and not a key.
-    pub fn needs_passphrase(&self) -> bool {
-        let Format::Age { stanzas, .. } = &self.format else { return false };
-        matches!(stanzas[..], [StanzaKind::Scrypt { .. }])
-    }
-}
-
-/// The format of an encrypted file.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// age v1.
-    #[non_exhaustive]
-    Age {
-        /// The type of each recipient. The header does not say who they are. A stanza that is
-        /// only grease, as rage adds, is left out.
-        stanzas: Vec<StanzaKind>,
-        /// The length of the header in bytes, without armor.
-        header_len: usize,
-    },
-    /// A paper file.
-    #[non_exhaustive]
-    Paper {
-        /// The key's parameters.
-        kind: KeyKind,
-        /// How bits became words.
-        codec: CodecKind,
-        /// The key that it is encrypted to.
-        fingerprint: Fingerprint,
-    },
 }

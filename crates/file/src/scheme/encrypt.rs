@@ -2,18 +2,17 @@
 
 use std::io::{Read, Write};
 
-use super::public::paper_public_code;
-use crate::age::payload::Payload;
-use crate::age::{self, header, recipient};
-use crate::encoding::sink::Sink;
-use crate::{CodecKind, Error, KeyKind, PublicKey, Recipient, Result, Writer, paper};
+use nieder_age::pem::Sink;
+use nieder_age::{Sealer, check_recipients};
+
+use crate::{CodecKind, Error, KeyKind, Problem, PublicKey, Recipient, Result, Writer, paper};
 
 /// Encrypts any number of files to a set of recipients.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Encryptor {
     pub(super) recipients: Vec<Recipient>,
-    armor: bool,
+    pub(super) armor: bool,
     pub(super) threads: usize,
     allow_insecure: bool,
     codec: CodecKind,
@@ -25,24 +24,12 @@ impl Encryptor {
     /// only one; or if post-quantum recipients are mixed with classical ones, or other
     /// [`Labels`](crate::Labels) differ. Labels that only wrapping shows are checked for each file.
     pub fn new(recipients: &[Recipient]) -> Result<Self> {
-        header::check_recipient_count(recipients.len())?;
-        match recipients {
-            [] => return Err(Error::NoRecipients),
-            [_, _, ..] if recipients.iter().any(|each| paper_key(each).is_some()) => {
-                return Err(Error::MixedPaper);
-            }
-            _ => recipient::check_mix(&Vec::from_iter(
-                recipients.iter().filter_map(Recipient::labels),
-            ))?,
+        if recipients.len() > 1 && recipients.iter().any(|each| paper_key(each).is_some()) {
+            return Err(Problem::MixedPaper.into());
         }
-        let recipients = recipients.to_vec();
-        Ok(Self {
-            recipients,
-            armor: false,
-            threads: 0,
-            allow_insecure: false,
-            codec: CodecKind::Linear,
-        })
+        check_recipients(recipients)?;
+        let (recipients, codec) = (recipients.to_vec(), CodecKind::Linear);
+        Ok(Self { recipients, armor: false, threads: 0, allow_insecure: false, codec })
     }
 
     /// Writes ASCII text in place of binary. Off by default.
@@ -76,53 +63,36 @@ impl Encryptor {
         mut input: impl Read + Send,
         mut output: impl Write + Send,
     ) -> Result<()> {
-        self.encrypt_dyn(&mut input, &mut output)
+        let output: &mut (dyn Write + Send) = &mut output;
+        let Some((key, n, t)) = paper_key(&self.recipients[0]) else {
+            return Sealer::new(&self.recipients, output, self.armor)?
+                .encrypt(&mut input, self.threads);
+        };
+        if !self.allow_insecure {
+            return Err(Problem::Insecure.into());
+        }
+        let header = paper::Header::new(n, t, self.codec, key.fingerprint().0);
+        let mut output = Sink::new(output, self.armor.then_some(paper::FILE));
+        paper::encrypt(
+            &header,
+            &paper::paper_public_code(&key)?,
+            self.threads,
+            &mut input,
+            &mut output,
+        )?;
+        output.finish().map(drop).map_err(Error::Write)
     }
 
     /// Writes the header of a standard file, and gives a writer of its plaintext, which works on
     /// this thread.
     pub fn writer<W: Write>(&self, output: W) -> Result<Writer<W>> {
-        if self.is_paper() {
-            return Err(Error::PaperUnsupported("written in parts"));
-        }
-        self.start_new_age(output).map(|(output, payload)| Writer::new(output, payload))
-    }
-
-    fn encrypt_dyn(
-        &self,
-        input: &mut (dyn Read + Send),
-        output: &mut (dyn Write + Send),
-    ) -> Result<()> {
-        if let Some((key, n, t)) = paper_key(&self.recipients[0]) {
-            if !self.allow_insecure {
-                return Err(Error::Insecure);
-            }
-            let header = paper::Header::new(n, t, self.codec, key.fingerprint().0);
-            let mut output = Sink::new(output, paper::FILE, self.armor);
-            paper::encrypt(&header, &paper_public_code(key)?, self.threads, input, &mut output)?;
-            return output.finish().map(drop).map_err(Error::Write);
-        }
-        let (mut output, payload) = self.start_new_age(output)?;
-        payload.seal(self.threads, input, &mut output)?;
-        output.finish().map(drop).map_err(Error::Write)
-    }
-
-    /// Starts an age file under a fresh file key.
-    pub(super) fn start_new_age<W: Write>(&self, output: W) -> Result<(Sink<W>, Payload)> {
-        let (header, payload) = header::create(&self.recipients)?;
-        Ok((self.start_age(&header, output)?, payload))
-    }
-
-    pub(super) fn start_age<W: Write>(&self, header: &[u8], output: W) -> Result<Sink<W>> {
-        let mut output = Sink::new(output, age::FILE, self.armor);
-        output.write_all(header).map_err(Error::Write)?;
-        Ok(output)
+        Sealer::new(&self.recipients, output, self.armor).map(Sealer::writer)
     }
 }
 
 /// The key with its n and t, if the recipient is a paper key.
-fn paper_key(recipient: &Recipient) -> Option<(&PublicKey, usize, usize)> {
-    let key = recipient.public_key()?;
+fn paper_key(recipient: &Recipient) -> Option<(PublicKey, usize, usize)> {
+    let key = PublicKey::of(recipient)?;
     let KeyKind::Paper { n, t } = key.kind() else { return None };
     Some((key, n, t))
 }

@@ -5,13 +5,11 @@ use std::str::FromStr;
 
 use nieder_stream::excerpt;
 
-use crate::age::wrap::nieder;
 use crate::{Error, ParameterSet, Result, paper};
 
 /// The scheme that a key serves, with its parameters. It displays as in a public key file:
 /// `mceliece6688128f` or `paper-2048-29`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum KeyKind {
     /// Classic McEliece and X-Wing together, for protecting real files.
     Standard(ParameterSet),
@@ -30,26 +28,17 @@ impl KeyKind {
         paper::size::params(n, t).map(|_| Self::Paper { n, t })
     }
 
-    /// Whether age's plugin can encrypt to a key of this kind, so that a short name may stand for it.
-    pub(crate) fn check_importable(self) -> Result<()> {
-        matches!(self, Self::Standard(_)).then_some(()).ok_or(Error::PaperUnsupported("imported"))
-    }
-
     fn named(name: &str) -> Option<Self> {
         let Some(parameters) = name.strip_prefix("paper-") else {
-            return nieder::set_named(name).map(Self::Standard);
+            return ParameterSet::ALL
+                .iter()
+                .copied()
+                .find(|set| set.name() == name)
+                .map(Self::Standard);
         };
         let (n, t) = parameters.split_once('-')?;
         Some(Self::Paper { n: n.parse().ok()?, t: t.parse().ok()? })
             .filter(|kind| kind.to_string() == name)
-    }
-
-    /// Fails for paper parameters that no key has.
-    pub(super) fn public_key_len(self) -> Result<usize> {
-        match self {
-            Self::Standard(set) => Ok(nieder::Public::len(set)),
-            Self::Paper { n, t } => Ok(paper::size::params(n, t)?.public_key_bytes()),
-        }
     }
 }
 
@@ -66,8 +55,10 @@ impl FromStr for KeyKind {
 
     fn from_str(name: &str) -> Result<Self> {
         let unknown = || Error::UnsupportedKey(format!("the key type {}", excerpt(name)));
-        let kind = Self::named(name).ok_or_else(unknown)?;
-        kind.public_key_len().map(|_| kind)
+        match Self::named(name).ok_or_else(unknown)? {
+            Self::Paper { n, t } => Self::paper(n, t),
+            kind => Ok(kind),
+        }
     }
 }
 

@@ -1,15 +1,14 @@
 //! The one place where the two schemes meet. A key's kind or a file's first bytes choose between
-//! `age` and `paper`, and neither of those knows of the other.
+//! the core and `paper`.
 
 mod decrypt;
 mod encrypt;
+mod info;
+mod keys;
 mod kind;
-mod public;
-mod secret;
-pub(crate) mod sniff;
 
-pub use decrypt::{Decryptor, FileInfo, Format, is_for};
+pub use decrypt::{Decryptor, Reader, Unlocked};
 pub use encrypt::Encryptor;
+pub use info::{FileInfo, Format, RecipientInfo};
+pub use keys::{PublicKey, SecretKey};
 pub use kind::KeyKind;
-pub use public::{PublicKey, paper_public_code};
-pub use secret::{SecretKey, paper_secret_code, paper_seed};

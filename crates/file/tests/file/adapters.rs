@@ -161,6 +161,15 @@ fn a_seek_reads_only_the_chunks_that_it_needs() {
 }
 
 #[test]
+fn the_length_of_a_binary_file_needs_none_of_its_payload() {
+    let (key, count) = (identities(X25519), Rc::default());
+    let file = encrypt(&encryptor(&key), &data(20 * CHUNK + 3));
+    let file = Decryptor::new(Counted(Cursor::new(file), Rc::clone(&count))).unwrap();
+    assert_eq!(file.plaintext_len().unwrap(), Some(20 * CHUNK as u64 + 3));
+    assert!(count.get() <= 4096, "{} bytes were read", count.get());
+}
+
+#[test]
 fn no_cut_passes_for_the_end() {
     let (key, plaintext) = (identities(X25519), data(3 * CHUNK));
     let file = encrypt(&encryptor(&key), &plaintext);

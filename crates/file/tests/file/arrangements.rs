@@ -1,13 +1,11 @@
 //! Whole keys as people type, join and quote them.
 
-use nieder_file::internal::{kind_of, resembles_secret_key};
-use nieder_file::{Error, FileKind, IdentityFile, Recipient, SecretKey};
+use nieder_file::{Kind, Problem, Recipient, SecretKey, classify, classify_argument};
 
 use crate::support::*;
 
 fn public(text: &str) -> Vec<String> {
-    let usable = identities(text).into_iter().filter(|key| key.unusable().is_none());
-    usable.map(|key| key.recipient().unwrap().to_string()).collect()
+    identities(text).iter().map(|key| key.recipient().unwrap().to_string()).collect()
 }
 
 fn in_groups(key: &str, len: usize, gap: &str) -> String {
@@ -29,9 +27,9 @@ fn a_typed_key_has_any_case_spaces_and_line_breaks() {
             let typed = in_groups(&line_of(&key), len, gap);
             let file = format!("# typed\n{}\n{typed}", typed.to_lowercase());
             let keys = identities(&file);
-            let fingerprints = keys.iter().map(|key| key.secret_key().unwrap().fingerprint());
+            let fingerprints = keys.iter().map(|key| SecretKey::of(key).unwrap().fingerprint());
             assert_eq!(Vec::from_iter(fingerprints), [key.fingerprint(); 2]);
-            assert!(resembles_secret_key(file.as_bytes(), false));
+            assert_eq!(classify(file.as_bytes()), Kind::SecretKey);
         }
     }
 }
@@ -44,13 +42,13 @@ fn one_wrong_character_is_found_anywhere() {
             let wrong = if wrong.eq_ignore_ascii_case(&right.to_string()) { "7" } else { wrong };
             let typed = format!("{}{wrong}{}", &key[..at], &key[at + 1..]);
             let file = format!("{}\n{X25519}", in_groups(&typed, 4 + at % 200, " \n"));
-            let message = IdentityFile::read(file.as_bytes()).unwrap_err().to_string();
+            let message = read_identities(file.as_bytes()).unwrap_err().to_string();
             let place = format!("its character {} is mistyped (spaces do not count)", at + 1);
-            assert_eq!(message, format!("line 1: the key is damaged: {place}"));
+            assert_eq!(message, format!("k: line 1: the key is damaged: {place}"));
         }
     }
     let two = X25519.replacen("GF", "FG", 1);
-    assert_says(IdentityFile::read(two.as_bytes()), "mistyped or cut off");
+    assert_says(read_identities(two.as_bytes()), "mistyped or cut off");
 }
 
 #[test]
@@ -58,7 +56,7 @@ fn whole_keys_may_share_a_line() {
     let both = [public(X25519), public(POST_QUANTUM)].concat();
     for gap in [" ", ",", ", ", ";", "|", "\t", ""] {
         assert_eq!(public(&format!("{X25519}{gap}{POST_QUANTUM}")), both);
-        let list = Recipient::read_all(both.join(gap).as_bytes(), None).unwrap();
+        let list = read_list(both.join(gap).as_bytes()).unwrap();
         assert_eq!(Vec::from_iter(list.iter().map(Recipient::to_string)), both);
     }
     let recipient = &both[0];
@@ -71,24 +69,24 @@ fn whole_keys_may_share_a_line() {
     ] {
         assert_eq!(public(&file), both[..1]);
     }
-    let typed = Recipient::parse(&in_groups(recipient, 8, " "), None).unwrap();
-    assert_eq!(typed.to_string(), *recipient);
-    assert_says(Recipient::parse(&both.join(","), None), "more than one key");
-    assert_says(Recipient::parse(&format!("{recipient} revoked"), None), "followed by text");
-    assert_says(Recipient::parse(&format!("{recipient} {X25519}"), None), "is a secret key");
+    let typed = read_argument(&in_groups(recipient, 8, " ")).unwrap();
+    assert_eq!(typed[0].to_string(), *recipient);
+    assert_eq!(read_argument(&both.join(",")).unwrap().len(), 2);
+    assert_says(read_argument(&format!("{recipient} revoked")), "followed by text");
+    assert_says(read_argument(&format!("{recipient} {X25519}")), "is a secret key");
 }
 
 #[test]
 fn a_key_behind_a_hash_is_named_and_not_used() {
     let (secret, list) = (format!("# old: {X25519}"), format!("# Bob {}", public(X25519)[0]));
-    assert_says(IdentityFile::read(secret.as_bytes()), "a secret key, but behind a #");
-    assert_says(Recipient::read_all(list.as_bytes(), None), "a public key, but behind a #");
-    assert!(resembles_secret_key(secret.as_bytes(), false));
+    assert_says(read_identities(secret.as_bytes()), "a secret key, but behind a #");
+    assert_says(read_list(list.as_bytes()), "a public key, but behind a #");
+    assert_eq!(classify(secret.as_bytes()), Kind::SecretKey);
     assert_eq!(public(&format!("{secret}\n{POST_QUANTUM}")), public(POST_QUANTUM));
     let joined = format!("# Bob{}", pair(1).1);
-    assert_says(Recipient::read_all(joined.as_bytes(), None), "line 1: the file holds a public");
+    assert_says(read_list(joined.as_bytes()), "line 1: a key stands inside a comment");
     let keyless = format!("# created: today\n# public key: {}\n", public(X25519)[0]);
-    assert!(matches!(IdentityFile::read(keyless.as_bytes()), Err(Error::Empty)));
+    assert_eq!(problem(&read_identities(keyless.as_bytes())), Some(&Problem::Empty));
 }
 
 #[test]
@@ -96,8 +94,57 @@ fn a_locked_key_beside_a_plain_one_is_passed_over() {
     let locked = include_str!("../../../../kat/standard/protected.key");
     for file in [format!("{locked}{X25519}"), format!("{X25519}\n{locked}")] {
         assert_eq!(public(&file), public(X25519));
-        assert!(identities(&file)[1].unusable().unwrap().contains("locked key"));
-        assert!(resembles_secret_key(file.as_bytes(), false));
+        assert!(
+            read_identities(file.as_bytes()).unwrap().keys().unwrap().passed_over[0]
+                .contains("locked key")
+        );
+        assert_eq!(classify(file.as_bytes()), Kind::SecretKey);
+    }
+}
+
+#[test]
+fn a_key_in_an_argument_is_seen_however_it_is_wrapped() {
+    let ssh = include_str!("../../../cli/tests/commands/keys/ssh/ed25519");
+    let file = format!("# created: today\n# public key: {}\n{X25519}\n", recipient(X25519));
+    let ours = String::from_utf8(written(|out| pair(1).0.write(out))).unwrap();
+    for (key, kind) in [
+        (ssh, Kind::OtherPrivateKey),
+        (&file, Kind::SecretKey),
+        (&ours, Kind::SecretKey),
+        (X25519, Kind::SecretKey),
+    ] {
+        for lines in
+            ["\n", "\r\n", " ", "", "\\n", "\\r\\n", "\\\\n"].map(|by| key.replace('\n', by))
+        {
+            for (before, after) in [
+                ("", ""),
+                (" ", " "),
+                ("\"", "\""),
+                ("'", "'"),
+                ("KEY=", ""),
+                ("{\"key\":\"", "\"}"),
+            ] {
+                let argument = format!("{before}{lines}{after}");
+                assert_eq!(classify_argument(&argument), kind, "{argument}");
+                let refused = nieder_file::KeyReader::default().read_identities(&argument);
+                assert_eq!(refused.unwrap_err().to_string(), Problem::KeyAsPath.to_string());
+            }
+        }
+    }
+    assert_eq!(classify_argument(&in_groups(X25519, 4, " ")), Kind::SecretKey);
+}
+
+#[test]
+fn escaped_line_breaks_in_a_key_file_are_named() {
+    let ours = String::from_utf8(written(|out| pair(1).0.write(out))).unwrap();
+    for key in [&ours, include_str!("../../../cli/tests/commands/keys/ssh/ed25519")] {
+        let flat = key.replace('\n', "\\n");
+        for file in [format!("{{\"key\": \"{flat}\"}}"), flat] {
+            assert_eq!(
+                problem(&read_identities(file.as_bytes())),
+                Some(&Problem::EscapedLineBreaks)
+            );
+        }
     }
 }
 
@@ -106,17 +153,30 @@ fn the_kind_of_a_file_shows_at_its_start() {
     let armored = encrypt(&encryptor(&identities(X25519)).armor(true), b"");
     let armored = String::from_utf8(armored).unwrap();
     for (head, kind) in [
-        ("age-encryption.org/v1\r\n", FileKind::Encrypted),
-        (&format!("\u{feff}\n{armored}"), FileKind::Encrypted),
-        (&format!("Hello,\n{armored}"), FileKind::Unknown),
-        (&format!("# Bob\n{}", public(X25519)[0]), FileKind::PublicKey),
-        ("-----BEGIN NIEDER PUBLIC KEY-----\nbmll", FileKind::PublicKey),
-        ("no-pty ssh-rsa AAAAB3", FileKind::PublicKey),
-        ("-----BEGIN PRIVATE KEY-----\n", FileKind::SecretKey),
-        (X25519, FileKind::SecretKey),
-        ("age1,age2", FileKind::Unknown),
-        ("a", FileKind::Unknown),
+        ("age-encryption.org/v1\r\n", Kind::Mangled),
+        ("age-encryption.org/v1\n", Kind::Binary),
+        (&format!("\u{feff}\n{armored}"), Kind::Armored),
+        (&format!("Hello,\n{armored}"), Kind::ArmorInText),
+        (&format!("# Bob\n{}", public(X25519)[0]), Kind::PublicKey),
+        ("-----BEGIN NIEDER PUBLIC KEY-----\nbmll", Kind::PublicKey),
+        ("no-pty ssh-rsa AAAAB3", Kind::PublicKey),
+        ("-----BEGIN PRIVATE KEY-----\n", Kind::OtherPrivateKey),
+        (
+            "-----BEGIN CERTIFICATE-----\nAAAA\n-----BEGIN EC PRIVATE KEY-----",
+            Kind::OtherPrivateKey,
+        ),
+        ("PuTTY-User-Key-File-3: ssh-ed25519\n", Kind::OtherPrivateKey),
+        ("ecdsa-sha2-nistp256 AAAAE2 bob", Kind::PublicKey),
+        ("---- BEGIN SSH2 PUBLIC KEY ----\n", Kind::PublicKey),
+        ("AGE-PLUGIN-DEMO-1QQQSYQCYQ5RQWZQFQQQSYQ", Kind::SecretKey),
+        (&X25519[..40], Kind::SecretKey),
+        ("age-plugin-nieder is a program.", Kind::Other),
+        ("let label = \"-----BEGIN PRIVATE KEY-----\";", Kind::Other),
+        ("# a comment\n\n", Kind::Empty),
+        (X25519, Kind::SecretKey),
+        ("age1,age2", Kind::Other),
+        ("a", Kind::Other),
     ] {
-        assert_eq!(kind_of(head.as_bytes()), kind, "{head}");
+        assert_eq!(classify(head.as_bytes()), kind, "{head}");
     }
 }

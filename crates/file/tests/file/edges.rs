@@ -3,10 +3,9 @@
 use std::io::Read;
 
 use base64::prelude::*;
-use nieder_file::internal::{bech32_decode, bech32_encode, check_not_at_cut};
+use nieder_file::hazmat::bech32;
 use nieder_file::{
-    Contents, Decryptor, Encryptor, Error, IdentityFile, KeyKind, Passphrase, PublicKey, Recipient,
-    SecretKey, inspect, limits,
+    Contents, Decryptor, Encryptor, Error, KeyKind, Passphrase, PublicKey, SecretKey, limits,
 };
 
 use crate::support::*;
@@ -40,12 +39,10 @@ fn changed(key: &SecretKey, change: &dyn Fn(&mut Vec<u8>)) -> Result<SecretKey, 
     let text = String::from_utf8(written(|out| key.write(out))).unwrap();
     let line = text.lines().last().unwrap();
     let prefix = &line[..=line.find('1').unwrap()];
-    let mut bytes = bech32_decode(prefix, line.as_bytes()).unwrap();
+    let mut bytes = bech32::decode(prefix, line.as_bytes()).unwrap();
     change(&mut bytes);
-    let IdentityFile::Plain(keys) = IdentityFile::read(&bech32_encode(prefix, &bytes)[..])? else {
-        panic!("the key has no passphrase");
-    };
-    Ok(keys[0].secret_key().unwrap().clone())
+    let keys = read_identities(&bech32::encode(prefix, &bytes)[..])?.identities();
+    Ok(SecretKey::of(&keys[0]).unwrap())
 }
 
 #[test]
@@ -75,9 +72,6 @@ fn a_public_key_has_one_first_line() {
     assert_says(key("nieder-pub-v1 paper-016-2"), "not supported");
     assert_says(key("nieder-pub-v1 paper-16-3"), "T must be 2, not 3");
     assert_says(key("nieder-pub-v1 paper-20-2"), "wrong length");
-
-    let recipient = written(|out| identities(X25519)[0].recipient()?.write(out));
-    assert_says(PublicKey::read(&recipient[..]), "a recipient line in place of");
 }
 
 #[test]
@@ -137,7 +131,7 @@ fn the_work_factor_is_canonical_and_at_most_the_limit() {
     }
     let open = |log_n, limit| {
         let (file, passphrase) = (file_of(&scrypt(log_n)), Passphrase::new("p").unwrap());
-        Decryptor::new(&file[..])?.max_work_factor(limit)?.decrypt(&[passphrase.into()], Vec::new())
+        Decryptor::new(&file[..])?.max_work_factor(limit).decrypt(&[passphrase.into()], Vec::new())
     };
     assert_says(open("1", 2), "wrong passphrase");
     assert_says(open("2", 2), "wrong passphrase");
@@ -158,7 +152,7 @@ fn a_share_of_low_order_is_an_error() {
 fn an_x25519_half_of_low_order_is_refused() {
     let parse = |point: &str| {
         let key = [vec![0; 1184], hex::decode(format!("{point:0<64}")).unwrap()].concat();
-        Recipient::parse(str::from_utf8(&bech32_encode("age1pq1", &key)).unwrap(), None)
+        read_argument(str::from_utf8(&bech32::encode("age1pq1", &key)).unwrap())
     };
     assert!(parse("09").is_ok());
     // Orders 2, 4 and 8; then p − 1, and 0 and 1 again as p, p + 1 and with the unused bit.
@@ -205,7 +199,7 @@ fn the_mac_covers_the_stanzas_of_others() {
 fn only_some_lengths_are_those_of_chunks() {
     let plaintext_len = |payload_len: usize| {
         let file = [file_of(&stanza("x")), vec![0; payload_len]].concat();
-        let Ok(Contents::Encrypted { plaintext_len, .. }) = inspect(&file[..], None) else {
+        let Ok(Contents::Encrypted(_, plaintext_len)) = inspect(&file[..]) else {
             return None;
         };
         plaintext_len.map(|len| len as usize)
@@ -229,7 +223,7 @@ fn a_read_that_stops_early_is_at_a_cut_only_if_nothing_follows() {
     ] {
         let mut reader = Decryptor::new(file).unwrap().reader(&key).unwrap();
         reader.read_exact(&mut vec![0; len]).unwrap();
-        assert_eq!(check_not_at_cut(&mut reader).is_ok(), fine, "after {len} bytes");
+        assert_eq!(reader.check_not_at_cut().is_ok(), fine, "after {len} bytes");
     }
 }
 

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use crate::support::*;
 use nieder_file::{
-    Contents, Decryptor, Encryptor, Error, Format, Identity, Passphrase, Recipient, inspect, limits,
+    Contents, Decryptor, Encryptor, Error, Format, Identity, Passphrase, Recipient, limits,
 };
 
 fn header_len(file: &[u8]) -> usize {
@@ -27,9 +27,7 @@ fn lengths_around_every_boundary_round_trip() {
             for step in [1000, usize::MAX] {
                 let file = written(|file| encryptor.encrypt(Trickle(&plaintext, step), file));
                 assert_opens(&key, Trickle(&file, step), &plaintext);
-                let Contents::Encrypted { info, plaintext_len, .. } =
-                    inspect(&file[..], None).unwrap()
-                else {
+                let Contents::Encrypted(info, plaintext_len) = inspect(&file[..]).unwrap() else {
                     panic!("not seen as encrypted");
                 };
                 assert_eq!((info.armored, plaintext_len), (armor, Some(len as u64)));
@@ -170,6 +168,8 @@ fn a_costly_passphrase_is_refused_before_any_work() {
     let file = format!("age-encryption.org/v1\n-> scrypt {salt} 23\n{body}\n--- {body}\n{body}");
     let passphrase = Passphrase::new("p").unwrap();
     assert_says(decrypt(&[passphrase.into()], file.as_bytes()).1, "work factor is over the limit");
+    assert_says(decrypt(&identities(X25519), file.as_bytes()).1, "work factor is over the limit");
+    let file = file.replace(" 23\n", " 22\n");
     assert_says(decrypt(&identities(X25519), file.as_bytes()).1, "encrypted with a passphrase");
 }
 
@@ -218,27 +218,10 @@ fn armor_survives_editors_but_not_edits() {
         (text.replace(line, &format!("\n{line}")), "line 2000 shows a stray"),
         (text.replace(line, &line[4..]), "line 2000 is shorter"),
         (text.replace(line, &format!("*{}", &line[1..])), "line 2000 is not canonical"),
-        (format!("Hello,\n{text}"), "line 1 should be -----BEGIN"),
+        (format!("Hello,\n{text}"), "line 2 begins a block amid other text"),
         (format!("{text}Regards"), "after the END line"),
     ] {
         assert_says(decrypt(&key, edited.as_bytes()).1, words);
-    }
-}
-
-#[test]
-fn rekeying_keeps_the_payload_and_checks_it() {
-    let (old, new) = (identities(X25519), [pair(1).0.into()]);
-    let rekey =
-        |file: &[u8], out: &mut Vec<u8>| Decryptor::new(file)?.rekey(&old, &encryptor(&new), out);
-    for plaintext in [data(0), data(5 * CHUNK + 1)] {
-        let mut file = encrypt(&encryptor(&old), &plaintext);
-        let rekeyed = written(|out| rekey(&file, out));
-        assert!(rekeyed[header_len(&rekeyed)..] == file[header_len(&file)..]);
-        assert_opens(&new, &rekeyed[..], &plaintext);
-        assert_says(decrypt(&old, &rekeyed[..]).1, "wrong key");
-
-        *file.last_mut().unwrap() ^= 1;
-        assert_says(rekey(&file, &mut Vec::new()), "does not verify");
     }
 }
 

@@ -7,7 +7,7 @@ use crate::support::*;
 use base64::prelude::*;
 use chacha20poly1305::{AeadInOut, ChaCha20Poly1305, KeyInit};
 use hmac::{Hmac, Mac};
-use nieder_file::{IdentityFile, ParameterSet, Passphrase};
+use nieder_file::{ParameterSet, SecretKey};
 use sha2::Sha256;
 use sha3::{Digest, Sha3_256};
 use x_wing::Encapsulate;
@@ -24,17 +24,19 @@ fn frozen_files_open() {
     assert_opens(&key, &sample("binary.age")[..], MESSAGE);
     assert_opens(&key, &sample("armored.age")[..], MESSAGE);
 
-    let IdentityFile::Protected(locked) = IdentityFile::read(&sample("protected.key")[..]).unwrap()
-    else {
-        panic!("the key is in the clear");
-    };
-    let key = locked.unlock(&Passphrase::new("frozen sample").unwrap()).unwrap();
+    let key = typing(&["frozen sample"])
+        .0
+        .identities_from(&sample("protected.key")[..], "k")
+        .unwrap()
+        .identities();
     assert_opens(&key, &sample("protected.age")[..], MESSAGE);
 }
 
 #[test]
 fn the_public_key_file_keeps_its_text() {
-    let text = written(|out| identities(sample("default.key"))[0].recipient()?.write(out));
+    let text = written(|out| {
+        SecretKey::of(&identities(sample("default.key"))[0]).unwrap().public_key()?.write(out)
+    });
     let digest = "3aa43a48db24c5537616c849543de64ca9d42076688a54a70f7145717ac0fee7";
     assert_eq!(hex::encode(Sha256::digest(text)), digest);
 }
@@ -59,7 +61,9 @@ fn frozen_keys_of_every_set_keep_their_meaning() {
 #[test]
 fn a_stranger_can_encrypt_to_our_key() {
     let key = identities(sample("default.key"));
-    let pem = String::from_utf8(written(|out| key[0].recipient()?.write(out))).unwrap();
+    let pem =
+        String::from_utf8(written(|out| SecretKey::of(&key[0]).unwrap().public_key()?.write(out)))
+            .unwrap();
     let body = pem.strip_prefix("-----BEGIN NIEDER PUBLIC KEY-----\n").unwrap();
     let body = body.strip_suffix("-----END NIEDER PUBLIC KEY-----\n").unwrap();
     let bytes = BASE64_STANDARD.decode(body.replace('\n', "")).unwrap();

@@ -1,10 +1,8 @@
 //! Kinds of recipient and identity from outside the crate.
 
-use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use nieder_file::internal::{self, OtherKeys, RecipientList};
 use nieder_file::*;
 
 use crate::support::*;
@@ -45,36 +43,30 @@ impl Ask for User {
     }
 }
 
-fn recipient(key: &str) -> Recipient {
-    identities(key)[0].recipient().unwrap()
-}
-
 #[test]
 fn a_second_thread_checks_keys_as_the_first_does() {
-    let keys = [pair(1).1, pair(2).1];
-    let read = |text: &str| {
-        let mut list = RecipientList::new(None).with_helper(true);
-        list.add_file(&mut text.as_bytes(), &mut ()).map(|()| list.finish().unwrap())
-    };
-    let text = format!("{}\n{}\n", keys[0], keys[1]);
-    assert!(read(&text).unwrap().iter().map(|key| key.public_key().unwrap()).eq(&keys));
-    for line in [2, 3000, text.lines().count() - 3] {
-        let mut lines: Vec<_> = text.lines().collect();
-        lines.swap(line, line + 1);
-        assert_says(read(&lines.join("\n")), "does not match its fingerprint");
+    let key = pair(1).1;
+    for threads in [1, 2] {
+        let read = |text: &str| {
+            KeyReader::default().threads(threads).recipients_from(text.as_bytes(), "-".as_ref())
+        };
+        let text = key.to_string();
+        assert_eq!(PublicKey::of(&read(&text).unwrap()[0]).unwrap(), key);
+        for line in [2, 3000, text.lines().count() - 4] {
+            let mut lines: Vec<_> = text.lines().collect();
+            lines.swap(line, line + 1);
+            assert_says(read(&lines.join("\n")), "does not match its fingerprint");
+        }
     }
 }
 
 #[test]
-fn the_released_types_keep_their_auto_traits() {
+fn the_public_types_can_go_to_other_threads() {
     fn sent<T: Send + Sync + Unpin>() {}
-    fn shared<T: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>() {}
-    fn cloned<T: Clone + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>() {}
+    fn cloned<T: Clone + Send + Sync + Unpin>() {}
     cloned::<(Recipient, Identity, Encryptor, PublicKey, SecretKey, Passphrase, KeyStore)>();
-    cloned::<(FileInfo, Format, StanzaKind, KeyKind, Fingerprint, FileKind)>();
-    shared::<(Decryptor<&[u8]>, Writer<Vec<u8>>)>();
-    shared::<(IdentityFile, ProtectedKeys, Contents)>();
-    sent::<(Error, Reader<&[u8]>)>();
+    cloned::<(FileInfo, Format, KeyKind, Fingerprint, Kind, KeyReader, IdentityFile)>();
+    sent::<(Decryptor<&[u8]>, Unlocked<&[u8]>, Writer<Vec<u8>>, Contents, Error, Reader<&[u8]>)>();
 }
 
 #[test]
@@ -83,10 +75,8 @@ fn another_kind_writes_several_stanzas_and_asks_its_user_once() {
     let file = encrypt(&Encryptor::new(&to).unwrap(), b"text");
     let (user, unanswered) = (Arc::new(User::default()), Identity::new(Halves(&[])));
     let token = [unanswered.clone().asking(user.clone())];
-    let decryptor = Decryptor::new(&file[..]).unwrap();
-    assert!(!internal::is_for(&decryptor, &identities(POST_QUANTUM)).unwrap());
-    assert!(internal::is_for(&decryptor, &token).unwrap());
-    assert_eq!(written(|out| decryptor.decrypt(&token, out)), b"text");
+    let unlocked = Decryptor::new(&file[..]).unwrap().unlock(&token).unwrap();
+    assert_eq!(written(|out| unlocked.decrypt(out)), b"text");
     assert_eq!(user.0.load(Ordering::Relaxed), 1);
 
     let both = [unanswered, identities(X25519).remove(0)];
@@ -141,91 +131,56 @@ fn a_header_that_could_not_be_read_is_not_written() {
 
 #[test]
 fn the_stanzas_of_ssh_and_tags_are_classed() {
-    let class = |name: &str| StanzaKind::Other(name.into()).is_post_quantum();
+    let class = |names: &str| {
+        let stanzas = String::from_iter(names.split(' ').map(|name| format!("-> {name}\n\n")));
+        let file = format!("age-encryption.org/v1\n{stanzas}--- {}\n{:16}", "A".repeat(43), "");
+        Decryptor::new(file.as_bytes()).unwrap().info().is_post_quantum()
+    };
+    let mixes = ["mlkem768p256tag x-grease", "mlkem768p256tag x", "x ssh-rsa"];
+    assert_eq!(mixes.map(class), [Some(true), None, Some(false)]);
     assert_eq!(["ssh-rsa", "ssh-ed25519", "p256tag", "piv-p256"].map(class), [Some(false); 4]);
     assert_eq!(["mlkem768p256tag", "unheard-of"].map(class), [Some(true), None]);
 }
 
-/// Records what it is given.
-#[derive(Default)]
-struct Hook(Vec<String>, Option<PublicKey>);
-
-impl OtherKeys for Hook {
-    fn recipient(&mut self, text: &str, _: Option<u64>) -> Result<Option<Recipient>, Error> {
-        self.0.push(text.into());
-        Ok(Some(Recipient::new(Halves(&[]))))
-    }
-
-    fn identity(&mut self, text: &str) -> Result<Identity, Error> {
-        self.0.push(text.into());
-        Ok(Identity::new(Halves(&[])))
-    }
-
-    fn find(&mut self, _: Fingerprint) -> Result<Option<PublicKey>, Error> {
-        Ok(self.1.clone())
-    }
+#[test]
+fn a_header_and_a_recipient_tell_their_kinds() {
+    let to = [pair(1).1.into(), recipient(POST_QUANTUM)];
+    let file = encrypt(&Encryptor::new(&to).unwrap(), b"");
+    let info = Decryptor::new(&file[..]).unwrap().info().clone();
+    let names = Vec::from_iter(info.recipients.iter().map(RecipientInfo::to_string));
+    assert_eq!(names, ["nieder-v1 mceliece348864f", "mlkem768x25519"]);
+    assert_eq!((info.is_post_quantum(), info.work_factor), (Some(true), None));
+    let others = [recipient(X25519), Recipient::new(Halves(&[]))];
+    assert!(to.iter().chain(&others).map(Recipient::is_post_quantum).eq([
+        Some(true),
+        Some(true),
+        Some(false),
+        None
+    ]));
 }
 
 #[test]
-fn the_hook_gets_the_keys_of_other_programs() {
-    let plugin = String::from_utf8(internal::bech32_encode("age1pq1x1", b"k").to_vec()).unwrap();
-    let decoy = r#"no-pty,command="echo \" ssh-rsa AAAAdecoy # x""#;
-    let list = format!("{decoy} ssh-ed25519 AAAAreal a#b\nsk-x\tAAAAb\n{plugin} # token\n");
-    let mut hook = Hook::default();
-    RecipientList::new(None).add_file(&mut list.as_bytes(), &mut hook).unwrap();
-    assert_eq!(hook.0, ["ssh-ed25519 AAAAreal a#b", "sk-x\tAAAAb", &plugin]);
-    for (line, words) in [
-        ("cert-authority ssh-rsa AAAAa", "certificate authority"),
-        ("example.org ssh-rsa AAAAa", "not in a format"),
-        ("ssh-rsa AAAAa,ssh-rsa AAAAb", "more than one key"),
-    ] {
-        assert_says(RecipientList::new(None).add_file(&mut line.as_bytes(), &mut hook), words);
-    }
-
-    let block = "-----BEGIN RSA PRIVATE KEY-----\nA: b\n\nAAAA\n-----END RSA PRIVATE KEY-----\n";
-    let file = format!("{}{X25519}\nAGE-PLUGIN-X-1QQ\n", block.replace('\n', " \r\n"));
-    let mut hook = Hook::default();
-    let keys = internal::read_identities(&mut file.as_bytes(), &mut hook).unwrap();
-    assert!(matches!(keys, IdentityFile::Plain(keys) if keys.len() == 3));
-    assert_eq!(hook.0, [block, "AGE-PLUGIN-X-1QQ"]);
-    assert!(internal::resembles_secret_key(file.as_bytes(), false));
-    assert!(!internal::resembles_secret_key(block.as_bytes(), true));
-}
-
-#[test]
-fn missing_keys_are_named_together_and_the_limit_comes_early() {
-    let keys = [1, 2, 3].map(|seed| pair(seed).1);
-    let names = keys.each_ref().map(|key| key.fingerprint().short_name());
-    let (mut list, mut hook) = (RecipientList::new(None), Hook(vec![], Some(keys[1].clone())));
-    list.add_file(&mut names.join("\n").as_bytes(), &mut hook).unwrap();
-    list.add_text(&names[0], &mut hook).unwrap();
-    let missing = list.finish().unwrap_err();
-    let missing = Vec::from_iter(missing.iter().map(|name| (name.line, name.fingerprint)));
-    assert_eq!(missing, [(Some(1), keys[0].fingerprint()), (Some(3), keys[2].fingerprint())]);
-
-    let mut list = RecipientList::new(None);
-    (0..limits::RECIPIENTS).for_each(|_| list.add(keys[0].clone().into()).unwrap());
-    assert_says(list.add(keys[0].clone().into()), "over the limit");
-}
-
-#[test]
-fn a_repeated_name_is_loaded_once() {
-    /// Gives its key only once.
-    struct Once(Option<PublicKey>);
-    impl OtherKeys for Once {
-        fn find(&mut self, _: Fingerprint) -> Result<Option<PublicKey>, Error> {
-            Ok(Some(self.0.take().expect("the key is loaded already")))
+fn the_search_goes_by_effort_and_past_failures() {
+    struct Costly(Effort, Arc<std::sync::Mutex<Vec<Effort>>>);
+    impl Unwrap for Costly {
+        fn unwrap_key(&self, _: &[Stanza], _: &Arc<dyn Ask>) -> Result<Option<FileKey>, Error> {
+            self.1.lock().unwrap().push(self.0);
+            Err(Error::UnsupportedKey(format!("{:?}", self.0)))
+        }
+        fn type_name(&self) -> String {
+            "costly".into()
+        }
+        fn effort(&self) -> Effort {
+            self.0
         }
     }
-    let (key, folder) = (pair(1).1, tempfile::tempdir().unwrap());
-    let (name, store) = (key.fingerprint().short_name(), KeyStore::new(folder.path()));
-    let mut list = RecipientList::new(None);
-    list.add_text(&format!("{name}\n{name}"), &mut Once(Some(key.clone()))).unwrap();
-    assert_eq!(list.finish().unwrap().len(), 2);
-
-    let (path, mut list) = (store.import(&key).unwrap(), RecipientList::new(Some(&store)));
-    list.add_text(&name, &mut ()).unwrap();
-    std::fs::write(path, "no key").unwrap();
-    list.add_text(&name, &mut ()).unwrap();
-    assert!(list.finish().unwrap().iter().map(Recipient::public_key).eq([Some(&key); 2]));
+    let (tried, key) = (Arc::default(), identities(X25519));
+    let efforts = [Effort::LockedFile, Effort::None, Effort::Plugin, Effort::LockedSshKey];
+    let costly = efforts.map(|effort| Identity::new(Costly(effort, Arc::clone(&tried))));
+    let file = encrypt(&encryptor(&key), b"text");
+    assert_opens(&[&costly[..], &key].concat(), &file[..], b"text");
+    assert_says(decrypt(&costly, &file[..]).1, "None is not supported");
+    let order =
+        [Effort::None, Effort::None, Effort::LockedSshKey, Effort::Plugin, Effort::LockedFile];
+    assert_eq!(*tried.lock().unwrap(), order);
 }

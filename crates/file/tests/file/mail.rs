@@ -4,8 +4,8 @@ use std::io::{self, Read};
 
 use crate::support::*;
 use nieder_file::{
-    Contents, Decryptor, Error, Fingerprint, Identity, IdentityFile, KeyKind, Passphrase,
-    PublicKey, Recipient, SecretKey, inspect,
+    Contents, Decryptor, Error, Fingerprint, Identity, KeyKind, Passphrase, Problem, PublicKey,
+    Recipient, SecretKey,
 };
 
 const OTHER: &str = "age1zvkyg2lqzraa2lnjvqej32nkuu0ues2s82hzrye869xeexvn73equnujwj";
@@ -122,6 +122,11 @@ fn from_text(key: &[Identity], mut text: impl Read + Send) -> Result<Vec<u8>, Er
     Decryptor::from_text(any(&mut text))?.decrypt(key, &mut plaintext).map(|()| plaintext)
 }
 
+fn blames_armor(result: &Result<(), Error>) -> bool {
+    matches!(result, Err(Error::Armor { .. }))
+        || matches!(problem(result), Some(Problem::ArmorAmidText { .. }))
+}
+
 fn armored(key: &[Identity], plaintext: &[u8]) -> String {
     String::from_utf8(encrypt(&encryptor(key).armor(true), plaintext)).unwrap()
 }
@@ -130,18 +135,18 @@ fn armored(key: &[Identity], plaintext: &[u8]) -> String {
 fn a_public_key_is_read_however_it_arrives() {
     let key = pair(1).1;
     for (how, text) in arrivals(&format!("{key}\n")) {
-        assert_eq!(PublicKey::read(&text[..]).expect(how), key, "{how}");
-        let Contents::Recipients(all) = inspect(Trickle(&text, 1000), None).expect(how) else {
+        assert_eq!(read_public(Trickle(&text, 1000)).expect(how), key, "{how}");
+        let Contents::Recipients(all) = inspect(&text).expect(how) else {
             panic!("{how}: not seen as a key");
         };
-        assert_eq!(Vec::from_iter(all.iter().map(Recipient::public_key)), [Some(&key)], "{how}");
+        assert_eq!(Vec::from_iter(all.iter().map(PublicKey::of)), [Some(key.clone())], "{how}");
     }
 }
 
 #[test]
 fn no_recipient_is_added_or_left_out_by_a_guess() {
     let (key, other) = (pair(1).1, pair(2).1);
-    let count = |text: String| Recipient::read_all(text.as_bytes(), None).map(|all| all.len());
+    let count = |text: String| read_list(text.as_bytes()).map(|all| all.len());
     let (block, name) = (format!("{key}\n"), key.fingerprint().short_name());
     assert_eq!(count(letter(&format!("{name}\n{block}Mine is {OTHER}."))).unwrap(), 1);
     assert_eq!(count(format!("{OTHER}\n{}", prefixed("# ", &block))).unwrap(), 1);
@@ -168,13 +173,13 @@ fn armor_is_found_on_request_however_it_arrives() {
         for (how, text) in arrivals(&armored(&key, &plaintext)) {
             assert!(from_text(&key, Trickle(&text, 777)).expect(how) == plaintext, "{how}");
             let (released, strictly) = decrypt(&key, &text[..]);
-            assert!(matches!(strictly, Err(Error::Armor(_))) && released.is_empty(), "{how}");
+            assert!(blames_armor(&strictly) && released.is_empty(), "{how}");
         }
     }
     let block = armored(&key, b"text");
     for text in [prefixed("# ", &block), block.replace("-END ", "-END\n")] {
         assert_eq!(from_text(&key, text.as_bytes()).unwrap(), b"text");
-        assert!(matches!(decrypt(&key, text.as_bytes()).1, Err(Error::Armor(_))));
+        assert!(blames_armor(&decrypt(&key, text.as_bytes()).1));
     }
     assert_eq!(from_text(&key, &encrypt(&encryptor(&key), b"binary")[..]).unwrap(), b"binary");
 }
@@ -218,33 +223,27 @@ fn a_locked_key_and_a_paper_file_arrive_too() {
     let locked =
         String::from_utf8(written(|out| secret.write_protected(out, &passphrase))).unwrap();
     let text = prefixed("> ", &letter(&locked));
-    let Ok(IdentityFile::Protected(locked)) = IdentityFile::read(text.as_bytes()) else {
-        panic!("not seen as a locked key");
-    };
+    let locked = typing(&["p"]).0.identities_from(text.as_bytes(), "k").unwrap();
     let encryptor = nieder_file::Encryptor::new(&[public.into()]).unwrap();
     let file = encrypt(&encryptor.armor(true).allow_insecure(true), b"words");
     let text = prefixed("> ", &letter(str::from_utf8(&file).unwrap()));
-    assert_eq!(from_text(&locked.unlock(&passphrase).unwrap(), text.as_bytes()).unwrap(), b"words");
+    assert_eq!(from_text(&locked.identities(), text.as_bytes()).unwrap(), b"words");
 }
 
 #[test]
-fn lines_of_other_plugins_are_passed_over() {
-    let foreign = "AGE-PLUGIN-DEMO-1QQQSYQCYQ5RQWZQF";
-    let keys = identities(format!("{foreign}\n{X25519}\nAGE-PLUGIN-NIEDERSECRET\n"));
-    let expected = [
-        None,
-        Some("another age plugin's identity (AGE-PLUGIN-DEMO)"),
-        Some("an identity of an unknown type"),
-    ];
-    assert_eq!(Vec::from_iter(keys.iter().map(Identity::unusable)), expected);
-    assert_opens(&keys, &encrypt(&encryptor(&keys[..1]), b"text")[..], b"text");
-    assert_says(keys[1].recipient(), "not supported");
+fn keys_that_cannot_be_used_are_passed_over() {
+    let ecdsa = include_str!("../../../cli/tests/commands/keys/ssh/ecdsa");
+    let read = |text: String| read_identities(text.as_bytes());
+    let file = read(format!("{ecdsa}{X25519}\nAGE-PLUGIN-NIEDERSECRET\n")).unwrap();
+    let expected = ["an SSH key of type ecdsa-sha2-nistp256", "an identity of an unknown type"];
+    assert_eq!(file.keys().unwrap().passed_over, expected);
+    let keys = file.identities();
+    assert_opens(&keys, &encrypt(&encryptor(&keys), b"text")[..], b"text");
 
-    let read = |text: String| IdentityFile::read(text.as_bytes());
-    assert_says(read(foreign.into()), "line 1: another age plugin's identity");
+    assert_says(read(ecdsa.into()), "k: line 1: an SSH key of type");
     assert_says(read(format!("{X25519}\n{}", &X25519[..60])), "line 2: the key is damaged");
     for label in ["OPENSSH", "RSA"] {
-        assert_says(read(format!("-----BEGIN {label} PRIVATE KEY-----\nAAAA")), "an SSH key");
+        assert_says(read(format!("-----BEGIN {label} PRIVATE KEY-----\nAAAA")), "SSH key");
     }
 }
 
@@ -263,14 +262,16 @@ fn text_forms_parse_back() {
     assert_says("rsa".parse::<KeyKind>(), "not supported");
 
     let post_quantum = POST_QUANTUM.parse::<Identity>().unwrap().recipient().unwrap();
-    for text in [public.to_string(), OTHER.into(), post_quantum.to_string()] {
+    for text in [OTHER.into(), post_quantum.to_string()] {
         assert!(text.parse::<Recipient>().unwrap().to_string() == text);
     }
-    assert_eq!(public.to_string().parse::<PublicKey>().unwrap(), public);
-    assert_says(format!("{OTHER}\n{OTHER}").parse::<Recipient>(), "more than one");
-    assert_eq!(Recipient::from(Passphrase::new("x").unwrap()).to_string(), "(passphrase)");
+    assert_eq!(read_public(public.to_string().as_bytes()).unwrap(), public);
+    assert_says(format!("{OTHER}\n{OTHER}").parse::<Recipient>(), "damaged");
+    assert_eq!(Recipient::from(Passphrase::new("x").unwrap()).to_string(), "(scrypt)");
 
     let file = String::from_utf8(written(|out| secret.write(out))).unwrap();
-    assert_eq!(file.parse::<SecretKey>().unwrap().fingerprint(), fingerprint);
-    assert_says(X25519.parse::<SecretKey>(), "a key of age");
+    let key = file.lines().last().unwrap().parse::<Identity>().unwrap();
+    assert_eq!(SecretKey::of(&key).unwrap().fingerprint(), fingerprint);
+    assert!(SecretKey::of(&X25519.parse().unwrap()).is_none());
+    assert_says(file.parse::<Identity>(), "unknown type");
 }

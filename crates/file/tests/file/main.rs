@@ -8,6 +8,8 @@ mod files;
 mod format;
 mod keys;
 mod kinds;
+mod lists;
+mod locks;
 mod mail;
 mod paper;
 mod support;

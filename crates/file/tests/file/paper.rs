@@ -1,9 +1,11 @@
 //! Paper files through the library.
 
-use nieder_file::{CodecKind, Decryptor, Encryptor, Error, Identity, IdentityFile, KeyKind};
-use nieder_file::{PublicKey, Recipient, SecretKey};
+use nieder_file::{CodecKind, Decryptor, Encryptor, Error, Identity, KeyKind};
+use nieder_file::{Recipient, SecretKey};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+
+use crate::support::{identities, read_public};
 
 const HEADER: usize = 57;
 const END: usize = 12;
@@ -75,9 +77,7 @@ fn frozen(name: &str) -> Vec<u8> {
 }
 
 fn frozen_keys(name: &str) -> Vec<Identity> {
-    let keys = IdentityFile::read(&frozen(name)[..]).unwrap();
-    let IdentityFile::Plain(keys) = keys else { panic!("the keys have no passphrase") };
-    keys
+    identities(frozen(name))
 }
 
 /// What `seq` prints.
@@ -104,8 +104,8 @@ fn frozen_samples_open_and_are_what_we_write() {
 fn the_frozen_key_pairs_keep_their_bytes_and_open_an_armored_sample() {
     for version in ["v1", "v2"] {
         let key = frozen_keys(&format!("{version}.key")).remove(0);
-        let public = PublicKey::read(&frozen(&format!("{version}.pub"))[..]).unwrap();
-        let (secret, mut texts) = (key.secret_key().unwrap(), [Vec::new(), Vec::new()]);
+        let public = read_public(&frozen(&format!("{version}.pub"))[..]).unwrap();
+        let (secret, mut texts) = (SecretKey::of(&key).unwrap(), [Vec::new(), Vec::new()]);
         secret.write(&mut texts[0]).unwrap();
         secret.public_key().unwrap().write(&mut texts[1]).unwrap();
         assert_eq!(texts, ["key", "pub"].map(|ending| frozen(&format!("{version}.{ending}"))));
@@ -122,7 +122,7 @@ fn the_frozen_key_pairs_keep_their_bytes_and_open_an_armored_sample() {
 fn a_seed_gives_the_frozen_keys() {
     let keys = frozen_keys("v2-keys.txt");
     assert_eq!(keys.len(), 3);
-    for key in keys.iter().map(|key| key.secret_key().unwrap()) {
+    for key in keys.iter().map(|key| SecretKey::of(key).unwrap()) {
         let KeyKind::Paper { n, t } = key.kind() else { panic!("these are paper keys") };
         let seed = std::array::from_fn(|i| i as u8);
         let (secret, public) = SecretKey::paper_from_seed(n, t, &seed).unwrap();
@@ -136,10 +136,7 @@ fn only_powers_of_two_from_256_are_stored_in_version_1() {
         let (secret, public) = SecretKey::paper_from_seed(n, 2, &[1; 32]).unwrap();
         let mut text = Vec::new();
         secret.write(&mut text).unwrap();
-        let IdentityFile::Plain(mut keys) = IdentityFile::read(&text[..]).unwrap() else {
-            panic!("the key has no passphrase")
-        };
-        let pair = Pair(keys.remove(0), public.into());
+        let pair = Pair(identities(text).remove(0), public.into());
         let file = pair.encrypt(CodecKind::Linear, 1, b"text");
         assert!(file.starts_with(format!("nieder-paper-v{version}\n").as_bytes()), "{n}");
         assert_eq!(pair.decrypt(&file).unwrap(), b"text");

@@ -1,12 +1,14 @@
 //! Keys and shorthands for the tests of the standard scheme.
 
 use std::fmt::Debug;
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+use std::sync::{Arc, Mutex};
 
 use base64::prelude::*;
 use nieder_file::{
-    Decryptor, Encryptor, Error, Identity, IdentityFile, KeyKind, ParameterSet, PublicKey,
-    SecretKey,
+    Ask, Contents, Decryptor, Encryptor, Error, Identity, IdentityFile, KeyKind, KeyReader,
+    ParameterSet, Passphrase, Problem, PublicKey, Recipient, SecretKey, Source,
 };
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -42,14 +44,65 @@ pub(crate) fn read_fingerprinted(first_line: &str, key: &[u8]) -> Result<PublicK
     let mut bytes = [first_line.as_bytes(), b"\n", key].concat();
     bytes.extend(Sha3_256::digest(&bytes));
     let (label, body) = ("NIEDER PUBLIC KEY-----", BASE64_STANDARD.encode(bytes));
-    PublicKey::read(format!("-----BEGIN {label}\n{body}\n-----END {label}").as_bytes())
+    read_public(format!("-----BEGIN {label}\n{body}\n-----END {label}").as_bytes())
+}
+
+pub(crate) fn read_identities(input: impl Read) -> Result<IdentityFile, Error> {
+    KeyReader::default().identities_from(input, "k")
 }
 
 pub(crate) fn identities(text: impl AsRef<[u8]>) -> Vec<Identity> {
-    match IdentityFile::read(text.as_ref()).unwrap() {
-        IdentityFile::Plain(identities) => identities,
-        IdentityFile::Protected(_) => panic!("the key is protected"),
+    read_identities(text.as_ref()).unwrap().keys().expect("the key is locked").identities.clone()
+}
+
+pub(crate) fn read_list(mut input: impl Read + Send) -> Result<Vec<Recipient>, Error> {
+    KeyReader::default().recipients_from(any(&mut input), Path::new("-"))
+}
+
+pub(crate) fn read_public(input: impl Read + Send) -> Result<PublicKey, Error> {
+    let [key] = &read_list(input)?[..] else { panic!("there are several keys") };
+    Ok(PublicKey::of(key).unwrap())
+}
+
+pub(crate) fn read_argument(text: &str) -> Result<Vec<Recipient>, Error> {
+    KeyReader::default().read_recipients(&[Source::Argument(text.as_ref())])
+}
+
+pub(crate) fn inspect(file: &[u8]) -> Result<Contents, Error> {
+    KeyReader::default().inspect(Cursor::new(file), Path::new("-"))
+}
+
+pub(crate) fn problem<T>(result: &Result<T, Error>) -> Option<&Problem> {
+    result.as_ref().err()?.detail()
+}
+
+/// Gives these passphrases in turn and then gives up, and records all that it hears.
+pub(crate) struct Typist(pub(crate) &'static [&'static str], pub(crate) Mutex<Vec<String>>);
+
+impl Ask for Typist {
+    fn tell(&self, message: &str) {
+        self.1.lock().unwrap().push(message.into());
     }
+
+    fn passphrase(&self, name: &str, failures: u32) -> io::Result<Option<Passphrase>> {
+        self.tell(&format!("{name} {failures}"));
+        Ok(self.0.get(failures as usize).map(|&text| Passphrase::new(text).unwrap()))
+    }
+}
+
+impl Typist {
+    pub(crate) fn heard(&self) -> Vec<String> {
+        self.1.lock().unwrap().clone()
+    }
+}
+
+pub(crate) fn typing(passphrases: &'static [&'static str]) -> (KeyReader, Arc<Typist>) {
+    let typist = Arc::new(Typist(passphrases, Mutex::default()));
+    (KeyReader::default().asking(typist.clone()), typist)
+}
+
+pub(crate) fn recipient(key: &str) -> Recipient {
+    identities(key)[0].recipient().unwrap()
 }
 
 pub(crate) fn encryptor(identities: &[Identity]) -> Encryptor {

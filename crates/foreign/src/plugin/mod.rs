@@ -6,8 +6,9 @@ mod session;
 use std::mem;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use nieder_file::internal::{bech32_decode, bech32_encode};
-use nieder_file::{Ask, Error, FileKey, Identity, Labels, Recipient, Stanza, Unwrap, Wrap};
+use nieder_age::{
+    Ask, Effort, Error, FileKey, Identity, Labels, Recipient, Stanza, Unwrap, Wrap, bech32,
+};
 use nieder_stream::excerpt;
 use zeroize::Zeroizing;
 
@@ -26,7 +27,7 @@ pub fn identity(text: &str) -> Result<Identity, Error> {
 /// The identity with no data, for a plugin that finds its keys by itself: age's `-j NAME`.
 pub fn default_identity(name: &str) -> Result<Identity, Error> {
     program(name)?;
-    identity(&String::from_utf8_lossy(&bech32_encode(&format!("{IDENTITY_PREFIX}{name}-1"), &[])))
+    identity(&String::from_utf8_lossy(&bech32::encode(&format!("{IDENTITY_PREFIX}{name}-1"), &[])))
 }
 
 /// Parses `age1NAME1…`, in lower case.
@@ -56,7 +57,7 @@ struct Key {
 impl Key {
     fn parse(text: Zeroizing<String>, before: &str, after: &str) -> Result<Self, Error> {
         let prefix = text.rfind('1').map(|separator| &text[..=separator]);
-        let prefix = prefix.filter(|prefix| bech32_decode(prefix, text.as_bytes()).is_ok());
+        let prefix = prefix.filter(|prefix| bech32::decode(prefix, text.as_bytes()).is_ok());
         let name = prefix.and_then(|prefix| prefix.strip_prefix(before)?.strip_suffix(after));
         let invalid = || Error::DamagedKey("it is not a valid key of a plugin".into());
         Ok(Self { program: program(name.ok_or_else(invalid)?)?, text })
@@ -107,6 +108,10 @@ pub struct Secret {
 }
 
 impl Unwrap for Secret {
+    fn effort(&self) -> Effort {
+        Effort::Plugin
+    }
+
     fn unwrap_key(&self, all: &[Stanza], user: &Arc<dyn Ask>) -> Result<Option<FileKey>, Error> {
         let request = |plugin: &Process| {
             plugin.send("add-identity", &[&self.key.text], &[]);

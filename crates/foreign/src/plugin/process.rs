@@ -7,8 +7,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
-use nieder_file::Stanza;
-use nieder_file::internal::read_line;
+use nieder_age::{Error, Stanza};
 
 /// The first `program` in an absolute entry of the `PATH`. A relative entry, or an empty one, would
 /// let a file in the working folder run.
@@ -88,10 +87,10 @@ fn read(pipe: ChildStdout, to: &Sender<Result<Stanza, &'static str>>) -> &'stati
     // A larger buffer would keep a file key unwiped. The largest stanzas in use take under 2 KiB.
     let input = &mut BufReader::with_capacity(1, pipe).take(256 << 10);
     loop {
-        match read_line(input).map(|line| Stanza::read(&line, input)) {
-            Ok(Ok(message)) => _ = to.send(Ok(message)),
+        match Stanza::read(input) {
+            Ok(message) => _ = to.send(Ok(message)),
             _ if input.limit() == 0 => return "it wrote over 256 KiB",
-            Ok(Err(_)) => return "it wrote something that is no message",
+            Err(Error::DamagedHeader(_)) => return "it wrote something that is no message",
             Err(_) => return "it ended before it had finished",
         }
     }

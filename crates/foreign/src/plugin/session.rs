@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use base64ct::{Base64Unpadded, Encoding};
-use nieder_file::{Ask, Error, Stanza};
+use nieder_age::{Ask, Error, Stanza};
 use nieder_stream::escape;
 use zeroize::Zeroizing;
 

@@ -1,7 +1,7 @@
 //! The file of an SSH secret key, in any format, and its passphrase.
 
 use base64ct::{Base64, Encoding};
-use nieder_file::{Error, Recipient, Stanza};
+use nieder_age::{Error, Recipient, Stanza};
 use nieder_secret::ct::wiping_stack;
 use nieder_stream::excerpt;
 use ssh_key::public::KeyData;

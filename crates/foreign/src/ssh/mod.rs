@@ -11,7 +11,7 @@ pub use key_file::{KeyFile, Locked};
 pub(crate) use public::recipient;
 pub use secret::Secret;
 
-use nieder_file::Error;
+use nieder_age::Error;
 
 use crate::error::refusal;
 

@@ -3,7 +3,7 @@
 //! `ssh-key` decodes and decrypts each part. Its reader of whole files is not used, because it
 //! refuses padding that OpenSSH and age take, such as a whole block of it in a locked key.
 
-use nieder_file::Error;
+use nieder_age::Error;
 use ssh_key::encoding::{Decode, Decoder};
 use ssh_key::private::KeypairData;
 use ssh_key::public::KeyData;

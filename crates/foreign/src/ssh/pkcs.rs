@@ -5,7 +5,7 @@
 use der::Decode;
 use der::asn1::{AnyRef, ObjectIdentifier, UintRef};
 use md5::{Digest, Md5};
-use nieder_file::Error;
+use nieder_age::Error;
 use ssh_key::Cipher;
 use zeroize::Zeroizing;
 

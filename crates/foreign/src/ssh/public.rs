@@ -2,7 +2,7 @@
 
 use base64ct::{Base64, Encoding};
 use curve25519_dalek::edwards::CompressedEdwardsY;
-use nieder_file::{Error, Recipient, Stanza};
+use nieder_age::{Error, Recipient, Stanza};
 use nieder_stream::excerpt;
 use rsa::{BoxedUint, Oaep};
 use ssh_key::encoding::{Decode, Decoder, Encode};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use base64ct::{Base64Unpadded, Encoding};
 use curve25519_dalek::EdwardsPoint;
-use nieder_file::{Ask, Error, FileKey, Recipient, Stanza, Unwrap};
+use nieder_age::{Ask, Error, FileKey, Recipient, Stanza, Unwrap};
 use rsa::{BoxedUint, Oaep};
 use sha2::{Digest, Sha256, Sha512};
 use ssh_key::encoding::Encode;

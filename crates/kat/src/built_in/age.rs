@@ -1,6 +1,6 @@
 //! The built-in sample of what people encrypt: a `nieder-v1` stanza, X-Wing, and age's payload.
 
-use nieder_file::{Decryptor, Encryptor, Identity, IdentityFile};
+use nieder_file::{Decryptor, Encryptor, Identity, KeyReader};
 
 use super::paper::plaintext;
 use crate::error::{Mismatch, Result};
@@ -20,7 +20,8 @@ pub(super) fn files() -> Result<Summary> {
 
 fn check(key: &[u8], samples: &[&[u8]]) -> Result<Summary> {
     let fault = |what: &str| Mismatch::new(what).in_this_build();
-    let Ok(IdentityFile::Plain(keys)) = IdentityFile::read(key) else {
+    let Ok(keys) = KeyReader::default().identities_from(key, "").map(|file| file.identities())
+    else {
         return Err(fault("the sample key cannot be read").into());
     };
     for &sample in samples {

@@ -1,7 +1,7 @@
 //! The built-in known answers of the codecs and of paper files.
 
 use nieder_constant_weight::{Codec, Kind};
-use nieder_file::{Decryptor, Encryptor, Identity, IdentityFile, SecretKey};
+use nieder_file::{Decryptor, Encryptor, KeyReader, SecretKey};
 use serde_json::{Value, from_value};
 use sha2::{Digest, Sha256};
 
@@ -70,10 +70,9 @@ fn check_sample((kind, codec, sample): (&str, Kind, &[u8])) -> Result<()> {
 
 /// The file for the key of this kind, if it decrypts again.
 fn encrypted(keys: &str, kind: &str, codec: Kind, plaintext: &[u8]) -> Option<Vec<u8>> {
-    let IdentityFile::Plain(keys) = IdentityFile::read(keys.as_bytes()).ok()? else { return None };
-    let mut secrets = keys.iter().filter_map(Identity::secret_key);
-    let public =
-        secrets.find(|key| key.kind().to_string() == kind).map(SecretKey::public_key)?.ok()?;
+    let keys = KeyReader::default().identities_from(keys.as_bytes(), "").ok()?.identities();
+    let mut secrets = keys.iter().filter_map(SecretKey::of);
+    let public = secrets.find(|key| key.kind().to_string() == kind)?.public_key().ok()?;
 
     let (mut file, mut back) = (Vec::new(), Vec::new());
     let encryptor = Encryptor::new(&[public.into()]).ok()?.allow_insecure(true).codec(codec);

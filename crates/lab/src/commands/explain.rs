@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::lesson::classic;
 use crate::lesson::paper::{self, Key, Message, OwnCode};
-use nieder_file::{Codec, ParameterSet};
+use nieder_file::{CodecKind as Codec, ParameterSet};
 use nieder_kat::{Drbg, rand_core::Rng};
 use nieder_stream::{Text, excerpt};
 use serde_json::Value;
@@ -150,7 +150,7 @@ fn run_paper(args: &Args, cx: &mut Context) -> Result<()> {
 }
 
 fn is_stdin(path: &Path) -> bool {
-    path == Path::new("-") || nieder_shell::system::names_stdin(path)
+    nieder_shell::claims::not_stdin(Some(path)).is_none()
 }
 
 impl Args {

@@ -1,4 +1,4 @@
-//! Access lists, and the console's Ctrl-C.
+//! Access lists, a rename, and the console's Ctrl-C.
 
 use std::io;
 use std::os::windows::ffi::OsStrExt;
@@ -10,7 +10,7 @@ use windows_sys::Win32::Security::{
     GetTokenInformation, InitializeAcl, SE_DACL_PRESENT, SE_DACL_PROTECTED, SECURITY_DESCRIPTOR,
     SetFileSecurityW, TOKEN_USER, TokenUser,
 };
-use windows_sys::Win32::Storage::FileSystem::FILE_ALL_ACCESS;
+use windows_sys::Win32::Storage::FileSystem::{FILE_ALL_ACCESS, MoveFileExW};
 
 /// Gives the file an access list that names only the user who runs this process, and inherits
 /// nothing. Its owner would not do, since that is a group when an administrator makes the file.
@@ -60,6 +60,13 @@ pub(crate) fn copy_access_list(from: &Path, to: &Path) -> io::Result<()> {
         ))?;
         check(SetFileSecurityW(to.as_ptr(), DACL_SECURITY_INFORMATION, descriptor))
     }
+}
+
+/// A rename that refuses a name which is taken.
+pub(crate) fn move_to_free_name(from: &Path, to: &Path) -> io::Result<()> {
+    let (from, to) = (wide(from), wide(to));
+    // SAFETY: both names end in a zero, and outlive the call.
+    check(unsafe { MoveFileExW(from.as_ptr(), to.as_ptr(), 0) })
 }
 
 fn wide(path: &Path) -> Vec<u16> {

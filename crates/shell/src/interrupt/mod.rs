@@ -33,7 +33,7 @@ pub(crate) fn is_ending() -> bool {
 ///
 /// Ctrl-C also ends the command that feeds this one, which looks like the end of the input. So the
 /// work may finish, on a part of the data, before the watching thread has had its turn.
-pub(crate) fn give_way() {
+pub(crate) fn wait_if_ending() {
     while is_ending() {
         thread::park();
     }

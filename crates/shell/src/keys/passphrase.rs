@@ -1,43 +1,38 @@
 //! Passphrases, from the terminal or from a file and never from an argument.
 
-use std::io::{self, IsTerminal};
+use std::io;
 use std::path::Path;
 use std::sync::Mutex;
 
-use nieder_file::{Error as Fault, Passphrase, internal};
-use rand::TryRng;
-use rand::rngs::SysRng;
+use nieder_file::Passphrase;
 use zeroize::Zeroizing;
 
-use super::explain::Explain;
 use crate::context::Context;
 use crate::error::{About, Error, Result};
 use crate::prompt::Prompt;
-use crate::terminal::{note, shown};
+use crate::terminal::shown;
 
-/// Tries at a key's prompt.
-const TRIES: usize = 3;
-
-const USE_A_FILE: &str = "put the passphrase in a file, and name that with --passphrase-file";
+/// The usual option for a passphrase from a file.
+pub const FROM_FILE: &str = "--passphrase-file";
 
 /// Reads the file that `--passphrase-file` names, if it was given. A terminal would show the
 /// passphrase, so it counts as no file, and the caller asks.
-pub fn from_file(path: Option<&Path>, cx: &mut Context) -> Result<Option<Passphrase>> {
+pub fn from_file(path: Option<&Path>, cx: &Context) -> Result<Option<Passphrase>> {
     let Some(path) = path else { return Ok(None) };
     // A name that opens no file may be the passphrase itself.
     let role = "the passphrase file";
     let unnamed = |error: Error| if path.exists() { error } else { error.renamed(role) };
     let input = cx.open_as(Some(path), role).map_err(unnamed)?;
-    if input.file().is_terminal() {
+    if input.is_terminal() {
         return Ok(None);
     }
-    Passphrase::read(&input).explain(input.name()).map(Some)
+    nieder_file::passphrase::read(&input).about(input.name()).map(Some)
 }
 
 /// The same for a passphrase to encrypt with, which is never left out if a file was named.
-pub fn new_from_file(path: Option<&Path>, cx: &mut Context) -> Result<Option<Passphrase>> {
+pub fn new_from_file(path: Option<&Path>, cx: &Context) -> Result<Option<Passphrase>> {
     match from_file(path, cx)? {
-        None if path.is_some() => ask_new("the new file").map(Some),
+        None if path.is_some() => ask_new("the new file", FROM_FILE).map(Some),
         given => Ok(given),
     }
 }
@@ -45,40 +40,14 @@ pub fn new_from_file(path: Option<&Path>, cx: &mut Context) -> Result<Option<Pas
 /// Asks once for the passphrase of the file `name`.
 pub fn ask_existing(name: &str) -> Result<Passphrase> {
     let question = format!("Passphrase for {}: ", shown(name));
-    let answer = in_turn(|| ask(&mut open()?, &question)).about(name)?;
-    internal::typed_passphrase(&answer).explain(name)
-}
-
-/// Opens the locked key `name` with the `given` passphrase, or else with a typed one.
-pub(super) fn unlock<K>(
-    name: &str,
-    given: Option<&Passphrase>,
-    open: impl Fn(&Passphrase) -> Result<K, Fault>,
-) -> Result<K> {
-    if let Some(given) = given {
-        return open(given).explain(name);
-    }
-    for _ in 1..TRIES {
-        match open(&ask_existing(name)?) {
-            Err(Fault::WrongPassphrase) => note("Wrong passphrase. Try again."),
-            other => return other.explain(name),
-        }
-    }
-    open(&ask_existing(name)?).explain(name)
-}
-
-/// [`ask_new`] for a command in which the option `flag` names the file of a new passphrase.
-pub fn ask_new_or(name: &str, flag: &str) -> Result<Passphrase> {
-    ask_new(name).map_err(|error| match error.hint.as_deref() {
-        Some(USE_A_FILE) => error.better_hint(USE_A_FILE.replace("--passphrase-file", flag)),
-        _ => error,
-    })
+    let answer = in_turn(|| ask(&mut open(FROM_FILE)?, &question)).about(name)?;
+    nieder_file::passphrase::typed(&answer).about(name)
 }
 
 /// Asks twice for the passphrase of the new file `name`, since a slip would lock it for good. An
-/// empty answer makes one up.
-pub fn ask_new(name: &str) -> Result<Passphrase> {
-    let (mut prompt, name) = (open()?, shown(name));
+/// empty answer makes one up. The option `flag` would name its file.
+pub fn ask_new(name: &str, flag: &str) -> Result<Passphrase> {
+    let (mut prompt, name) = (open(flag)?, shown(name));
     let answer = ask(&mut prompt, &format!("New passphrase for {name} (empty to generate one): "))?;
     if answer.is_empty() {
         let words = generate()?;
@@ -102,7 +71,7 @@ fn generate() -> Result<Zeroizing<String>> {
     let list: &[&str; 2048] = bip39::Language::English.word_list();
     let mut words = Zeroizing::new(String::with_capacity(WORDS * (LONGEST_WORD + 1)));
     for _ in 0..WORDS {
-        let random = SysRng.try_next_u32().about("the system's random number generator")?;
+        let random = getrandom::u32().about("the system's random number generator")?;
         words.extend([list[random as usize % list.len()], "-"]);
     }
     words.pop();
@@ -116,10 +85,13 @@ pub(super) fn in_turn<T>(ask: impl FnOnce() -> T) -> T {
     ask()
 }
 
-fn open() -> Result<Prompt> {
-    Prompt::open().map_err(|_| {
-        Error::new("a passphrase is needed, and there is no terminal to ask on").hint(USE_A_FILE)
-    })
+fn open(flag: &str) -> Result<Prompt> {
+    let error = Error::new("a passphrase is needed, and there is no terminal to ask on");
+    Prompt::open().map_err(|_| error.hint(use_a_file(flag)))
+}
+
+fn use_a_file(flag: &str) -> String {
+    format!("put the passphrase in a file, and name that with {flag}")
 }
 
 fn ask(prompt: &mut Prompt, question: &str) -> Result<Zeroizing<Vec<u8>>> {
@@ -128,5 +100,5 @@ fn ask(prompt: &mut Prompt, question: &str) -> Result<Zeroizing<Vec<u8>>> {
 }
 
 fn terminal_failed(error: io::Error) -> Error {
-    Error::from(error).about("the terminal").better_hint(USE_A_FILE)
+    Error::from(error).about("the terminal").better_hint(use_a_file(FROM_FILE))
 }

@@ -8,7 +8,7 @@ const WORDS: usize = 12;
 /// The start of the fingerprint, highest bit first, in words of BIP 39's English list.
 pub fn words(fingerprint: Fingerprint) -> String {
     let list: &[&str; 2048] = bip39::Language::English.word_list();
-    let bit = |at: usize| usize::from(fingerprint.as_bytes()[at / 8] >> (7 - at % 8) & 1);
+    let bit = |at: usize| usize::from(fingerprint.0[at / 8] >> (7 - at % 8) & 1);
     let word = |index: usize| list[(11 * index..).take(11).fold(0, |sum, at| 2 * sum + bit(at))];
     (0..WORDS).map(word).collect::<Vec<_>>().join(" ")
 }

@@ -1,23 +1,59 @@
-//! What a plugin tells the user, and asks of them.
+//! What keys and plugins tell the user, and ask of them.
 
 use std::io;
 use std::sync::Arc;
 
-use nieder_file::Ask;
+use nieder_file::{Ask, Passphrase};
 use zeroize::Zeroizing;
 
-use super::passphrase::in_turn;
+use super::passphrase::{ask_existing, in_turn};
 use crate::prompt::Prompt;
 use crate::terminal::note;
 
-/// The user at the terminal. `nieder-foreign` has escaped all text that it is given.
-pub(super) fn at_terminal() -> Arc<dyn Ask> {
-    Arc::new(Terminal)
+/// Tries at a key's prompt.
+const TRIES: u32 = 3;
+
+/// The user at the terminal. `nieder-foreign` has escaped all text that it gives.
+pub struct User {
+    /// From `--passphrase-file`.
+    given: Option<Passphrase>,
+    /// Whether that may be meant for something else, so that a prompt follows if it is wrong.
+    is_guess: bool,
 }
 
-struct Terminal;
+impl User {
+    pub fn new(given: Option<Passphrase>) -> Arc<Self> {
+        Arc::new(Self { given, is_guess: false })
+    }
 
-impl Ask for Terminal {
+    pub fn guessing(given: Option<Passphrase>) -> Arc<Self> {
+        Arc::new(Self { given, is_guess: true })
+    }
+
+    /// Whether there is a terminal, and the user agrees there. Enter alone does.
+    pub fn agrees(question: &str) -> bool {
+        let answer =
+            Prompt::open().and_then(|mut prompt| prompt.ask_visible(&format!("{question} [Y/n] ")));
+        let is_yes = |line: &[u8]| {
+            matches!(&line.trim_ascii().to_ascii_lowercase()[..], b"" | b"y" | b"yes")
+        };
+        answer.is_ok_and(|line| line.is_some_and(|line| is_yes(&line)))
+    }
+}
+
+impl Ask for User {
+    fn passphrase(&self, name: &str, failures: u32) -> io::Result<Option<Passphrase>> {
+        let Some(typed) = failures.checked_sub(self.given.is_some().into()) else {
+            return Ok(self.given.clone());
+        };
+        if typed == TRIES || (self.given.is_some() && !self.is_guess) {
+            return Ok(None);
+        } else if typed > 0 {
+            note("Wrong passphrase. Try again.");
+        }
+        Ok(Some(ask_existing(name)?))
+    }
+
     fn tell(&self, message: &str) {
         note(message);
     }

@@ -1,44 +1,53 @@
 //! Output that loses nothing: a file appears whole or not at all.
 
+mod old;
 mod open;
-mod place;
 mod screen;
 mod target;
 
 use std::fs::File;
 use std::io::{self, ErrorKind, IoSlice, IsTerminal, Write};
 
-use nieder_os::{Folders, Sealed, Waiting};
+use nieder_file::Passphrase;
+use nieder_os::{Changed, Kind, Staged, Waiting};
 
-use crate::claims::Claims;
+use crate::context::Context;
 use crate::error::{About, Error, Result, STDOUT};
-use crate::system::{appends_in_mid_line, is_disk, is_pipe};
-use crate::terminal::{note, shown};
-pub use open::is_named_as_key;
-use open::{Sink, exists};
+use old::Doubts;
+use open::Sink;
 use screen::TextCheck;
-use target::TO_A_FILE;
 pub use target::{Content, OutputArgs, Target};
 
 /// An unbuffered writer whose errors name it. Dropping it without [`finish`](Self::finish)
-/// leaves no file. [`Context::create`](crate::Context::create) makes one.
+/// leaves no file. [`Context::create`] makes one.
 pub struct Output {
     sink: Sink,
     name: String,
+    content: Content,
     text_check: Option<TextCheck>,
+    doubts: Doubts,
     if_exists: &'static str,
+    cx: Context,
 }
 
 impl Output {
-    pub fn create(target: Target<'_>, claims: &mut Claims) -> Result<Self> {
+    pub(crate) fn create(target: Target<'_>, cx: &Context) -> Result<Self> {
         let name = target.path.map_or(STDOUT.to_owned(), |path| path.display().to_string());
-        let sink = Sink::open(target, &name, claims).about(&name)?;
-        let mut output = Self { sink, name, text_check: None, if_exists: target.if_exists };
-        if output.is_terminal() {
-            match target.content {
-                Content::Text => {}
-                Content::Binary => return Err(binary_on_terminal(target.if_terminal)),
-                Content::Unknown => output.text_check = Some(TextCheck::default()),
+        let (sink, doubts) = Sink::open(target, &name, cx).about(&name)?;
+        let Target { content, if_exists, .. } = target;
+        let mut output =
+            Self { sink, name, content, text_check: None, doubts, if_exists, cx: cx.clone() };
+        if output.is_terminal() && !target.any_on_terminal {
+            match content {
+                Content::Text | Content::Ciphertext { armored: true, .. } => {}
+                Content::Unknown | Content::Plaintext => {
+                    output.text_check = Some(TextCheck::default())
+                }
+                Content::Binary => return Err(binary_on_terminal()),
+                Content::Ciphertext { .. } => {
+                    return Err(binary_on_terminal()
+                        .better_hint("write a file with -o OUT, or text with -a"));
+                }
             }
         }
         Ok(output)
@@ -50,27 +59,22 @@ impl Output {
     }
 
     pub fn is_terminal(&self) -> bool {
-        self.stream().is_some_and(File::is_terminal)
-    }
-
-    fn stream(&self) -> Option<&File> {
-        match &self.sink {
-            Sink::Stream(stream) => Some(&stream.0),
-            Sink::File(_) => None,
-        }
+        matches!(&self.sink, Sink::Stream(stream, Kind::Device) if stream.is_terminal())
     }
 
     /// Whether a progress bar would draw over this output, or over the program that reads it.
-    pub fn shares_screen(&self) -> bool {
-        self.is_terminal() || self.stream().is_some_and(is_pipe)
+    pub(crate) fn shares_screen(&self) -> bool {
+        self.is_terminal() || matches!(self.sink, Sink::Stream(_, Kind::Pipe))
     }
 
     /// Ends a line that `>>` would continue: a key that lands in its comment is a lost recipient.
     pub fn start_on_a_new_line(&mut self) -> io::Result<()> {
-        if self.name == STDOUT && self.stream().is_some_and(appends_in_mid_line) {
-            self.write_all(b"\n")?;
+        match &self.sink {
+            Sink::Stream(out, _) if self.name == STDOUT && nieder_os::appends_in_mid_line(out) => {
+                self.write_all(b"\n")
+            }
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     /// Gives a file mode 0600, where only its input shows that it needs that.
@@ -78,6 +82,16 @@ impl Output {
         if let Sink::File(file) = &mut self.sink {
             file.make_private();
         }
+    }
+
+    /// What the file is that it will replace, if there is one.
+    pub fn old_kind(&self) -> Option<nieder_file::Kind> {
+        self.doubts.old_kind
+    }
+
+    /// Refuses to replace what may be a locked key, unless the new `passphrase` shows that it is none.
+    pub fn check_old_with(&mut self, passphrase: &Passphrase) -> Result<()> {
+        self.doubts.open_locked(passphrase).about(&self.name)
     }
 
     /// Closes the output and, if it is a file, gives it its name.
@@ -88,21 +102,56 @@ impl Output {
     /// Finishes outputs that belong together, in order. None is named until all are whole, and if
     /// one cannot be named, those before it are taken back.
     pub fn finish_all(outputs: impl IntoIterator<Item = Self>) -> Result<()> {
-        let outputs = outputs.into_iter().map(Self::close).collect::<Result<_>>()?;
-        Closed::publish_with(outputs, Sealed::publish_all)
+        let (mut files, mut labels) = (Vec::new(), Vec::new());
+        for output in outputs {
+            let label = (output.name(), output.if_exists);
+            if let Some(file) = output.close()? {
+                files.push(file);
+                labels.push(label);
+            }
+        }
+        Staged::publish_all(&mut files).map_err(|(index, error)| not_named(error, &labels[index]))
     }
 
-    /// The first half of [`finish`](Self::finish), which is where a full store shows.
-    pub fn close(self) -> Result<Closed> {
+    /// Like [`finish`](Self::finish), but the caller has to sync the file's folder.
+    pub fn finish_unsynced(self) -> Result<()> {
+        let label = (self.name(), self.if_exists);
+        self.close()?
+            .map_or(Ok(()), Staged::publish_unsynced)
+            .map_err(|error| not_named(error, &label))
+    }
+
+    /// Ends a stream, or gives the file that is ready for its name.
+    fn close(self) -> Result<Option<Staged>> {
         if self.text_check.as_ref().is_some_and(TextCheck::is_unfinished) {
-            return Err(binary_on_terminal(TO_A_FILE));
+            return Err(binary_on_terminal());
         }
-        let file = match self.sink {
-            Sink::File(file) => file.seal().map(Some),
-            Sink::Stream(Waiting(stream)) => close_stream(stream).map(|()| None),
-        };
-        let file = file.map_err(|error| Error::writing(error, &self.name))?;
-        Ok(Closed { file, name: self.name, if_exists: self.if_exists })
+        crate::interrupt::wait_if_ending();
+        match self.sink {
+            Sink::Stream(stream, kind) => {
+                close_stream(stream, kind, self.content).map(|()| None).about(self.name)
+            }
+            Sink::File(file) => {
+                self.doubts.settle(&self.cx).about(&self.name)?;
+                self.cx.claims().made.insert(file.facts().about(self.name)?.id);
+                Ok(Some(file))
+            }
+        }
+    }
+
+    fn write_checked(&mut self, parts: &[IoSlice<'_>]) -> io::Result<usize> {
+        let first = parts.iter().find(|part| !part.is_empty()).map_or(&[][..], |part| part);
+        match (&mut self.sink, &mut self.text_check) {
+            (Sink::File(file), _) => {
+                self.doubts.see_start(first);
+                file.write_vectored(parts)
+            }
+            (Sink::Stream(stream, _), None) => Waiting(&*stream).write_vectored(parts),
+            (Sink::Stream(stream, _), Some(check)) => {
+                let text = check.pass(first).ok_or_else(binary_on_terminal)?;
+                Waiting(&*stream).write_all(&text).map(|()| first.len())
+            }
+        }
     }
 }
 
@@ -111,22 +160,17 @@ impl Write for Output {
         self.write_vectored(&[IoSlice::new(bytes)])
     }
 
+    /// A reader that closes standard output has all that it wants, as with `| head`. But behind
+    /// `-o` the shell cannot see the reader fail, and nobody wants a part of a ciphertext.
     fn write_vectored(&mut self, parts: &[IoSlice<'_>]) -> io::Result<usize> {
-        let sink: &mut dyn Write = match &mut self.sink {
-            Sink::Stream(stream) => stream,
-            Sink::File(file) => file,
-        };
-        let written = match &mut self.text_check {
-            None => sink.write_vectored(parts),
-            Some(check) => {
-                let bytes = parts.iter().find(|part| !part.is_empty()).map_or(&[][..], |part| part);
-                let refusal = || binary_on_terminal(TO_A_FILE).into_io(ErrorKind::Other);
-                sink.write_all(&check.pass(bytes).ok_or_else(refusal)?).map(|()| bytes.len())
+        self.write_checked(parts).map_err(|error| {
+            let is_loss = self.name != STDOUT || matches!(self.content, Content::Ciphertext { .. });
+            match (error.kind(), &self.sink) {
+                (kind @ ErrorKind::BrokenPipe, Sink::Stream(_, Kind::Pipe)) => {
+                    Error::quiet(is_loss.into()).into_io(kind)
+                }
+                (kind, _) => Error::from(error).about(&self.name).into_io(kind),
             }
-        };
-        written.map_err(|error| {
-            let kind = error.kind();
-            Error::writing(error, &self.name).into_io(kind)
         })
     }
 
@@ -135,70 +179,33 @@ impl Write for Output {
     }
 }
 
-/// A whole output that, if it is a file, still lacks its name.
-pub struct Closed {
-    file: Option<Sealed>,
-    name: String,
-    if_exists: &'static str,
-}
-
-impl Closed {
-    pub fn publish(self) -> Result<()> {
-        Self::publish_with(vec![self], Sealed::publish_all)
-    }
-
-    /// Leaves the sync of its folder to `folders`.
-    pub fn publish_among(self, folders: &Folders) -> Result<()> {
-        Self::publish_with(vec![self], |files| {
-            files.into_iter().try_for_each(|file| folders.publish(file)).map_err(|error| (0, error))
-        })
-    }
-
-    /// Whether it has the owner, permissions and attributes of the file that it will replace.
-    pub fn keeps_access(&self) -> bool {
-        self.file.as_ref().is_none_or(Sealed::keeps_access)
-    }
-
-    fn publish_with(
-        outputs: Vec<Self>,
-        publish: impl FnOnce(Vec<Sealed>) -> Result<(), (usize, io::Error)>,
-    ) -> Result<()> {
-        crate::interrupt::give_way();
-        let (files, facts): (Vec<_>, Vec<_>) = outputs
-            .into_iter()
-            .filter_map(|Self { file, name, if_exists }| {
-                let keeps_access = file.as_ref()?.keeps_access();
-                Some((file?, (name, if_exists, keeps_access)))
-            })
-            .unzip();
-        publish(files).map_err(|(index, error)| {
-            let (name, if_exists, _) = &facts[index];
-            let error = match error.kind() {
-                ErrorKind::AlreadyExists => exists(if_exists),
-                // A file that is mounted by itself, or a store that cannot rename.
-                ErrorKind::ResourceBusy | ErrorKind::CrossesDevices | ErrorKind::Unsupported => {
-                    Error::from(error).hint("no file can be moved to this name; write it with >")
-                }
-                _ => error.into(),
-            };
-            error.about(name)
-        })?;
-        for (name, ..) in facts.iter().filter(|(.., keeps_access)| !keeps_access) {
-            let name = shown(name);
-            note(format!("{name}: could not keep all of its owner, permissions and attributes"));
+fn not_named(error: io::Error, (name, if_exists): &(String, &str)) -> Error {
+    let error = match error.kind() {
+        ErrorKind::AlreadyExists => old::exists(if_exists),
+        // A file that is mounted by itself, or a store that cannot rename.
+        ErrorKind::ResourceBusy | ErrorKind::CrossesDevices | ErrorKind::Unsupported => {
+            Error::from(error).hint("no file can be moved to this name; write it with >")
         }
-        Ok(())
-    }
+        _ if error.get_ref().is_some_and(|error| error.is::<Changed>()) => {
+            Error::from(error).hint("run the command again when nothing else writes to it")
+        }
+        _ => error.into(),
+    };
+    error.about(name)
 }
 
-/// A file that the shell opened is not synced: `>` is the way to leave that to the system.
-fn close_stream(stream: File) -> io::Result<()> {
-    if stream.metadata().is_ok_and(|metadata| is_disk(metadata.file_type())) {
+/// Status 0 may lead a script to remove the input, so the result of encrypting or decrypting is
+/// synced even if the shell opened its file.
+fn close_stream(stream: File, kind: Kind, content: Content) -> io::Result<()> {
+    let is_only_copy = matches!(content, Content::Plaintext | Content::Ciphertext { .. });
+    if kind == Kind::Disk || (kind == Kind::File && is_only_copy) {
         nieder_os::sync(&stream)?;
     }
     nieder_os::close(stream)
 }
 
-fn binary_on_terminal(hint: &str) -> Error {
-    Error::new("the output is binary, and would garble the terminal").about(STDOUT).hint(hint)
+fn binary_on_terminal() -> Error {
+    Error::new("the output is binary, and would garble the terminal")
+        .about(STDOUT)
+        .hint("send it to a file or a pipe")
 }

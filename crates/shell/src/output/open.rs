@@ -1,86 +1,122 @@
-//! Opening an output, unless that would endanger a file.
+//! What an output's path leads to, and opening that.
 
-use std::fs::{self, File, OpenOptions};
-use std::io::ErrorKind;
-use std::path::Path;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::path::{self, Component, Path, Prefix};
 
-use nieder_file::internal;
-use nieder_os::{Staged, Terms, Waiting};
+use nieder_os::{Entry, Facts, Kind, Replaces, Staged};
 
-use super::place::Place;
+use super::old::Doubts;
 use super::target::{Old, Target};
-use crate::claims::Claims;
+use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::system::{is_write_protected, names_stdout, widen_pipe};
 
 pub(super) enum Sink {
     /// Standard output, a pipe or a device.
-    Stream(Waiting<File>),
+    Stream(File, Kind),
     File(Staged),
 }
 
 impl Sink {
-    pub(super) fn open(target: Target<'_>, name: &str, claims: &mut Claims) -> Result<Self> {
-        let replace = target.replaces();
-        let stream = match target.path.map(|path| (path, Place::of(path))) {
-            None => nieder_os::stdout()?,
-            Some((_, Err(error))) => return Err(error),
-            Some((_, Ok(Place::Stream { disk: true }))) if !replace => {
-                return Err(Error::new("this is a disk").hint("add --force to write over it"));
-            }
-            Some((path, Ok(Place::Stream { .. }))) if names_stdout(path) => nieder_os::stdout()?,
-            Some((path, Ok(Place::Stream { .. }))) => {
+    pub(super) fn open(target: Target<'_>, name: &str, cx: &Context) -> Result<(Self, Doubts)> {
+        let stream = match (target.path, target.place) {
+            (_, Some(place)) => return Self::file(place.clone(), target, name, cx),
+            (Some(path), None) if !nieder_os::names_stream(path, 1) => match place_of(path)? {
+                Place::File(_)
+                    if matches!(target.old, Old::Kept) && path.is_symlink() && !path.exists() =>
+                {
+                    return Err(super::old::exists(target.if_exists));
+                }
+                Place::File(place) => return Self::file(place, target, name, cx),
+                Place::Stream(Kind::Disk) if matches!(target.old, Old::Kept) => {
+                    return Err(Error::new("this is a disk").hint("add --force to write over it"));
+                }
                 // Appending keeps what `>>` put behind a descriptor.
-                let append = cfg!(unix) && fs::metadata(path)?.is_file();
-                OpenOptions::new().write(true).append(append).open(path)?
+                Place::Stream(kind) => {
+                    File::options().write(true).append(kind == Kind::File).open(path)?
+                }
+            },
+            _ => nieder_os::stdout()?,
+        };
+        let facts = Facts::of(&stream)?;
+        cx.claims().write(&facts, name)?;
+        nieder_os::widen_pipe(&stream);
+        Ok((Self::Stream(stream, facts.kind), Doubts::default()))
+    }
+
+    fn file(place: Entry, target: Target<'_>, name: &str, cx: &Context) -> Result<(Self, Doubts)> {
+        cx.claims().promise(&place, name)?;
+        let (replaces, doubts) = match target.old {
+            Old::Rewritten(input) => {
+                cx.claims().change(input.facts(), name)?;
+                input.facts().outlast_tick();
+                (Replaces::File(input.file.clone(), *input.facts()), Doubts::default())
             }
-            Some((path, Ok(Place::File(resolved)))) => {
-                if target.old != Old::Rewritten {
-                    guard_old_file(&resolved, name, claims)?;
-                }
-                claims.promise(&resolved, name)?;
-                if !replace && path.symlink_metadata().is_ok() {
-                    return Err(exists(target.if_exists));
-                }
-                if target.old == Old::ReplacedIfWritable && is_write_protected(&resolved) {
-                    let error = Error::new("the file is write-protected");
-                    return Err(error.hint("choose another name, or add --force to replace it"));
-                }
-                let terms = Terms { replace, private: target.private };
-                return Ok(Self::File(Staged::create(resolved, terms)?));
+            _ => {
+                place.recover()?;
+                super::old::examine(&place, target, name, cx)?
             }
         };
-        claims.write(&stream, name)?;
-        widen_pipe(&stream);
-        Ok(Self::Stream(Waiting(stream)))
+        Ok((Self::File(Staged::create(place, replaces, target.private)?), doubts))
     }
 }
 
-/// Only its name tells a locked key from any other file under a passphrase.
-pub fn is_named_as_key(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("key"))
+enum Place {
+    /// A device, a pipe or an open descriptor, which is written directly. The shell has opened the
+    /// file behind a descriptor, and would go on writing to it if we put a new one in its place.
+    Stream(Kind),
+    /// A regular file or a free name.
+    File(Entry),
 }
 
-/// Refuses to replace a file that this run uses, or any secret key.
-fn guard_old_file(path: &Path, name: &str, claims: &mut Claims) -> Result<()> {
-    let named_as_key = is_named_as_key(path);
-    let is_key = match File::open(path) {
-        Ok(file) => {
-            claims.write(&file, name)?;
-            internal::resembles_secret_key(&file, named_as_key)
+fn place_of(path: &Path) -> Result<Place> {
+    if let Some(kind) = windows_device(path) {
+        return Ok(Place::Stream(kind));
+    }
+    let folder = || Error::new("this is a folder").hint("give the output a file name");
+    let place = Entry::at(path).and_then(Entry::resolve).map_err(|error| match error.kind() {
+        ErrorKind::IsADirectory => folder(),
+        ErrorKind::NotFound => {
+            Error::new(format!("there is no folder {}", nieder_os::folder_of(path).display()))
+                .hint("make the folder first, or check the name")
         }
-        Err(error) if error.kind() == ErrorKind::NotFound => false,
-        // A file that cannot be read is none of this run's inputs.
-        Err(error) if error.kind() == ErrorKind::PermissionDenied => named_as_key,
-        Err(error) => return Err(error.into()),
-    };
-    if is_key {
-        return Err(Error::taken("the file already exists, and is a secret key")
-            .hint("a key is never replaced: choose another name, or move it away"));
-    }
-    Ok(())
+        _ => Error::from(error).hint("choose another name"),
+    })?;
+    Ok(match place.facts()?.map(|facts| facts.kind) {
+        Some(Kind::Folder) => return Err(folder()),
+        Some(Kind::Link) => Place::Stream(behind_descriptor(path)?),
+        Some(Kind::File) if place.folder.lists_descriptors() => Place::Stream(Kind::File),
+        None | Some(Kind::File) => Place::File(place),
+        Some(kind) => Place::Stream(kind),
+    })
 }
 
-pub(super) fn exists(hint: &str) -> Error {
-    Error::taken("the file already exists").hint(hint)
+fn behind_descriptor(path: &Path) -> io::Result<Kind> {
+    let kind = fs::metadata(path)?.file_type();
+    #[cfg(unix)]
+    if std::os::unix::fs::FileTypeExt::is_block_device(&kind) {
+        return Ok(Kind::Disk);
+    }
+    Ok(if kind.is_file() { Kind::File } else { Kind::Device })
+}
+
+/// Windows has no metadata for a device, and to ask for that of a pipe would connect to it. So
+/// these go by their full name, which for `NUL` is `\\.\NUL`. No other system has such prefixes.
+fn windows_device(path: &Path) -> Option<Kind> {
+    const NO_DISKS: [&str; 6] = ["NUL", "CON", "COM", "LPT", "AUX", "PRN"];
+    let full = cfg!(windows).then(|| path::absolute(path))?.ok()?;
+    let Component::Prefix(prefix) = full.components().next()? else { return None };
+    match prefix.kind() {
+        Prefix::DeviceNS(name) | Prefix::Verbatim(name) | Prefix::UNC(_, name)
+            if name.eq_ignore_ascii_case("pipe") =>
+        {
+            Some(Kind::Pipe)
+        }
+        Prefix::DeviceNS(name) | Prefix::Verbatim(name) if full.file_name().is_none() => {
+            let name = name.to_string_lossy().to_uppercase();
+            let is_disk = !NO_DISKS.iter().any(|start| name.starts_with(start));
+            Some(if is_disk { Kind::Disk } else { Kind::Device })
+        }
+        _ => None,
+    }
 }

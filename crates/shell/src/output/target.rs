@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::claims::named;
+use nieder_os::Entry;
 
-pub(super) const TO_A_FILE: &str = "send it to a file or a pipe";
+use crate::claims::named;
+use crate::input::Input;
 
 /// `-o` and `--force`, for a command to flatten into its arguments.
 #[derive(clap::Args, Debug)]
@@ -17,108 +18,96 @@ pub struct OutputArgs {
     #[arg(long)]
     pub force: bool,
 
-    /// What age's `-o` adds: replace OUT unless it is write-protected
-    #[arg(long, hide = true)]
+    /// Replace OUT unless it is write-protected, as age's `-o` does.
+    #[arg(skip)]
     pub replace: bool,
 }
 
 impl OutputArgs {
     pub fn target(&self, content: Content) -> Target<'_> {
-        // This is what age's `-o -` becomes, which sends anything to a terminal.
-        let insists =
-            (self.force || self.replace) && self.output.as_deref() == Some(Path::new("-"));
-        let content = if insists { Content::Text } else { content };
-        self.replacing(Target::new(self.output.as_deref(), content))
-    }
-
-    /// The target for one of many files, whose name follows from that of its input.
-    pub fn target_at<'a>(&self, path: &'a Path) -> Target<'a> {
-        let target = Target::file(path, Content::Binary);
-        self.replacing(target.if_exists("add --force to replace it, or move it away"))
-    }
-
-    fn replacing<'a>(&self, target: Target<'a>) -> Target<'a> {
         let old = if self.replace { Old::ReplacedIfWritable } else { Old::Kept };
-        Target { old, ..target }.force(self.force)
-    }
-
-    /// The target for an encrypted file, which is text if it is `armored`.
-    pub fn encrypted(&self, armored: bool) -> Target<'_> {
-        let if_terminal = "write a file with -o OUT, or text with -a";
-        Target { if_terminal, ..self.target(if armored { Content::Text } else { Content::Binary }) }
+        // This is what age's `-o -` becomes, which sends anything to a terminal.
+        let any_on_terminal =
+            (self.force || self.replace) && self.output.as_deref() == Some(Path::new("-"));
+        Target { old, any_on_terminal, ..Target::new(self.output.as_deref(), content) }
+            .force(self.force)
     }
 }
 
-/// What an output holds, which decides whether a terminal may show it.
+/// What an output holds, which decides whether a terminal may show it, and what it may replace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Content {
-    /// Always shown: text that we made, or what the user insists on.
+    /// Text that we made. It is always shown.
     Text,
     /// Never shown.
     Binary,
-    /// The user's own data: shown for as long as it is plain text.
+    /// The user's own data, which is shown for as long as it is plain text.
     Unknown,
+    /// The same, decrypted. It is private, and one SSH or TLS key may replace another.
+    Plaintext,
+    /// An encrypted file, of which a part is of no use.
+    Ciphertext { armored: bool, under_passphrase: bool },
 }
 
 /// What becomes of a file that has the output's name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Old {
+#[derive(Clone, Copy)]
+pub(super) enum Old<'a> {
     Kept,
     ReplacedIfWritable,
     Replaced,
-    /// Replaced even if it is an input or a secret key.
-    Rewritten,
+    /// The output is a new form of this very file, which may be a secret key.
+    Rewritten(&'a Input),
 }
 
 /// Where an output goes, and on what terms.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Target<'a> {
     pub(super) path: Option<&'a Path>,
+    /// Where `path` leads, if that has been found already.
+    pub(super) place: Option<&'a Entry>,
     pub(super) content: Content,
-    pub(super) old: Old,
+    pub(super) old: Old<'a>,
     pub(super) private: bool,
-    pub(super) if_terminal: &'static str,
+    pub(super) any_on_terminal: bool,
     pub(super) if_exists: &'static str,
 }
 
 impl<'a> Target<'a> {
     /// No path, or `-`, is standard output.
     pub fn new(path: Option<&'a Path>, content: Content) -> Self {
-        let if_exists = "add --force to replace it, or choose another name";
         Self {
             path: named(path),
+            place: None,
             content,
             old: Old::Kept,
-            private: false,
-            if_terminal: TO_A_FILE,
-            if_exists,
+            private: content == Content::Plaintext,
+            any_on_terminal: false,
+            if_exists: "add --force to replace it, or choose another name",
         }
-    }
-
-    /// The file at `path`, even if that is `-`.
-    pub fn file(path: &'a Path, content: Content) -> Self {
-        Self { path: Some(path), ..Self::new(None, content) }
     }
 
     pub fn stdout(content: Content) -> Self {
         Self::new(None, content)
     }
 
+    /// The file at `place`, which messages call `path`. A link there is not followed.
+    #[must_use]
+    pub fn at(self, place: &'a Entry, path: &'a Path) -> Self {
+        let if_exists = "add --force to replace it, or move it away";
+        Self { path: Some(path), place: Some(place), if_exists, ..self }
+    }
+
+    /// For a new form of `input`, which is the file that it replaces. The caller must make sure
+    /// that nothing in the old file is lost.
+    #[must_use]
+    pub fn rewrite(self, input: &'a Input) -> Self {
+        Self { old: Old::Rewritten(input), ..self }
+    }
+
     /// Whether an existing file may be replaced.
     #[must_use]
     pub fn force(self, force: bool) -> Self {
         if force { Self { old: Old::Replaced, ..self } } else { self }
-    }
-
-    /// For a new form of the very file that it replaces, which may be an input or a secret key. The
-    /// caller must make sure that nothing in the old file is lost.
-    #[must_use]
-    pub fn rewriting(self) -> Self {
-        Self { old: Old::Rewritten, ..self }
-    }
-
-    pub fn replaces(&self) -> bool {
-        self.old != Old::Kept
     }
 
     /// Gives the file mode 0600.

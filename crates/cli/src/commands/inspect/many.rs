@@ -3,24 +3,29 @@
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use nieder_file::{Contents, FileKind, Format, Identity, Recipient};
-
-use super::report::Report;
-use crate::walk::{NEITHER, Outcome, Visit, Walk, Work};
-use nieder_shell::keys::encrypted::is_post_quantum;
+use nieder_file::{Contents, Decryptor, Format, Identity, KeyReader, Kind, Recipient, Source};
 use nieder_shell::output::{Content, Target};
 use nieder_shell::terminal::{self, note, print, shown};
-use nieder_shell::{Context, Result};
+use nieder_shell::{Context, Result, keys};
+
+use super::report::Report;
+use crate::walk::{Outcome, Skip, Visit, Walk, Work};
 
 const VERDICTS: [&str; 4] = ["post-quantum", "classical", "of unknown strength", "insecure"];
 
-pub(super) fn run(paths: &[PathBuf], json: bool, cx: &mut Context) -> Result<()> {
+pub(super) fn run(paths: &[PathBuf], json: bool, cx: &Context) -> Result<()> {
     // Opened so that a closed stream is an error, and the output is never taken for an input.
     let output = cx.create(Target::stdout(Content::Text))?;
     let totals = VERDICTS.map(|_| AtomicU64::new(0));
+    let (reader, key_files) = (keys::public_reader(cx), AtomicU64::new(0));
     let tally = Walk::new(paths, Work::Listing, cx).run("reading", |file| {
-        let Some(contents) = read(file)? else {
-            return Ok(Outcome::Skipped(NEITHER));
+        // A reader keeps each key for the lists that name it, and each takes a megabyte.
+        let is_full =
+            key_files.fetch_add((file.kind == Kind::PublicKey).into(), Ordering::Relaxed) > 64;
+        let reader =
+            if is_full && is_named(file, "pub") { &keys::public_reader(cx) } else { &reader };
+        let Some(contents) = read(file, reader, json)? else {
+            return Ok(Outcome::Skipped(Skip::Neither));
         };
         let (verdict, words) = describe(&contents);
         verdict.inspect(|&verdict| _ = totals[verdict].fetch_add(1, Ordering::Relaxed));
@@ -53,15 +58,29 @@ pub(super) fn run(paths: &[PathBuf], json: bool, cx: &mut Context) -> Result<()>
 }
 
 /// A folder holds all sorts of text, so there a file that only resembles a key is passed over.
-fn read(file: &Visit<'_>) -> Result<Option<Contents>> {
-    let contents = || super::contents(file.contents(), &file.input.name(), Some(file.path));
-    let is_meant = file.path.extension().is_some_and(|end| end == "pub" || end == "key");
-    match file.kind() {
-        kind if file.named || kind == FileKind::Encrypted => contents().map(Some),
-        FileKind::PublicKey | FileKind::SecretKey if is_meant => contents().map(Some),
-        FileKind::PublicKey | FileKind::SecretKey => Ok(contents().ok()),
-        _ => Ok(None),
-    }
+fn read(file: &Visit<'_>, reader: &KeyReader, wants_len: bool) -> Result<Option<Contents>> {
+    let is_meant = file.is_meant_as_encrypted() || is_named(file, "pub") || is_named(file, "key");
+    let contents = match file.kind {
+        // Only the end of armor tells its length.
+        Kind::Binary | Kind::Armored if file.input.size() > Some(64 << 10) => {
+            let encrypted = Decryptor::new(file.input)?;
+            let info = encrypted.info().clone();
+            let len = if wants_len && !info.armored { encrypted.plaintext_len()? } else { None };
+            Ok(Contents::Encrypted(info, len))
+        }
+        Kind::PublicKey if is_named(file, "pub") && file.path != "-" => {
+            reader.read_recipients(&[Source::List(file.path)]).map(Contents::Recipients)
+        }
+        Kind::Empty | Kind::Other | Kind::ArmorInText if !file.is_meant_as_encrypted() => {
+            return Ok(None);
+        }
+        _ => reader.inspect(file.input, file.path),
+    };
+    Ok(if is_meant { Some(contents?) } else { contents.ok() })
+}
+
+fn is_named(file: &Visit<'_>, extension: &str) -> bool {
+    file.path.extension().is_some_and(|end| end == extension)
 }
 
 /// For an encrypted file its place in [`VERDICTS`], and the words of its line.
@@ -74,17 +93,15 @@ fn describe(contents: &Contents) -> (Option<usize>, String) {
             return keys("public key", all.iter().map(Recipient::type_name).collect());
         }
         Contents::Identities(all) => {
-            return keys("secret key", all.iter().map(Identity::type_name).collect());
+            return keys("secret key", all.identities.iter().map(Identity::type_name).collect());
         }
-        Contents::Encrypted { info, .. } => match &info.format {
-            Format::Age { stanzas, .. } => {
-                let verdict = is_post_quantum(stanzas).map_or(2, |yes| usize::from(!yes));
-                (verdict, stanzas.iter().map(ToString::to_string).collect())
+        Contents::Encrypted(info, _) => match &info.format {
+            Format::Age { .. } => {
+                let verdict = info.is_post_quantum().map_or(2, |yes| usize::from(!yes));
+                (verdict, info.recipients.iter().map(ToString::to_string).collect())
             }
             Format::Paper { kind, .. } => (3, vec![kind.to_string()]),
-            _ => (2, Vec::new()),
         },
-        _ => return (None, "unknown".into()),
     };
     (Some(verdict), format!("encrypted, {} ({})", VERDICTS[verdict], kinds.join(", ")))
 }

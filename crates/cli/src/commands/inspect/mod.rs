@@ -3,17 +3,13 @@
 mod many;
 mod report;
 
-use std::io::{Read, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use nieder_file::{Contents, internal};
+use nieder_shell::output::{Content, Target};
+use nieder_shell::{Context, Result, keys, terminal};
 
 use crate::walk;
-use nieder_shell::keys::explain::Explain;
-use nieder_shell::keys::home;
-use nieder_shell::keys::others::Others;
-use nieder_shell::output::{Content, Target};
-use nieder_shell::{Context, Result, terminal};
 use report::Report;
 
 const EXAMPLES: &str = "\
@@ -38,23 +34,18 @@ pub(crate) struct Args {
     paths: Vec<PathBuf>,
 }
 
-pub(crate) fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     if walk::is_many(&args.paths) {
         return many::run(&args.paths, args.json, cx);
     }
     let path = args.paths.first().map(PathBuf::as_path);
-    let mut input = cx.open(path)?;
+    let input = cx.open(path)?;
     let mut output = cx.create(Target::stdout(Content::Text))?;
     input.show_progress("reading", None);
-    let name = input.name();
-    let report = Report::of(&contents(input, &name, path)?);
+    let contents = keys::public_reader(cx).inspect(&input, path.unwrap_or(Path::new("-")));
+    let report = Report::of(&contents?);
     let text =
         if args.json { terminal::json(&report.into_json(), true) } else { report.lines.join("\n") };
     output.write_all((text + "\n").as_bytes())?;
     output.finish()
-}
-
-fn contents(input: impl Read + Send, name: &str, path: Option<&Path>) -> Result<Contents> {
-    let (store, mut others) = (home::store().ok(), Others::of_list(name, path));
-    internal::inspect_with(&mut { input }, store.as_ref(), &mut others).explain(name)
 }

@@ -1,11 +1,9 @@
 //! The facts about one key or file.
 
-use nieder_file::{
-    Contents, FileInfo, Fingerprint, Format, Identity, KeyKind, Recipient, StanzaKind,
-};
+use nieder_file::{Contents, FileInfo, Fingerprint, Format, Identity, KeyKind, Keys};
+use nieder_file::{PublicKey, Recipient, SecretKey};
 use serde_json::{Value, json};
 
-use nieder_shell::keys::encrypted::is_post_quantum;
 use nieder_shell::keys::spoken;
 
 /// The same facts twice: as lines for people and as fields for scripts.
@@ -22,8 +20,7 @@ impl Report {
                 Self::keys("public key", keys.iter().map(public).collect())
             }
             Contents::Identities(keys) => secrets(keys),
-            Contents::Encrypted { info, plaintext_len, .. } => encrypted(info, *plaintext_len),
-            _ => Self::new("unknown"),
+            Contents::Encrypted(info, plaintext_len) => encrypted(info, *plaintext_len),
         }
     }
 
@@ -90,21 +87,19 @@ impl Report {
 }
 
 fn public(recipient: &Recipient) -> Report {
-    key(recipient.type_name(), recipient.public_key().map(|key| (key.kind(), key.fingerprint())))
+    key(recipient.type_name(), PublicKey::of(recipient).map(|key| (key.kind(), key.fingerprint())))
 }
 
-fn secrets(identities: &[Identity]) -> Report {
-    let usable = identities.iter().filter(|identity| identity.unusable().is_none());
-    let mut report = Report::keys("secret key", usable.map(secret).collect());
-    let others: Vec<&str> = identities.iter().filter_map(Identity::unusable).collect();
-    if !others.is_empty() {
-        report.add("passed over", others.join(", "), others);
+fn secrets(Keys { identities, passed_over }: &Keys) -> Report {
+    let mut report = Report::keys("secret key", identities.iter().map(secret).collect());
+    if !passed_over.is_empty() {
+        report.add("passed over", passed_over.join(", "), passed_over.clone());
     }
     report
 }
 
 fn secret(identity: &Identity) -> Report {
-    key(identity.type_name(), identity.secret_key().map(|key| (key.kind(), key.fingerprint())))
+    key(identity.type_name(), SecretKey::of(identity).map(|key| (key.kind(), key.fingerprint())))
 }
 
 fn key(type_name: String, ours: Option<(KeyKind, Fingerprint)>) -> Report {
@@ -124,9 +119,9 @@ fn key(type_name: String, ours: Option<(KeyKind, Fingerprint)>) -> Report {
 fn encrypted(info: &FileInfo, plaintext_len: Option<u64>) -> Report {
     let mut report = Report::new("encrypted file");
     match &info.format {
-        Format::Age { stanzas, header_len, .. } => {
+        Format::Age { header_len } => {
             report.text("format", "age");
-            recipients(&mut report, stanzas);
+            recipients(&mut report, info);
             report.bytes("header size", *header_len as u64);
         }
         Format::Paper { kind, codec, fingerprint, .. } => {
@@ -134,7 +129,6 @@ fn encrypted(info: &FileInfo, plaintext_len: Option<u64>) -> Report {
             report.nieder_key(*kind, *fingerprint);
             report.text("codec", codec);
         }
-        _ => {}
     }
     report.flag("armored", Some(info.armored));
     if let Some(len) = plaintext_len {
@@ -148,10 +142,10 @@ fn encrypted(info: &FileInfo, plaintext_len: Option<u64>) -> Report {
     report
 }
 
-fn recipients(report: &mut Report, stanzas: &[StanzaKind]) {
-    let names: Vec<String> = stanzas.iter().map(StanzaKind::to_string).collect();
+fn recipients(report: &mut Report, info: &FileInfo) {
+    let names: Vec<String> = info.recipients.iter().map(ToString::to_string).collect();
     report.add("recipients", names.join(", "), json!(names));
-    if let [StanzaKind::Scrypt { log_n }] = *stanzas {
+    if let Some(log_n) = info.work_factor {
         let mebibytes = 2f64.powi(i32::from(log_n) - 10).ceil();
         report.add(
             "work factor",
@@ -159,5 +153,5 @@ fn recipients(report: &mut Report, stanzas: &[StanzaKind]) {
             log_n,
         );
     }
-    report.flag("post-quantum", is_post_quantum(stanzas));
+    report.flag("post-quantum", info.is_post_quantum());
 }

@@ -50,16 +50,35 @@ fn nobody_new_can_read_the_file() {
     dir.shell(ENCRYPT).ok();
     assert_eq!(access(&dir), "0:0 640\n");
 
-    for (setup, after) in [
-        ("chmod 604 d/old", "600"),
-        ("chmod 640 d/old", "600"),
-        ("chmod 664 d/old", "644"),
-        ("chmod 644 d/old; setfacl -m u:1234:- d/old", "600"),
-    ] {
+    // Its owner could lose the file, so another user does not replace it at all.
+    for setup in
+        ["chmod 604 d/old", "chmod 666 d/old", "chmod 644 d/old; setfacl -m u:1234:- d/old"]
+    {
         make_old(&dir, setup);
-        dir.shell(&format!("{AS_NOBODY} {ENCRYPT}")).ok().says("could not keep");
-        assert_eq!(access(&dir), format!("65534:65534 {after}\n"), "{setup}");
+        dir.shell(&format!("{AS_NOBODY} {ENCRYPT}")).fails("could not keep");
+        assert_eq!(dir.shell("cat d/old; ls -A d").text(), "old\nold\n", "{setup}");
     }
+    make_old(&dir, "chmod 600 d/old");
+    dir.shell(&format!("{AS_NOBODY} {ENCRYPT}")).fails("cannot be read");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_dry_run_foresees_a_folder_that_cannot_be_written() {
+    let dir = shared_folder();
+    make_old(&dir, "cp plain.age d/old; chown 65534:65534 d/old");
+    let dry_run = format!("{AS_NOBODY} ./nieder reencrypt --dry-run -i k.key -r k.pub d");
+    dir.shell(&dry_run).ok();
+    dir.shell(&format!("chmod 755 d; {dry_run}")).fails("permission denied");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_folder_that_may_only_be_written_takes_a_file() {
+    let dir = shared_folder();
+    make_old(&dir, "rm d/old; chmod 733 d");
+    dir.shell(&format!("{AS_NOBODY} {DECRYPT}")).ok();
+    assert!(dir.read("d/old") == dir.read("plain"));
 }
 
 #[test]

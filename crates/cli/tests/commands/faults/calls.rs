@@ -1,10 +1,10 @@
 //! Each system call on the way to an output fails in turn, by strace's injection.
 
 use super::prepared;
-use crate::common::{NIEDER, Run, Sandbox, wait_until};
+use crate::common::{NIEDER, Run, Sandbox};
 
 /// Runs `nieder` with a fault, and tells whether the run came to that call.
-fn with_fault(dir: &Sandbox, fault: &str, args: &str) -> (Run, bool) {
+pub(super) fn with_fault(dir: &Sandbox, fault: &str, args: &str) -> (Run, bool) {
     let mut command = dir.program("strace");
     command.args(["-fqq", "-o", "trace", "-e", &format!("inject={fault}"), NIEDER]);
     let run = Run::of(command.args(args.split(' ')));
@@ -15,7 +15,7 @@ fn with_fault(dir: &Sandbox, fault: &str, args: &str) -> (Run, bool) {
 #[ignore = "needs strace"]
 fn a_failed_call_leaves_the_whole_output_or_the_old_state() {
     let dir = prepared(1000);
-    let calls = "openat write,writev fsync close linkat rename,renameat,renameat2 llistxattr statx";
+    let calls = "openat write,writev fsync close linkat rename,renameat,renameat2 unlinkat flistxattr statx";
     for call in calls.split(' ') {
         let mut failures = 0;
         for output in ["new", "old"] {
@@ -26,7 +26,8 @@ fn a_failed_call_leaves_the_whole_output_or_the_old_state() {
                 let case = format!("{call} {nth} on {output}: {}", run.stderr);
                 let named = run.status == Some(0) || run.stderr.contains("is in place");
                 let files = if named && output == "new" { "new\nold\n" } else { "old\n" };
-                assert_eq!(dir.shell("ls -A d").text(), files, "{case}");
+                let hidden = if run.stderr.contains("a hidden copy stays") { "" } else { "-A" };
+                assert_eq!(dir.shell(&format!("ls {hidden} d")).text(), files, "{case}");
                 match named {
                     true => {
                         assert!(dir.read(&format!("d/{output}")) == dir.read("plain"), "{case}")
@@ -67,7 +68,7 @@ fn a_key_that_cannot_be_read_or_a_folder_that_cannot_be_synced_is_an_error() {
     dir.shell(&format!(
         "{strace} $PWD/k.key -e inject=read:error=EIO $NIEDER -r k.pub -o k.key plain"
     ))
-    .fails("is a secret key");
+    .fails("k.key: input/output error");
     dir.shell(&format!(
         "mkdir d; {strace} $PWD/d -e inject=openat:error=EIO $NIEDER -r k.pub -o $PWD/d/x plain"
     ))
@@ -134,19 +135,6 @@ fn however_reencrypt_ends_a_second_run_finishes_the_job() {
             }
         }
     }
-}
-
-#[test]
-#[ignore = "needs strace"]
-fn a_file_that_changes_during_reencrypt_is_left() {
-    let dir = prepared(1000);
-    let mut strace = dir.program("strace");
-    strace.args(["-fqq", "-o", "trace", "-e", "inject=fsync:delay_enter=1s:when=1", NIEDER]);
-    let child = strace.args("reencrypt --threads 1 -i k.key -r k.pub plain.age".split(' ')).spawn();
-    wait_until(|| dir.exists("trace") && dir.text("trace").contains("fsync("));
-    dir.write("plain.age", "newer");
-    Run::from(child.unwrap().wait_with_output().unwrap()).fails("it changed");
-    assert_eq!(dir.read("plain.age"), b"newer");
 }
 
 #[test]

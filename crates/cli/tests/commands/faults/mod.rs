@@ -4,6 +4,8 @@
 mod access;
 mod calls;
 mod mounts;
+mod races;
+mod scale;
 mod streams;
 
 use crate::common::{Sandbox, random_bytes};

@@ -53,7 +53,7 @@ fn a_store_that_is_full_at_close_loses_nothing() {
         dir.run(&format!("{args} -o m/new")).fails("m/new: no space");
     }
     dir.run("keygen --paper 256,4 -o m/key").fails("m/key.key: no space");
-    for args in ["keygen --paper 256,4", "encrypt --self -o out plain", "import k.pub"] {
+    for args in ["keygen --paper 256,4", "encrypt --self --make-key -o out plain", "import k.pub"] {
         Run::of(dir.command(args).env("NIEDER_HOME", dir.path("m/home"))).fails("no space");
     }
     assert_eq!(dir.read("store/old"), b"old");
@@ -97,7 +97,8 @@ fn a_store_without_links_or_niceties_works() {
             command.env("NIEDER_HOME", dir.path("m/home"));
             command
         };
-        let racers = [1, 2].map(|n| at_home(&format!("encrypt --self -o {n}.age plain")).spawn());
+        let racers =
+            [1, 2].map(|n| at_home(&format!("encrypt --self --make-key -o {n}.age plain")).spawn());
         let racers = racers.map(|racer| Run::from(racer.unwrap().wait_with_output().unwrap()));
         assert_eq!(racers.map(Run::ok).iter().filter(|run| run.stderr.contains("Made")).count(), 1);
         for args in

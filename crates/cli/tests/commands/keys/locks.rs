@@ -55,6 +55,6 @@ fn a_key_that_changes_during_the_prompt_is_left_alone() {
     let session = session.answer("New passphrase for k.key", "sesame\r");
     let longer = dir.text("k.key").repeat(2);
     dir.write("k.key", &longer);
-    session.answer("again", "sesame\r").run().fails("has changed");
+    session.answer("again", "sesame\r").run().fails("was changed");
     assert_eq!(dir.text("k.key"), longer);
 }

@@ -5,7 +5,7 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use nieder_file::internal::bech32_encode;
+use nieder_file::hazmat::bech32::encode as bech32_encode;
 
 use super::ssh::FROZEN;
 use crate::common::{NIEDER, Run, Sandbox};

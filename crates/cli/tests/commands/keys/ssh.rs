@@ -185,7 +185,8 @@ fn a_list_may_be_an_authorized_keys_file() {
         "list",
         format!("# Keys\n{ecdsa}{options} {ed25519}{small}{}", rsa.replace(' ', "\t")),
     );
-    let run = dir.run("encrypt -R list").ok().says("list: line 2 is left out").says("line 4");
+    dir.run("encrypt -R list").fails("list: line 2");
+    let run = dir.run("-R list").ok().says("list: line 2 is left out").says("line 4");
     let report = dir.pipe("inspect --json", &run.stdout).ok().json();
     assert_eq!(report["recipients"], serde_json::json!(["ssh-ed25519", "ssh-rsa"]));
 

@@ -34,10 +34,14 @@ fn listed(dir: &Sandbox) -> Vec<Value> {
 fn a_folder_stands_for_its_visible_pub_files() {
     let (dir, [ann, _]) = with_team();
     fs::create_dir_all(dir.path("team/former/none")).unwrap();
-    for name in ["team/.k.pub", "team/former/k.pub", "team/k.pub.old"] {
+    for name in ["team/.k.pub", "team/k.pub.old", "team/former/k.pub"] {
         dir.write(name, dir.read("k.pub"));
+        if !name.contains("former") {
+            dir.run("encrypt -R team").fails(&name[5..]).says("would go unused");
+            fs::remove_file(dir.path(name)).unwrap();
+        }
     }
-    is_for_the_team_alone(&dir, dir.run("encrypt -R team").says(".k.pub is left out"));
+    is_for_the_team_alone(&dir, dir.run("encrypt -R team"));
     dir.run("-R team -o team/bob.pub").fails("same file");
     dir.run("encrypt -r team").fails("-R takes every .pub file");
     dir.run("encrypt -r k.pub -R team/former/none").fails("no .pub file");
@@ -46,7 +50,7 @@ fn a_folder_stands_for_its_visible_pub_files() {
 
     // A folder stands in for a key no more than a file does.
     fs::rename(dir.path("team/former"), dir.path(&ann)).unwrap();
-    dir.run(&format!("encrypt -R {ann}")).usage("must be a file");
+    dir.run(&format!("encrypt -R {ann}")).usage("a file must be named");
 }
 
 #[test]
@@ -66,7 +70,8 @@ fn a_short_name_is_found_beside_its_list() {
     fs::rename(dir.path("team/ann.pub"), dir.path("ann.pub")).unwrap();
     dir.write("team/bob.pub", dir.read("k.pub"));
     dir.write("team/list", format!("{ann}\n{bob}\n"));
-    let run = dir.run("encrypt -R team/list").fails("2 short names").says("list: line 2");
+    let run =
+        dir.run("encrypt -R team/list").fails("nieder: team/list: line 1").says("list: line 2");
     assert!(run.says(&ann).says(&bob).stdout.is_empty());
 }
 

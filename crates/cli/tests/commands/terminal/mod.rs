@@ -154,3 +154,13 @@ fn a_dash_among_ages_flags_sends_anything_to_the_terminal() {
         Session::start(&dir, args).run().fails("binary");
     }
 }
+
+#[test]
+fn on_a_terminal_the_default_key_is_made_if_the_user_agrees() {
+    let dir = Sandbox::new();
+    dir.write("plain", "text");
+    let start = || Session::start(&dir, "encrypt --self -o x plain");
+    start().answer("no default key", "n\n").run().fails("nieder keygen");
+    assert!(!dir.home().exists());
+    start().answer("no default key", "\n").run().ok().says("Made your default key");
+}

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use nieder_constant_weight::Codec;
 use nieder_constant_weight::internal::{STRIPS, StripEncoder};
-use nieder_file::internal::paper_public_code;
+use nieder_file::hazmat::paper_public_code;
 use nieder_file::{Decryptor, Encryptor, PublicKey, SecretKey};
 
 use super::published::Bits;

@@ -1,7 +1,7 @@
 //! The rows of the paper suite, the ratios between them, and their JSON.
 
 use nieder_constant_weight::{Codec, Kind};
-use nieder_file::{SecretKey, internal::paper_public_code};
+use nieder_file::{SecretKey, hazmat::paper_public_code};
 use nieder_simd::Backend;
 use serde_json::{Value, json};
 

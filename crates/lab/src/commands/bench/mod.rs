@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use crate::bench::{self, codes, kem, paper};
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use nieder_file::{Codec, ParameterSet};
+use nieder_file::{CodecKind as Codec, ParameterSet};
 
 use self::report::{Format, print};
 use nieder_shell::input::Input;

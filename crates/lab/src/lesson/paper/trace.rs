@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::iter::{repeat, repeat_with};
 
-use nieder_file::Codec;
+use nieder_file::CodecKind as Codec;
 use nieder_reference::{bits, niederreiter, polynomial::Polynomial, sendrier};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;

@@ -1,6 +1,6 @@
 //! Steps 6 to 8.
 
-use nieder_file::Codec;
+use nieder_file::CodecKind as Codec;
 use nieder_reference::bits;
 
 use super::Lesson;

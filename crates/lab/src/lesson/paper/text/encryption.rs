@@ -1,6 +1,6 @@
 //! Steps 4 and 5.
 
-use nieder_file::Codec;
+use nieder_file::CodecKind as Codec;
 use nieder_reference::{BigUint, bits, cover};
 
 use super::Lesson;

@@ -1,0 +1,234 @@
+//! Our keys, and the text of the keys that are built in.
+
+use std::any::Any;
+use std::fmt;
+use std::io::{Read, Write};
+use std::str::FromStr;
+use std::sync::Arc;
+
+use nieder_stream::{Batch, excerpt, pipeline};
+use rand_core::CryptoRng;
+use sha3::{Digest, Sha3_256};
+
+use crate::bech32::{self, has_prefix};
+use crate::pem::{PUBLIC_KEY, Sink};
+use crate::wrap::{mlkem, nieder, x25519};
+use crate::{
+    Error, Fingerprint, Identity, ParameterSet, Recipient, Result, Zeroizing, limits, wiping_stack,
+};
+
+const VERSION: &str = "1";
+/// The first line is shorter than this in every version.
+const MAX_FIRST_LINE: usize = 128;
+/// Room for any standard key, so that it does not move as it is read.
+const KEY_ROOM: usize = 1_400_000;
+/// A key is hashed in pieces of this length, of which a few may wait.
+const PIECE_LEN: usize = 32 << 10;
+const SPARE_PIECES: usize = 4;
+
+/// What a public key file holds: `"nieder-pub-v1 " kind "\n" || key || fingerprint`. It displays as
+/// that file, without its last line feed.
+pub struct KeyBlock {
+    pub(crate) kind: String,
+    pub(crate) key: Vec<u8>,
+    pub(crate) fingerprint: Fingerprint,
+}
+
+impl KeyBlock {
+    /// Computes the fingerprint.
+    pub fn new(kind: &str, key: Vec<u8>) -> Self {
+        let digest = Sha3_256::new_with_prefix(first_line(kind)).chain_update(&key).finalize();
+        Self { kind: kind.into(), key, fingerprint: Fingerprint(digest.into()) }
+    }
+
+    /// Reads the bytes inside the PEM, and checks the fingerprint. That takes longer than all else
+    /// that a small file needs, so with `two_threads` one hashes while the other reads.
+    pub fn read(input: &mut (dyn Read + Send), two_threads: bool) -> Result<Self> {
+        let (mut bytes, mut hash) = (Vec::with_capacity(KEY_ROOM), Sha3_256::new());
+        let hashed_len = |bytes: &[u8]| bytes.len().saturating_sub(size_of::<Fingerprint>());
+        let read = |piece: &mut Vec<u8>| {
+            let start = hashed_len(&bytes);
+            let len =
+                input.take(PIECE_LEN as u64).read_to_end(&mut bytes).map_err(Error::reading)?;
+            Error::check_limit(
+                "the size of the key in bytes",
+                bytes.len(),
+                limits::PUBLIC_FILE_LEN,
+            )?;
+            bytes[start..hashed_len(&bytes)].clone_into(piece);
+            Ok(if len == PIECE_LEN { Batch::More } else { Batch::Last })
+        };
+        let write = |piece: &mut Vec<u8>| {
+            hash.update(piece);
+            Ok::<(), Error>(())
+        };
+        pipeline(1 + usize::from(two_threads), SPARE_PIECES, Vec::new, read, |_| Ok(()), write)?;
+
+        let stated = bytes.split_off(hashed_len(&bytes));
+        let (version, kind) = (bytes.iter().take(MAX_FIRST_LINE).position(|&byte| byte == b'\n'))
+            .and_then(|end| str::from_utf8(bytes[..end].strip_prefix(PUBLIC_KEY.magic)?).ok())
+            .and_then(|line| line.split_once(' '))
+            .filter(|(version, _)| version.parse::<u32>().is_ok_and(|number| number > 0))
+            .ok_or_else(|| Error::damaged_key("it does not start as a public key does"))?;
+        if version != VERSION {
+            return Err(Error::NewerVersion { what: "public key", version: excerpt(version) });
+        }
+        let (kind, fingerprint) = (kind.to_owned(), Fingerprint(hash.finalize().into()));
+        if stated != fingerprint.0 {
+            return Err(Error::damaged_key("it does not match its fingerprint"));
+        }
+        bytes.drain(..first_line(&kind).len());
+        Ok(Self { kind, key: bytes, fingerprint })
+    }
+
+    /// The name of the key's kind, its bytes and its fingerprint.
+    pub fn parts(&self) -> (&str, &[u8], Fingerprint) {
+        (&self.kind, &self.key, self.fingerprint)
+    }
+}
+
+fn first_line(kind: &str) -> Vec<u8> {
+    [PUBLIC_KEY.magic, format!("{VERSION} {kind}\n").as_bytes()].concat()
+}
+
+impl fmt::Display for KeyBlock {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut text = Sink::new(Vec::new(), Some(PUBLIC_KEY));
+        let bytes = [&first_line(&self.kind)[..], &self.key, &self.fingerprint.0].concat();
+        let text = text.write_all(&bytes).and_then(|()| text.finish()).map_err(|_| fmt::Error)?;
+        f.write_str(String::from_utf8_lossy(&text).trim_end())
+    }
+}
+
+/// A standard public key: Classic McEliece and X-Wing. Clones share its bytes.
+#[derive(Clone)]
+pub struct PublicKey(Arc<nieder::Public>);
+
+impl PublicKey {
+    /// Checks the kind, the length and both halves.
+    pub fn from_block(block: KeyBlock) -> Result<Self> {
+        Ok(Self(nieder::Public::from_block(block)?.into()))
+    }
+
+    /// The key of a recipient, if it is a standard one.
+    pub fn of(recipient: &Recipient) -> Option<Self> {
+        Arc::<dyn Any + Send + Sync>::downcast(recipient.kind.clone()).ok().map(Self)
+    }
+
+    /// Its McEliece parameters.
+    pub fn set(&self) -> ParameterSet {
+        self.0.mceliece.set()
+    }
+
+    /// The digest that names it.
+    pub fn fingerprint(&self) -> Fingerprint {
+        self.0.fingerprint
+    }
+}
+
+impl From<PublicKey> for Recipient {
+    fn from(key: PublicKey) -> Self {
+        Self::shared(key.0)
+    }
+}
+
+/// A standard secret key: a few seeds and the public key's fingerprint. Clones share the seeds,
+/// which are wiped with the last of them.
+#[derive(Clone)]
+pub struct SecretKey(Arc<nieder::Secret>);
+
+impl SecretKey {
+    /// How its line starts.
+    pub const PREFIX: &str = "AGE-PLUGIN-NIEDER-1";
+
+    /// Makes a key pair, and tries it once.
+    pub fn generate(
+        set: ParameterSet,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<(Self, PublicKey)> {
+        wiping_stack(|| {
+            let (secret, public) = nieder::Secret::generate(set, rng)?;
+            Ok((Self(secret.into()), PublicKey(public.into())))
+        })
+    }
+
+    /// The key of an identity, if it is a standard one.
+    pub fn of(identity: &Identity) -> Option<Self> {
+        Arc::<dyn Any + Send + Sync>::downcast(identity.kind.clone()).ok().map(Self)
+    }
+
+    /// Its McEliece parameters.
+    pub fn set(&self) -> ParameterSet {
+        self.0.mceliece.set()
+    }
+
+    /// The fingerprint of its public key.
+    pub fn fingerprint(&self) -> Fingerprint {
+        self.0.fingerprint
+    }
+
+    /// Its line of Bech32, which `Identity::from_str` reads.
+    pub fn line(&self) -> Zeroizing<Vec<u8>> {
+        wiping_stack(|| bech32::encode(Self::PREFIX, &self.0.to_bytes()))
+    }
+}
+
+impl From<SecretKey> for Identity {
+    fn from(key: SecretKey) -> Self {
+        Self::shared(key.0)
+    }
+}
+
+impl Identity {
+    /// How the secret keys start that `from_str` reads.
+    pub const PREFIXES: [&str; 3] =
+        [SecretKey::PREFIX, mlkem::SECRET_PREFIX, x25519::SECRET_PREFIX];
+}
+
+/// Reads one secret key of ours or of age's: its Bech32, and nothing around it.
+impl FromStr for Identity {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let prefix = Self::PREFIXES.into_iter().find(|prefix| has_prefix(text.as_bytes(), prefix));
+        let prefix = prefix.ok_or_else(unknown_type)?;
+        wiping_stack(|| {
+            let bytes = bech32::decode(prefix, text.as_bytes())?;
+            let key = match prefix {
+                mlkem::SECRET_PREFIX => mlkem::Secret::from_bytes(&bytes).map(Self::new),
+                x25519::SECRET_PREFIX => x25519::Secret::from_bytes(&bytes).map(Self::new),
+                _ => Some(Self::new(nieder::Secret::from_bytes(&bytes)?)),
+            };
+            key.ok_or_else(wrong_length)
+        })
+    }
+}
+
+impl Recipient {
+    /// How the recipients start that `from_str` reads.
+    pub const PREFIXES: [&str; 2] = [mlkem::PUBLIC_PREFIX, x25519::PUBLIC_PREFIX];
+}
+
+/// Reads age's `age1…` or `age1pq1…`, and nothing around it.
+impl FromStr for Recipient {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let prefix = Self::PREFIXES.into_iter().find(|prefix| has_prefix(text.as_bytes(), prefix));
+        let prefix = prefix.ok_or_else(unknown_type)?;
+        let bytes = bech32::decode(prefix, text.as_bytes())?;
+        if prefix == mlkem::PUBLIC_PREFIX {
+            return mlkem::Public::from_bytes(&bytes).map(Self::new);
+        }
+        let point: [u8; 32] = *bytes.as_array().ok_or_else(wrong_length)?;
+        Ok(Self::new(x25519::Public(point.into())))
+    }
+}
+
+fn unknown_type() -> Error {
+    Error::UnsupportedKey("a key of an unknown type".into())
+}
+
+fn wrong_length() -> Error {
+    Error::damaged_key("it has the wrong length")
+}

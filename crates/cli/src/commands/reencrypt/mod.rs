@@ -1,0 +1,197 @@
+//! `nieder reencrypt`.
+
+mod readers;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::slice;
+use std::sync::Mutex;
+
+use nieder_file::{Decryptor, Encryptor, Error as Fault, FileInfo, Format, Problem, Recipient};
+use nieder_os::FileId;
+use nieder_shell::context::lock;
+use nieder_shell::output::Content;
+use nieder_shell::terminal::{note, print, shown};
+use nieder_shell::{Context, Error, Result};
+
+use crate::encrypted::{self, Opened, refuse_weakening};
+use crate::keys::default::IfMissing;
+use crate::keys::keyring::{IdentityArgs, Keyring};
+use crate::keys::recipients::{RecipientArgs, refuse_public_keys};
+use crate::walk::{Outcome, Skip, Visit, Walk, Work};
+use readers::Groups;
+
+const EXAMPLES: &str = "\
+Each file is replaced by a new encryption under a fresh file key, for just the
+recipients named here. Plaintext never reaches the disk. However the run ends,
+each file is wholly old or wholly new, and running it again finishes the job.
+
+Examples:
+  nieder reencrypt -i old.key --self --dry-run box   see what would happen
+  nieder reencrypt -i old.key --self box             move a folder to your key
+  nieder reencrypt -R team.txt secrets               after a member has left";
+
+/// Encrypt files and folders again, in place, for new recipients
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    keys: IdentityArgs,
+
+    #[command(flatten)]
+    recipients: RecipientArgs,
+
+    /// List what would happen, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+
+    /// Skip files that are post-quantum already
+    #[arg(long)]
+    only_classical: bool,
+
+    /// Give all files to the same recipients, even if their readers differ now
+    #[arg(long)]
+    same_readers: bool,
+
+    /// Go on even if none of your keys could open the new files, or they would no longer be post-quantum
+    #[arg(long)]
+    force: bool,
+
+    /// Encrypted files, and folders to search for them
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+}
+
+pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
+    args.recipients.check(false, "-R LIST for several")?;
+    refuse_public_keys(args.paths.iter())?;
+    let (mut recipients, mut keyring) = (args.recipients.read(cx)?, args.keys.keyring(cx)?);
+    recipients.extend(args.recipients.own(IfMissing::Fail, &keyring.default_reader, cx)?);
+    // A second run meets files that the first has moved already.
+    keyring.add_default();
+    let to = encrypted::encryptor(&recipients)?;
+    if (!args.force || args.recipients.to_self) && !keyring.can_open(&recipients)? {
+        return Err(Error::new(
+            "none of your keys could open the new files, so nothing was changed",
+        )
+        .hint("add --self, or give a new recipient's secret key with -i, or add --force"));
+    }
+
+    let walk =
+        Walk::new(&args.paths, if args.dry_run { Work::Rehearsing } else { Work::Rewriting }, cx);
+    let mut job =
+        Job { args: &args, keyring, recipients, to, groups: None, linked: Mutex::default() };
+    job.groups = job.compare_readers(&walk)?;
+    let mut tally = match args.dry_run {
+        true => walk.run("checking", |file| job.list(file)),
+        false => walk.run("moving", |file| job.reencrypt(file)),
+    }?;
+    for (name, _) in lock(&job.linked).values().filter(|(_, names_left)| *names_left > 0) {
+        let error = Error::new("the old file has another hard link, which the run did not reach");
+        tally.add(Err(error
+            .about(name)
+            .hint("its old readers can open that; name it too, or remove it")));
+    }
+    note(tally.summary(if args.dry_run { "would be moved" } else { "moved" }));
+    if tally.done > 0 && !args.dry_run {
+        note("Old copies, as in backups and version control, still open with the old keys.");
+    }
+    tally.status_if_any()
+}
+
+struct Job<'a> {
+    args: &'a Args,
+    keyring: Keyring,
+    recipients: Vec<Recipient>,
+    to: Encryptor,
+    /// The readers that every file must have, unless any will do.
+    groups: Option<Groups>,
+    /// Each old file with several hard links: one of its names, and how many still lead to it.
+    linked: Mutex<HashMap<FileId, (String, u64)>>,
+}
+
+impl Job<'_> {
+    /// Reads all headers, so that no file is given to somebody who could not read it before.
+    fn compare_readers(&self, walk: &Walk<'_>) -> Result<Option<Groups>> {
+        if self.args.same_readers {
+            return Ok(None);
+        }
+        let mut groups = Groups::default();
+        walk.survey(|file| {
+            if file.path.ends_with(readers::LIST) {
+                groups.add_list(file.input, file.path)?;
+            } else if file.kind.is_encrypted() {
+                let old = Decryptor::new(file.input)?;
+                if matches!(old.info().format, Format::Age { .. })
+                    && self.skip(file, old.info()).is_none()
+                {
+                    groups.add_file(old.info(), file.path);
+                }
+            }
+            Ok(())
+        });
+        let is_own = |recipient| self.keyring.can_open(slice::from_ref(recipient)).unwrap_or(false);
+        match groups.differ() {
+            false => Ok(Some(groups)),
+            true if self.recipients.iter().all(is_own) => Ok(None),
+            true => Err(groups.refusal()),
+        }
+    }
+
+    fn skip(&self, file: &Visit<'_>, info: &FileInfo) -> Option<Skip> {
+        let is_done = self.args.only_classical && info.is_post_quantum() == Some(true);
+        file.is_locked_key(info).then_some(Skip::LockedKey).or(is_done.then_some(Skip::PostQuantum))
+    }
+
+    fn list(&self, file: &Visit<'_>) -> Result<Outcome> {
+        let (outcome, name) = (self.reencrypt(file)?, shown(&file.input.name()));
+        match outcome {
+            Outcome::Done => print(format!("would move {name}"))?,
+            Outcome::Skipped(Skip::NotEncrypted) => {}
+            Outcome::Skipped(why) => print(format!("would skip {name}, which is {}", why.words()))?,
+        }
+        Ok(outcome)
+    }
+
+    fn reencrypt(&self, file: &Visit<'_>) -> Result<Outcome> {
+        if !file.is_meant_as_encrypted() {
+            return match Decryptor::from_text(file.input) {
+                Ok(_) => Err(Error::new(
+                    "it holds an encrypted block, which its old readers can still open",
+                )
+                .hint("save the block in a file of its own, or for sops run `sops updatekeys`")),
+                Err(fault)
+                    if fault.detail() == Some(&Problem::Sops)
+                        || matches!(fault, Fault::Read(_)) =>
+                {
+                    Err(fault.into())
+                }
+                Err(_) => Ok(Outcome::Skipped(Skip::NotEncrypted)),
+            };
+        }
+        let old = Decryptor::new(encrypted::whole_if_pasted(file.input)?)?;
+        if let Some(reason) = self.skip(file, old.info()) {
+            return Ok(Outcome::Skipped(reason));
+        } else if let Format::Paper { .. } = old.info().format {
+            return Err(Error::new("it is a paper file, which cannot be encrypted again in place")
+                .hint("decrypt it, and encrypt the result"));
+        }
+        self.groups.as_ref().map_or(Ok(()), |groups| groups.check(old.info()))?;
+        let (threads, _turn) = file.threads(old.info().needs_passphrase());
+        let old = Opened::new(old, file.input, &self.keyring, threads)?;
+        if old.holds_key {
+            return Ok(Outcome::Skipped(Skip::LockedKey));
+        } else if !self.args.force {
+            refuse_weakening(&old.info, &self.recipients)?;
+        }
+        let (armored, facts) = (old.info.armored, file.input.facts());
+        // Before it is replaced, since that leaves its other names with fewer links.
+        if facts.links > 1 {
+            lock(&self.linked).entry(facts.id).or_insert((file.input.name(), facts.links));
+        }
+        let content = Content::Ciphertext { armored, under_passphrase: false };
+        file.rewrite(content, |output| old.reencrypt(self.to.clone().armor(armored), output))?;
+        lock(&self.linked).entry(facts.id).and_modify(|(_, left)| *left = left.saturating_sub(1));
+        Ok(Outcome::Done)
+    }
+}

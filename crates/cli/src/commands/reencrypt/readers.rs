@@ -1,0 +1,92 @@
+//! Whether the files of a run have the same readers, as far as their headers and lists show.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use nieder_file::{FileInfo, limits};
+use nieder_shell::input::Input;
+use nieder_shell::terminal::{note, quoted};
+use nieder_shell::{Error, Result};
+use nieder_stream::Text;
+
+/// How passage and gopass name the list of a folder's readers.
+pub(super) const LIST: &str = ".age-recipients";
+
+/// The first files of a group, and how many it has.
+type Group = (Vec<PathBuf>, usize);
+
+#[derive(Default)]
+pub(super) struct Groups {
+    files: BTreeMap<String, Group>,
+    lists: BTreeMap<BTreeSet<Vec<u8>>, Group>,
+}
+
+/// The number and kinds of a file's recipients, such as `2 × X25519`.
+fn readers(info: &FileInfo) -> String {
+    let mut kinds = Vec::from_iter(info.recipients.iter().map(ToString::to_string));
+    kinds.sort();
+    let counts = kinds.chunk_by(PartialEq::eq).map(|same| format!("{} × {}", same.len(), same[0]));
+    Vec::from_iter(counts).join(", ")
+}
+
+fn add((examples, count): &mut Group, path: &Path) {
+    examples.extend((*count < 3).then(|| path.into()));
+    *count += 1;
+}
+
+impl Groups {
+    pub(super) fn add_file(&mut self, info: &FileInfo, path: &Path) {
+        add(self.files.entry(readers(info)).or_default(), path);
+    }
+
+    /// Order, comments and line endings make no difference.
+    pub(super) fn add_list(&mut self, list: &Input, path: &Path) -> Result<()> {
+        let (mut text, mut lines) = (Text::new(list), BTreeSet::new());
+        while let Some(line) =
+            text.next_line(limits::LINE_LEN)?.filter(|_| lines.len() <= limits::RECIPIENTS)
+        {
+            lines.extend(
+                Some(line.trimmed().to_vec())
+                    .filter(|line| line.first().is_some_and(|&c| c != b'#')),
+            );
+        }
+        add(self.lists.entry(lines).or_default(), path);
+        Ok(())
+    }
+
+    pub(super) fn differ(&self) -> bool {
+        self.files.len() > 1 || self.lists.len() > 1
+    }
+
+    /// Refuses a file that has come since, with readers like no other's.
+    pub(super) fn check(&self, info: &FileInfo) -> Result<()> {
+        match self.files.contains_key(&readers(info)) {
+            true => Ok(()),
+            false => Err(Error::new("it got other readers while the command ran")
+                .hint("run the command again")),
+        }
+    }
+
+    /// Shows the groups, and gives the error.
+    pub(super) fn refusal(&self) -> Error {
+        let show = |what: String, (examples, count): &Group| {
+            let more = if *count > examples.len() {
+                format!(", and {} more", count - examples.len())
+            } else {
+                String::new()
+            };
+            note(format!(
+                "{what}: {}{more}",
+                Vec::from_iter(examples.iter().map(|path| quoted(path))).join(", ")
+            ));
+        };
+        self.files.iter().for_each(|(readers, group)| show(format!("For {readers}"), group));
+        self.lists
+            .iter()
+            .for_each(|(lines, group)| show(format!("A list of {}", lines.len()), group));
+        Error::new("the files have different readers, so nothing was changed").hint(
+            "move each group by itself, or add --same-readers to give them all to the same ones, \
+             as after a run that was cut off",
+        )
+    }
+}

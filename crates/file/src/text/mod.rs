@@ -1,0 +1,8 @@
+//! From files as people have them to the clean bytes that the core reads, or else to a cause.
+
+pub(crate) mod armor;
+pub(crate) mod finder;
+pub(crate) mod guess;
+mod margin;
+mod sieve;
+pub(crate) mod source;
