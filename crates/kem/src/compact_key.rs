@@ -3,8 +3,8 @@
 use core::fmt;
 
 use nieder_algebra::IDENTITY_PIVOTS;
+use nieder_secret::Buffer;
 use nieder_secret::ct::wiping_stack;
-use nieder_secret::{Buffer, ct};
 use rand_core::CryptoRng;
 use zeroize::{ZeroizeOnDrop, Zeroizing};
 
@@ -12,7 +12,7 @@ use crate::decapsulate::Trapdoor;
 use crate::keygen::{Accepted, Parts};
 use crate::params::{COMPACT_LEN, SEED_LEN};
 use crate::permutation::Tables;
-use crate::secret::{DEEP, differ};
+use crate::secret::{DEEP, differ, refuse_flaws};
 use crate::{Error, Object, ParameterSet, PreparedKey, PublicKey};
 
 /// A secret key as the seed δ that key generation accepted and the column selection c. It is wiped
@@ -51,12 +51,7 @@ impl CompactKey {
     pub fn from_bytes(set: ParameterSet, bytes: &[u8]) -> Result<Self, Error> {
         Object::CompactKey.check_len(set, bytes)?;
         let key = Self { set, bytes: Buffer::from_slice(bytes) };
-        let flaws = match set.is_semi_systematic() {
-            true => u64::from(key.selection().count_ones() ^ IDENTITY_PIVOTS.count_ones()),
-            false => key.selection() ^ IDENTITY_PIVOTS,
-        };
-        // Public: it is the result, and the same for all true keys.
-        (ct::declassify(ct::nonzero(flaws)) == 0).then_some(key).ok_or(Error::InvalidSecretKey)
+        key.check_selection().map(|()| key)
     }
 
     /// The parameter set.
@@ -77,6 +72,13 @@ impl CompactKey {
         u64::from_le_bytes(*self.bytes.last_chunk().expect("the length was checked"))
     }
 
+    fn check_selection(&self) -> Result<(), Error> {
+        refuse_flaws(match self.set.is_semi_systematic() {
+            true => u64::from(self.selection().count_ones() ^ IDENTITY_PIVOTS.count_ones()),
+            false => self.selection() ^ IDENTITY_PIVOTS,
+        })
+    }
+
     /// Expands the key for decapsulation.
     ///
     /// This is quick, but each decapsulation is then slower than under
@@ -84,6 +86,7 @@ impl CompactKey {
     /// most damage goes unnoticed here: store the key with a checksum.
     pub fn prepare(&self) -> Result<PreparedKey, Error> {
         wiping_stack::<DEEP, _>(|| {
+            self.check_selection()?;
             let mut parts =
                 Parts::from_seed(self.set, self.seed()).ok_or(Error::InvalidSecretKey)?;
             parts.select_columns(self.set, self.selection());
@@ -97,11 +100,7 @@ impl CompactKey {
         wiping_stack::<DEEP, _>(|| {
             let attempt = Accepted::attempt(self.set, self.seed());
             let (public, accepted) = attempt.ok_or(Error::InvalidSecretKey)?;
-            // Public: it is the result.
-            match ct::declassify(differ(&accepted.compact, self.as_bytes())) {
-                0 => Ok(public),
-                _ => Err(Error::InvalidSecretKey),
-            }
+            refuse_flaws(differ(&accepted.compact, self.as_bytes())).map(|()| public)
         })
     }
 }

@@ -2,8 +2,8 @@
 
 use core::fmt;
 
+use nieder_secret::Buffer;
 use nieder_secret::ct::wiping_stack;
-use nieder_secret::{Buffer, ct};
 use rand_core::CryptoRng;
 use zeroize::{ZeroizeOnDrop, Zeroizing};
 
@@ -11,7 +11,7 @@ use crate::decapsulate::Trapdoor;
 use crate::keygen::Accepted;
 use crate::params::SEED_LEN;
 use crate::permutation::control_bits;
-use crate::secret::{DEEP, differ};
+use crate::secret::{DEEP, differ, refuse_flaws};
 use crate::{
     Ciphertext, CompactKey, Error, Object, ParameterSet, PreparedKey, PublicKey, SharedSecret,
 };
@@ -39,13 +39,15 @@ pub fn generate_from_seed(set: ParameterSet, seed: &[u8; 32]) -> (PublicKey, Sec
 pub struct SecretKey {
     set: ParameterSet,
     bytes: Buffer<u8>,
+    /// The bytes came from outside, so δ and c may not be those of the other parts.
+    is_loaded: bool,
 }
 
 impl SecretKey {
-    /// Checks the length. Only [`public_key`](Self::public_key) checks the contents.
+    /// Checks the length. Decapsulation reads neither δ nor c, and does not check the contents.
     pub fn from_bytes(set: ParameterSet, bytes: &[u8]) -> Result<Self, Error> {
         Object::SecretKey.check_len(set, bytes)?;
-        Ok(Self { set, bytes: Buffer::from_slice(bytes) })
+        Ok(Self { set, bytes: Buffer::from_slice(bytes), is_loaded: true })
     }
 
     /// The reference's `PrivateKey::to_bytes` (§9.2.12).
@@ -61,7 +63,7 @@ impl SecretKey {
         }
         control_bits(&parts.pi, control);
         rejection.copy_from_slice(&parts.rejection);
-        Self { set, bytes }
+        Self { set, bytes, is_loaded: false }
     }
 
     /// The trapdoor and the control bits.
@@ -103,8 +105,20 @@ impl SecretKey {
     }
 
     /// The first 40 bytes, from which all the others follow.
+    ///
+    /// A key from [`from_bytes`](Self::from_bytes) is first checked by
+    /// [`public_key`](Self::public_key). If that fails, the result is 40 zeros, which are no key:
+    /// every attempt to load or expand them is an error. So keep this key until that has worked.
     pub fn compact(&self) -> CompactKey {
-        CompactKey { set: self.set, bytes: Buffer::from_slice(&self.bytes[..CompactKey::LEN]) }
+        let mut bytes = Buffer::new(CompactKey::LEN);
+        if !self.is_loaded || self.public_key().is_ok() {
+            bytes.copy_from_slice(&self.bytes[..CompactKey::LEN]);
+        }
+        CompactKey { set: self.set, bytes }
+    }
+
+    pub(crate) fn seed(&self) -> &[u8; SEED_LEN] {
+        self.bytes.first_chunk().expect("the length was checked")
     }
 
     /// Generates the key pair again from δ, and returns its public key.
@@ -112,16 +126,10 @@ impl SecretKey {
     /// Fails unless every byte of this key is what its δ gives.
     pub fn public_key(&self) -> Result<PublicKey, Error> {
         wiping_stack::<DEEP, _>(|| {
-            let attempt = Accepted::attempt(self.set, self.compact().seed());
+            let attempt = Accepted::attempt(self.set, self.seed());
             let (public, accepted) = attempt.ok_or(Error::InvalidSecretKey)?;
-            // Public: it is the result.
-            match ct::declassify(differ(
-                Self::encode(self.set, &accepted).as_bytes(),
-                self.as_bytes(),
-            )) {
-                0 => Ok(public),
-                _ => Err(Error::InvalidSecretKey),
-            }
+            let again = Self::encode(self.set, &accepted);
+            refuse_flaws(differ(again.as_bytes(), self.as_bytes())).map(|()| public)
         })
     }
 }

@@ -209,7 +209,7 @@ impl<K: Marker> KeyInit for DecapsulationKey<K> {
 
 impl<K: Marker> KeyExport for DecapsulationKey<K> {
     fn to_bytes(&self) -> Key<Self> {
-        (*self.secret.compact().seed()).into()
+        (*self.secret.seed()).into()
     }
 }
 

@@ -117,6 +117,26 @@ fn the_public_key_follows_from_a_whole_secret_key() {
 }
 
 #[test]
+fn a_loaded_key_is_compacted_only_if_its_seed_and_selection_are_its_own() {
+    let (public, secret) = generate(McEliece348864pcf, &mut rng());
+    let (ciphertext, sent) = public.encapsulate(&mut rng());
+    let load = |at: usize, patch: &[u8]| {
+        let mut bytes = secret.as_bytes().to_vec();
+        bytes[at..][..patch.len()].copy_from_slice(patch);
+        SecretKey::from_bytes(secret.set(), &bytes).unwrap()
+    };
+    assert_eq!(load(0, &[]).compact().as_bytes(), secret.compact().as_bytes());
+    // The second has a c of the right form, which is not the one that δ gives.
+    for key in [load(0, &[0; 32]), load(32, &(u64::MAX << 32).to_le_bytes())] {
+        assert_eq!(key.decapsulate(&ciphertext).unwrap(), sent);
+        let (compact, refusal) = (key.compact(), Some(Error::InvalidSecretKey));
+        assert_eq!(compact.prepare().err(), refusal);
+        assert_eq!(compact.public_key().err(), refusal);
+        assert_eq!(CompactKey::from_bytes(key.set(), compact.as_bytes()).err(), refusal);
+    }
+}
+
+#[test]
 fn wrong_lengths_are_errors() {
     for &set in ParameterSet::ALL {
         type Parse = fn(ParameterSet, &[u8]) -> Option<Error>;

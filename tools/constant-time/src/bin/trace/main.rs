@@ -109,7 +109,7 @@ impl Check {
             });
             self.expect_same(set, "public key", &runs, &|key| {
                 let key = SecretKey::from_bytes(set, key).unwrap();
-                [key.public_key(), key.compact().public_key()]
+                [key.public_key(), compact(&key).unwrap().public_key()]
                     .map(|pk| pk.unwrap().into_bytes())
                     .concat()
             });
@@ -190,7 +190,7 @@ type Secrets = Result<Vec<SharedSecret>, Error>;
 type Decapsulate = fn(SecretKey, &[Ciphertext]) -> Secrets;
 
 fn compact(key: &SecretKey) -> Result<CompactKey, Error> {
-    CompactKey::from_bytes(key.set(), key.compact().as_bytes())
+    CompactKey::from_bytes(key.set(), &key.as_bytes()[..CompactKey::LEN])
 }
 
 fn one_by_one(key: &nieder_kem::PreparedKey, list: &[Ciphertext]) -> Secrets {
