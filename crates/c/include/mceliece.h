@@ -44,6 +44,10 @@ extern "C" {
  * must not change pk. context is the caller's own, and may be null. */
 typedef int nieder_random(void *context, unsigned char *out, size_t len);
 
+/* Like dec, with a secret key from NIST's round 2. The lengths choose the set. It returns -1 and fills
+ * k with 0xff if they fit none, if sk is no such key, or if ct has a padding bit set. */
+int nieder_mceliece_round2_dec(unsigned char *k, const unsigned char *ct, size_t ct_len, const unsigned char *sk, size_t sk_len);
+
 void mceliece_kem_348864_keypair(unsigned char *pk, unsigned char *sk);
 int mceliece_kem_348864_enc(unsigned char *ct, unsigned char *k, const unsigned char *pk);
 int mceliece_kem_348864_dec(unsigned char *k, const unsigned char *ct, const unsigned char *sk);

@@ -6,7 +6,7 @@ mod operations;
 
 use std::ffi::{c_int, c_void};
 
-use nieder_kem::ParameterSet;
+use nieder_kem::{Ciphertext, ParameterSet, PreparedKey};
 
 /// The set of this name. Any other name stops the build.
 const fn named(name: &str) -> ParameterSet {
@@ -58,6 +58,28 @@ macro_rules! export {
             unsafe { operations::enc_with_random(SET, ct, k, pk, random, context) }
         }
     };)*};
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn nieder_mceliece_round2_dec(
+    k: *mut u8,
+    ct: *const u8,
+    ct_len: usize,
+    sk: *const u8,
+    sk_len: usize,
+) -> c_int {
+    // The lengths leave a set and its `f` variant, which decapsulate alike.
+    let fits =
+        |set: &&ParameterSet| (set.ciphertext_len(), set.round2_key_len()) == (ct_len, sk_len);
+    let open = |ct: &[u8], sk: &[u8]| {
+        let set = *ParameterSet::ALL.iter().find(fits)?;
+        PreparedKey::from_round2(set, sk)
+            .ok()?
+            .decapsulate(&Ciphertext::from_bytes(set, ct).ok()?)
+            .ok()
+    };
+    // SAFETY: the header asks for buffers of these lengths.
+    unsafe { operations::decapsulate(k, (ct, ct_len), (sk, sk_len), open) }
 }
 
 export! {

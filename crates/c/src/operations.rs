@@ -15,7 +15,7 @@ use rand_core::SeedableRng;
 use crate::generator::{Generator, Random};
 
 const SHARED_SECRET_LEN: usize = 32;
-const BAD_PADDING: c_int = -1;
+const MALFORMED: c_int = -1;
 const BAD_GENERATOR: c_int = -2;
 /// The stack that holds a seed and its generator. The KEM wipes what it uses below that.
 const SEED_FRAMES: usize = 4 << 10;
@@ -96,7 +96,7 @@ unsafe fn encapsulate(
         let Ok(Some((ciphertext, secret))) = &result else {
             ct.write_bytes(0, set.ciphertext_len());
             k.write_bytes(0, SHARED_SECRET_LEN);
-            return if result.is_ok() { BAD_GENERATOR } else { BAD_PADDING };
+            return if result.is_ok() { BAD_GENERATOR } else { MALFORMED };
         };
         write(ct, ciphertext.as_bytes());
         write(k, secret.as_bytes());
@@ -108,19 +108,35 @@ unsafe fn encapsulate(
 /// Each pointer is null, or valid for as many bytes as `set` gives its object. `ct` and `sk` are
 /// initialised, and no other thread changes them meanwhile.
 pub(crate) unsafe fn dec(set: ParameterSet, k: *mut u8, ct: *const u8, sk: *const u8) -> c_int {
-    refuse_null(&[k, ct, sk]);
-    // SAFETY: the buffers have these lengths, and the next statement is the slices' last use.
-    let (ct, sk) = unsafe {
-        let ct = slice::from_raw_parts(ct, set.ciphertext_len());
-        (ct, slice::from_raw_parts(sk, set.secret_key_len()))
+    let open = |ct: &[u8], sk: &[u8]| {
+        SecretKey::from_bytes(set, sk)
+            .ok()?
+            .decapsulate(&Ciphertext::from_bytes(set, ct).ok()?)
+            .ok()
     };
-    let result = Ciphertext::from_bytes(set, ct)
-        .and_then(|ciphertext| SecretKey::from_bytes(set, sk)?.decapsulate(&ciphertext));
+    // SAFETY: the contract is the same.
+    unsafe { decapsulate(k, (ct, set.ciphertext_len()), (sk, set.secret_key_len()), open) }
+}
+
+/// `open` gives `None` if the ciphertext or the key is malformed.
+///
+/// # Safety
+/// As for [`dec`], with the length that stands beside each input.
+pub(crate) unsafe fn decapsulate(
+    k: *mut u8,
+    (ct, ct_len): (*const u8, usize),
+    (sk, sk_len): (*const u8, usize),
+    open: impl FnOnce(&[u8], &[u8]) -> Option<SharedSecret>,
+) -> c_int {
+    refuse_null(&[k, ct, sk]);
+    // SAFETY: the buffers have these lengths, and the slices do not outlive this statement.
+    let result =
+        unsafe { open(slice::from_raw_parts(ct, ct_len), slice::from_raw_parts(sk, sk_len)) };
     // SAFETY: the buffer has this length, and the source is our own.
     unsafe {
-        let Ok(secret) = result else {
+        let Some(secret) = result else {
             k.write_bytes(0xff, SHARED_SECRET_LEN);
-            return BAD_PADDING;
+            return MALFORMED;
         };
         write(k, secret.as_bytes());
     }

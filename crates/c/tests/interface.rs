@@ -155,6 +155,40 @@ fn only_padding_fails_and_it_fills_the_outputs_as_libmceliece_does() {
 }
 
 #[test]
+fn the_lengths_of_a_round_2_key_and_its_ciphertext_choose_the_set() {
+    unsafe extern "C" {
+        fn nieder_mceliece_round2_dec(
+            k: *mut u8,
+            ct: *const u8,
+            ct_len: usize,
+            sk: *const u8,
+            sk_len: usize,
+        ) -> c_int;
+    }
+    let dec = |ct: &[u8], sk: &[u8]| {
+        let mut k = Fenced::new(32);
+        // SAFETY: the buffers have the lengths that are passed.
+        let status = unsafe {
+            nieder_mceliece_round2_dec(k.pointer(), ct.as_ptr(), ct.len(), sk.as_ptr(), sk.len())
+        };
+        (status, k.bytes().to_vec())
+    };
+    // The ciphertexts of the last two have the same length.
+    for (index, n) in [(3, 3488), (11, 6688), (19, 8192)] {
+        let c = &functions::all()[index];
+        let (pk, sk) = c.keypair();
+        let (_, ct, k) = c.enc(pk.bytes());
+        let (ct, sk) = (ct.bytes(), sk.bytes());
+        let mut old = sk[40..].to_vec();
+        old.rotate_right(n / 8);
+        assert_eq!(dec(ct, &old), (0, k.bytes().to_vec()), "{}", c.set);
+        for (ct, sk) in [(ct, sk), (ct, &sk[40..]), (&ct[1..], &old), (&[], &[])] {
+            assert_eq!(dec(ct, sk), (-1, vec![0xff; 32]), "{}", c.set);
+        }
+    }
+}
+
+#[test]
 fn an_output_may_overlap_an_input() {
     let [_, c, ..] = functions::all();
     let (mut pk, sk) = c.keypair();
@@ -202,7 +236,11 @@ fn enc_does_not_copy_the_public_key() {
 
 #[test]
 fn the_header_has_each_set_with_its_lengths() {
-    let mut expected = Vec::new();
+    let mut expected = vec![
+        "int nieder_mceliece_round2_dec(unsigned char *k, const unsigned char *ct, size_t ct_len, \
+         const unsigned char *sk, size_t sk_len);"
+            .to_owned(),
+    ];
     for &set in ParameterSet::ALL {
         let (symbol, p) = (set.name().replace("mceliece", "mceliece_kem_"), "unsigned char *");
         let lengths = [

@@ -62,6 +62,8 @@ pub enum Object {
     CompactKey,
     /// A [`Ciphertext`](crate::Ciphertext).
     Ciphertext,
+    /// The input of [`PreparedKey::from_round2`](crate::PreparedKey::from_round2).
+    Round2Key,
 }
 
 impl Object {
@@ -71,6 +73,7 @@ impl Object {
             Self::SecretKey => set.secret_key_len(),
             Self::CompactKey => COMPACT_LEN,
             Self::Ciphertext => set.ciphertext_len(),
+            Self::Round2Key => set.round2_key_len(),
         };
         if bytes.len() == expected {
             Ok(())
@@ -87,6 +90,7 @@ impl fmt::Display for Object {
             Self::SecretKey => "secret key",
             Self::CompactKey => "compact secret key",
             Self::Ciphertext => "ciphertext",
+            Self::Round2Key => "round 2 secret key",
         })
     }
 }

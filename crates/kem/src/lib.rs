@@ -6,7 +6,7 @@
 //! |---|---|---|
 //! | [`SecretKey`] | 6 to 14 KB | exchange with other implementations |
 //! | [`CompactKey`] | 40 bytes | storage |
-//! | [`PreparedKey`] | in memory only | many decapsulations |
+//! | [`PreparedKey`] | in memory only | many decapsulations, and keys from round 2 |
 #![no_std]
 
 extern crate alloc;

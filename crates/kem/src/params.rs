@@ -152,8 +152,13 @@ impl ParameterSet {
 
     /// Bytes in a secret key in the standard's encoding.
     pub const fn secret_key_len(self) -> usize {
+        COMPACT_LEN + self.round2_key_len()
+    }
+
+    /// Bytes in a secret key from round 2 of NIST's process, which lacks δ and c.
+    pub const fn round2_key_len(self) -> usize {
         let code = self.code();
-        COMPACT_LEN + 2 * code.t + code.control_bits_len() + code.error_len()
+        2 * code.t + code.control_bits_len() + code.error_len()
     }
 
     /// Bytes in a ciphertext.

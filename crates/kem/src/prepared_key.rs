@@ -9,8 +9,8 @@ use zeroize::ZeroizeOnDrop;
 
 use crate::decapsulate::Trapdoor;
 use crate::permutation::Tables;
-use crate::secret::DEEP;
-use crate::{Ciphertext, Error, ParameterSet, SharedSecret};
+use crate::secret::{DEEP, refuse_flaws};
+use crate::{Ciphertext, Error, Object, ParameterSet, SharedSecret};
 
 /// A secret key with everything computed that no ciphertext changes. It is wiped when dropped.
 ///
@@ -27,6 +27,22 @@ enum Ordering {
 }
 
 impl PreparedKey {
+    /// Loads a secret key from round 2 of NIST's process, which is s, g and the control bits. It
+    /// has no δ, so this is its only form. The ciphertexts of round 2 are those of the `pc` sets.
+    ///
+    /// It checks the length, and that g stands in its place, with no bit set above the field's.
+    pub fn from_round2(set: ParameterSet, bytes: &[u8]) -> Result<Self, Error> {
+        Object::Round2Key.check_len(set, bytes)?;
+        let code = set.code();
+        let (rejection, rest) = bytes.split_at(code.error_len());
+        let (g, control) = rest.split_at(2 * code.t);
+        wiping_stack::<DEEP, _>(|| {
+            let bits = g.as_chunks().0.iter().fold(0, |any, &pair| any | u16::from_le_bytes(pair));
+            refuse_flaws((bits >> code.m).into())?;
+            Ok(Self::with_network(Trapdoor::new(set, &code.read_polynomial(g), rejection), control))
+        })
+    }
+
     pub(crate) fn with_network(trapdoor: Trapdoor, control: &[u8]) -> Self {
         Self { trapdoor, ordering: Ordering::Network(Buffer::from_slice(control)) }
     }

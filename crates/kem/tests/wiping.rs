@@ -10,9 +10,10 @@ use std::collections::HashSet;
 use std::mem::forget;
 use std::ops::RangeInclusive;
 
-use nieder_kem::{CompactKey, ParameterSet, SecretKey};
+use nieder_kem::{CompactKey, ParameterSet, PreparedKey, SecretKey};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
+use zeroize::Zeroizing;
 
 #[derive(Default)]
 struct Log {
@@ -73,14 +74,18 @@ fn leaked_words(work: impl Fn(&mut ChaCha8Rng)) -> usize {
 #[test]
 fn freed_memory_holds_no_secret() {
     // The first set restarts key generation, and the second swaps columns.
-    for set in [ParameterSet::McEliece348864, ParameterSet::McEliece6960119pcf] {
+    for (set, n) in [(ParameterSet::McEliece348864, 3488), (ParameterSet::McEliece6960119pcf, 6960)]
+    {
         let leaked = leaked_words(|rng| {
             let (public, secret) = nieder_kem::generate(set, rng);
             let (ciphertext, sent) = public.encapsulate(rng);
-            let batch = vec![ciphertext; 9];
+            let (batch, compact) = (vec![ciphertext; 9], secret.compact());
             let secret = SecretKey::from_bytes(set, secret.as_bytes()).unwrap().clone();
             assert_eq!(secret.decapsulate(&batch[0]).unwrap(), sent.clone());
-            for prepared in [secret.prepare(), secret.compact().prepare().unwrap()] {
+            let mut old = Zeroizing::new(secret.as_bytes()[CompactKey::LEN..].to_vec());
+            old.rotate_right(n / 8);
+            let round2 = PreparedKey::from_round2(set, &old).unwrap();
+            for prepared in [secret.prepare(), compact.prepare().unwrap(), round2] {
                 assert_eq!(prepared.decapsulate_batch(&batch).unwrap()[8], sent);
             }
             // Public values are not wiped, so they must not be freed here.

@@ -96,17 +96,30 @@ fn a_compact_key_decapsulates_and_is_checked() {
 }
 
 #[test]
+fn a_round_2_key_decapsulates_and_a_key_that_is_cut_off_does_not() {
+    let dir = with_keys();
+    dir.run("kem encap --set mceliece348864pc pk long sent").ok();
+    let sk = dir.read("sk");
+    dir.write("old", [&sk[6056..], &sk[40..6056]].concat());
+    assert_eq!(
+        dir.run("kem decap --set mceliece348864pc old long -").ok().stdout,
+        dir.read("sent")
+    );
+    dir.run("kem decap --set mceliece348864 old long a").fails("of mceliece348864pc,");
+    dir.run("kem decap --set mceliece460896pc old long a").fails("round 2 secret key of");
+    dir.pipe(&format!("kem decap {SET} - ct a"), &sk[..6452])
+        .fails("round 2 secret key, but is none");
+}
+
+#[test]
 fn another_encoding_is_named_and_not_called_damaged() {
     let dir = with_keys();
     let sk = dir.read("sk");
     let der =
         [&[0x30, 0x82], &(sk.len() as u16 + 3).to_be_bytes(), &b"\x02\x01\0"[..], &sk].concat();
-    for (bytes, words) in [
-        (&sk[40..], "round 2"),
-        (&sk[..32], "bare seed"),
-        (&der, "DER"),
-        (b"-----BEGIN PRIVATE KEY-----\n", "PEM"),
-    ] {
+    for (bytes, words) in
+        [(&sk[..32], "bare seed"), (&der, "DER"), (b"-----BEGIN PRIVATE KEY-----\n", "PEM")]
+    {
         let run = dir.pipe(&format!("kem decap {SET} - ct a"), bytes).fails(words);
         assert!(!run.stderr.contains("damaged") && !run.stderr.contains("cut off"));
     }

@@ -4,8 +4,8 @@ use nieder_kem::traits::kem::{
     Decapsulate, Decapsulator, Encapsulate, FromSeed, Kem, KeyExport, TryDecapsulate, TryKeyInit,
 };
 use nieder_kem::{
-    Ciphertext, CompactKey, Error, Object, ParameterSet, ParameterSet::*, PublicKey, SecretKey,
-    generate, generate_from_seed, traits,
+    Ciphertext, CompactKey, Error, Object, ParameterSet, ParameterSet::*, PreparedKey, PublicKey,
+    SecretKey, generate, generate_from_seed, traits,
 };
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -59,7 +59,14 @@ fn every_form_of_the_key_accepts_and_rejects_alike() {
         ciphertexts.insert(3, good);
         expected.insert(3, *sent.as_bytes());
 
-        for prepared in [secret.prepare(), compact.prepare().unwrap()] {
+        let (head, s) = secret.as_bytes().split_at(set.secret_key_len() - n / 8);
+        let round2 = PreparedKey::from_round2(set, &[s, &head[CompactKey::LEN..]].concat());
+        // A standard key that has lost 40 bytes at either end has the same length.
+        for cut in secret.as_bytes().windows(set.round2_key_len()).step_by(CompactKey::LEN) {
+            assert_eq!(PreparedKey::from_round2(set, cut).err(), Some(Error::InvalidSecretKey));
+        }
+
+        for prepared in [secret.prepare(), compact.prepare().unwrap(), round2.unwrap()] {
             let batch = prepared.decapsulate_batch(&ciphertexts).unwrap();
             assert_eq!(batch.len(), expected.len());
             for ((ciphertext, expected), batched) in ciphertexts.iter().zip(&expected).zip(batch) {
@@ -140,9 +147,10 @@ fn a_loaded_key_is_compacted_only_if_its_seed_and_selection_are_its_own() {
 fn wrong_lengths_are_errors() {
     for &set in ParameterSet::ALL {
         type Parse = fn(ParameterSet, &[u8]) -> Option<Error>;
-        let parsers: [(Object, usize, Parse); 4] = [
+        let parsers: [(Object, usize, Parse); 5] = [
             (Object::PublicKey, set.public_key_len(), |s, b| PublicKey::from_bytes(s, b).err()),
             (Object::SecretKey, set.secret_key_len(), |s, b| SecretKey::from_bytes(s, b).err()),
+            (Object::Round2Key, set.round2_key_len(), |s, b| PreparedKey::from_round2(s, b).err()),
             (Object::CompactKey, CompactKey::LEN, |s, b| CompactKey::from_bytes(s, b).err()),
             (Object::Ciphertext, set.ciphertext_len(), |s, b| Ciphertext::from_bytes(s, b).err()),
         ];

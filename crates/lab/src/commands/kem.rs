@@ -65,7 +65,7 @@ enum Command {
     Decap {
         #[command(flatten)]
         set: SetArg,
-        /// The secret key, or its first 40 bytes
+        /// The secret key, its first 40 bytes, or a secret key from NIST's round 2
         sk: PathBuf,
         /// The ciphertext
         ct: PathBuf,
@@ -82,10 +82,6 @@ struct SetArg {
     /// The parameter set
     #[arg(long, value_parser = arguments::set(), ignore_case = true)]
     set: ParameterSet,
-}
-
-fn names(sets: impl IntoIterator<Item = ParameterSet>) -> String {
-    sets.into_iter().map(ParameterSet::name).collect::<Vec<_>>().join(", ")
 }
 
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
@@ -117,6 +113,9 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
 }
 
 fn prepare(set: ParameterSet, bytes: &[u8]) -> Result<PreparedKey, nieder_kem::Error> {
+    if bytes.len() == set.round2_key_len() {
+        return PreparedKey::from_round2(set, bytes);
+    }
     if bytes.len() != CompactKey::LEN {
         return Ok(SecretKey::from_bytes(set, bytes)?.prepare());
     }
@@ -159,7 +158,9 @@ fn read<T>(
     let parsed = parse(&bytes).map_err(|error| match error {
         nieder_kem::Error::Length { set, .. } => Error::new(error).hint(diagnose(set, &bytes)),
         nieder_kem::Error::InvalidSecretKey => {
-            Error::new("this has the 40 bytes of a compact secret key, but is none for this set")
+            let form =
+                if bytes.len() == CompactKey::LEN { Object::CompactKey } else { Object::Round2Key };
+            Error::new(format!("this has the length of a {form}, but is none for this set"))
                 .hint("check --set; if that is right, the file is damaged or holds something else")
         }
         _ => Error::new(error),
@@ -170,20 +171,19 @@ fn read<T>(
 /// Guesses what a file of the wrong length is.
 fn diagnose(given: ParameterSet, bytes: &[u8]) -> String {
     type Length = fn(ParameterSet) -> usize;
-    let objects: [(Object, Length); 3] = [
+    let objects: [(Object, Length); 4] = [
         (Object::PublicKey, ParameterSet::public_key_len),
         (Object::SecretKey, ParameterSet::secret_key_len),
+        (Object::Round2Key, ParameterSet::round2_key_len),
         (Object::Ciphertext, ParameterSet::ciphertext_len),
     ];
-    let sets_where = |fits: &dyn Fn(ParameterSet) -> bool| {
-        Some(names(ParameterSet::ALL.iter().copied().filter(|&set| fits(set))))
-            .filter(|sets| !sets.is_empty())
-    };
     for (object, len) in objects {
         if len(given) == bytes.len() {
             return format!("that is the length of a {object}: check the order of the arguments");
         }
-        if let Some(sets) = sets_where(&|set| len(set) == bytes.len()) {
+        let sets = ParameterSet::ALL.iter().filter(|&&set| len(set) == bytes.len());
+        let sets = Vec::from_iter(sets.map(|set| set.name())).join(", ");
+        if !sets.is_empty() {
             return format!("that is the length of a {object} of {sets}: check --set");
         }
     }
@@ -192,10 +192,6 @@ fn diagnose(given: ParameterSet, bytes: &[u8]) -> String {
         _ if is_der(bytes) => {
             "this is DER (ASN.1), as Bouncy Castle and others wrap keys for X.509 and PKCS #8, but \
              `nieder kem` takes the raw key; Bouncy Castle's getPublicKey() and getPrivateKey() give it"
-        }
-        _ if sets_where(&|set| set.secret_key_len() == bytes.len() + CompactKey::LEN).is_some() => {
-            "that is the length of a round 2 secret key, which lacks δ and c and is laid out \
-             otherwise; nieder reads the keys of round 3 and later"
         }
         [0xff, 0xfe, _, 0, ..] => "PowerShell redirection has turned the file into UTF-16 text",
         _ if bytes.trim_ascii_start().starts_with(b"-----BEGIN") => {
