@@ -51,6 +51,24 @@ fn a_seed_fixes_the_keys_and_is_never_echoed() {
 }
 
 #[test]
+fn a_seed_comes_from_a_file_or_standard_input() {
+    let (_, sk) = nieder_kem::generate_from_seed(ParameterSet::McEliece348864f, &[0xab; 32]);
+    let (dir, digits) = (Sandbox::new(), "aB".repeat(32) + "\n");
+    let raw = ("raw", vec![0xab; 32]);
+    for (index, (name, bytes)) in text_variants(&digits).into_iter().chain([raw]).enumerate() {
+        dir.pipe(&format!("kem keygen {SET} --seed-file - pk{index} sk{index}"), &bytes).ok();
+        assert!(dir.read(&format!("sk{index}")) == sk.as_bytes(), "{name}");
+    }
+    for bad in ["", &digits[..32], &digits[1..], &digits.repeat(2)] {
+        dir.write("seed", bad);
+        let run = dir.run(&format!("kem keygen {SET} --seed-file seed a b"));
+        assert!(!run.fails("seed: a seed is exactly 32 bytes").stderr.contains("aBaB"));
+    }
+    dir.run(&format!("kem keygen {SET} --seed-file seed --seed 00 a b")).usage("cannot be used");
+    assert!(!dir.exists("a") && !dir.exists("b"));
+}
+
+#[test]
 fn nothing_is_overwritten_by_accident() {
     let dir = with_keys();
     let before = ["pk", "sk", "ct", "ss"].map(|name| dir.read(name));

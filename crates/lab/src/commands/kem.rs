@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use nieder_kem::{Ciphertext, CompactKey, Object, ParameterSet, PreparedKey, PublicKey, SecretKey};
+use nieder_stream::Text;
 use rand::{TryRng, rand_core::UnwrapErr, rngs::SysRng};
 use zeroize::Zeroizing;
 
@@ -40,6 +41,9 @@ enum Command {
         /// Derive the keys from these 64 hex digits. For tests: other users can see an argument
         #[arg(long, value_name = "HEX")]
         seed: Option<String>,
+        /// Derive the keys from the 32 bytes or 64 hex digits in this file; `-` is standard input
+        #[arg(long, value_name = "FILE", conflicts_with = "seed")]
+        seed_file: Option<PathBuf>,
         /// Where to write the public key
         pk: PathBuf,
         /// Where to write the secret key
@@ -86,8 +90,15 @@ struct SetArg {
 
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     match args.command {
-        Command::Keygen { set: SetArg { set }, seed, pk, sk } => {
-            let seed = seed_from(seed.map(Zeroizing::new))?;
+        Command::Keygen { set: SetArg { set }, seed: digits, seed_file, pk, sk } => {
+            let mut seed = Zeroizing::new([0; 32]);
+            match (digits.map(Zeroizing::new), seed_file) {
+                // Not parsed by clap, whose message would repeat a mistyped seed.
+                (Some(digits), _) => hex::decode_to_slice(digits.trim(), &mut *seed)
+                    .map_err(|_| Error::usage("--seed takes exactly 64 hex digits"))?,
+                (_, Some(path)) => read_seed(cx, &path, &mut seed)?,
+                _ => SysRng.try_fill_bytes(&mut *seed)?,
+            }
             let new =
                 |path| binary(path).if_exists("keygen never replaces a key: choose a new name");
             let (sk, pk) = (cx.create(new(&sk).private())?, cx.create(new(&pk))?);
@@ -125,15 +136,23 @@ fn prepare(set: ParameterSet, bytes: &[u8]) -> Result<PreparedKey, nieder_kem::E
     key.public_key().and_then(|_| key.prepare())
 }
 
-/// Parsed here and not by clap, whose message would repeat a mistyped seed.
-fn seed_from(digits: Option<Zeroizing<String>>) -> Result<Zeroizing<[u8; 32]>> {
-    let mut seed = Zeroizing::new([0; 32]);
-    match digits {
-        Some(digits) => hex::decode_to_slice(digits.trim(), &mut *seed)
-            .map_err(|_| Error::usage("--seed takes exactly 64 hex digits"))?,
-        None => SysRng.try_fill_bytes(&mut *seed)?,
+fn read_seed(cx: &mut Context, path: &Path, seed: &mut [u8; 32]) -> Result<()> {
+    let input = cx.open_as(Some(path), "the seed")?;
+    let bytes = input.read_all(MAX_FILE_LEN, "a seed")?;
+    // A file of 32 hex digits is half a seed.
+    if bytes.len() == seed.len() && !bytes.trim_ascii().iter().all(u8::is_ascii_hexdigit) {
+        seed.copy_from_slice(&bytes);
+        return Ok(());
     }
-    Ok(seed)
+    let mut text = Text::new(&bytes[..]);
+    let digits = text.next_token(MAX_FILE_LEN).ok().flatten();
+    let is_read = digits.is_some_and(|digits| hex::decode_to_slice(digits.trimmed(), seed).is_ok());
+    match is_read && matches!(text.next_token(MAX_FILE_LEN), Ok(None)) {
+        true => Ok(()),
+        false => {
+            Err(Error::new("a seed is exactly 32 bytes, or 64 hex digits").about(input.name()))
+        }
+    }
 }
 
 fn binary(path: &Path) -> Target<'_> {
@@ -198,8 +217,8 @@ fn diagnose(given: ParameterSet, bytes: &[u8]) -> String {
             "this is PEM text, but `nieder kem` takes raw bytes"
         }
         _ if bytes.len() == 32 => {
-            "that is the length of a bare seed δ, or of a shared secret; `nieder kem keygen --seed` \
-             expands a seed to its keys"
+            "that is the length of a bare seed δ, or of a shared secret; `nieder kem keygen \
+             --seed-file` expands a seed to its keys"
         }
         _ if bytes.len() == 48 => {
             "that is the length of the bare seed in a record of known answers; `nieder kat generate \
