@@ -59,7 +59,7 @@ pub struct Mismatch {
     pub step: Option<Step>,
     /// Whether the record's secret key belongs to its public key and opens its ciphertext.
     pub consistent: Option<bool>,
-    /// 2 or 3, if the file is from that round of NIST's process.
+    /// 2 or 3, if the file or the program is from that round of NIST's process.
     pub round: Option<u8>,
 }
 

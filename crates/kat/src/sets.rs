@@ -27,6 +27,11 @@ impl Variant {
         Self { pc: set.name().contains("pc"), f: set.name().ends_with('f') }
     }
 
+    /// The set that rounds 2 and 3 of NIST's process meant by the name of `set`.
+    pub(crate) fn confirming(set: ParameterSet) -> ParameterSet {
+        Self { pc: true, ..Self::of(set) }.like(set)
+    }
+
     /// This variant of the code that `set` has.
     pub(crate) fn like(self, set: ParameterSet) -> ParameterSet {
         let code = set.name().trim_end_matches(char::is_alphabetic);

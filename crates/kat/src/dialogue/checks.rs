@@ -1,6 +1,8 @@
 //! The questions, and how their answers are judged. They are the same in every run.
 
-use nieder_kem::{ParameterSet, PublicKey};
+use std::ops::Range;
+
+use nieder_kem::{CompactKey, ParameterSet, PublicKey};
 
 use super::protocol::{Answer, Request};
 use super::report::{Report, Stop};
@@ -15,9 +17,12 @@ use crate::sets::{Variant, misfit, parameters};
 /// At least four draws in ten repeat a position, so a missing check for that shows in 99 runs of 100.
 const ENCAPSULATIONS: usize = 8;
 const DECAPSULATIONS: usize = 3;
+/// A secret of these lengths is judged as the start of one. It is too long to match by chance.
+const SHORT_SECRET: Range<usize> = 8..32;
 
 const OUR_KEY: &str = "exchange with nieder's key";
 const ITS_KEY: &str = "exchange with the program's key";
+const STRANGERS: &str = "pk and sk do not belong together";
 
 /// Sends a line to the program and returns the line that answers it. An error is the end of a
 /// sentence that starts with "the program".
@@ -27,7 +32,7 @@ type Verdict = Result<(), Box<Mismatch>>;
 /// Tests each operation of one set, until the program fails to answer.
 pub fn test(set: ParameterSet, ask: Ask) -> Report {
     let report = Report { set, groups: Vec::new(), notes: Vec::new(), stop: None };
-    let mut dialogue = Dialogue { set, ask, report };
+    let mut dialogue = Dialogue { set, ask, report, round: None };
     let stop = dialogue.run().err();
     Report { stop, ..dialogue.report }
 }
@@ -36,6 +41,8 @@ struct Dialogue<'a> {
     set: ParameterSet,
     ask: Ask<'a>,
     report: Report,
+    /// The earlier round of NIST's process that the lengths of its answers show.
+    round: Option<u8>,
 }
 
 /// One question: its kind, its name within the kind, and the request.
@@ -74,6 +81,18 @@ impl Dialogue<'_> {
         let question = Question("key pairs", &name, Request::Keygen { seed: seed.as_bytes() });
         let is_supported = self.expect_values(question, |[pk, sk], seeded| {
             let mut theirs = Values { count: 0, seed, pk, sk, ct: Vec::new(), ss: Vec::new() };
+            if theirs.sk.len() == set.round2_key_len() {
+                notes.push(
+                    "the program is of round 2, so its keys were only checked to belong together",
+                );
+                theirs.sk.rotate_left(parameters(set).n / 8);
+                theirs.sk.splice(..0, [0; CompactKey::LEN]);
+                if !Pair::new(set, &theirs).belongs(&Pair::new(set, ours)) {
+                    return Err(Mismatch::new(STRANGERS).into());
+                }
+                *its = Some(theirs);
+                return Ok(());
+            }
             if seeded {
                 return match (&theirs.pk, &theirs.sk) == (&ours.pk, &ours.sk) {
                     true => Ok(()),
@@ -86,8 +105,7 @@ impl Dialogue<'_> {
             if theirs != own {
                 if !Pair::new(set, &theirs).belongs(&Pair::new(set, &own)) {
                     let found = Departure::find(set, &theirs, &own).explain();
-                    let found =
-                        Mismatch { message: "pk and sk do not belong together".into(), ..found };
+                    let found = Mismatch { message: STRANGERS.into(), ..found };
                     return Err(found.note("the seed for this comparison is the δ in sk").into());
                 }
                 notes.push("its secret key is not the one that the δ in it gives");
@@ -107,7 +125,7 @@ impl Dialogue<'_> {
             let question = Question(kind, &name, Request::Encap { pk: &key.pk });
             let is_supported = self.expect_values(question, |[ct, ss], _| {
                 sent.push(ct.clone());
-                if key.decapsulate(Fast, set, &ct).is_some_and(|ours| ours[..] == ss) {
+                if key.decapsulate(Fast, set, &ct).is_some_and(|ours| ours.starts_with(&ss)) {
                     return Ok(());
                 }
                 let finding = diagnose::own_encapsulation(&Pair::new(set, key), &ct, &ss);
@@ -127,13 +145,14 @@ impl Dialogue<'_> {
     fn decap(&mut self, kind: &'static str, key: &Values) -> Result<bool, Stop> {
         let public = PublicKey::from_bytes(self.set, &key.pk).expect("the pair is sound");
         let (pair, mut rng) = (Pair::new(self.set, key), Drbg::new(&[0; SEED_LEN]));
+        let sk = self.encoded(&key.sk);
         for number in 1..=DECAPSULATIONS {
             let (name, (ct, ss)) = (format!("ciphertext {number}"), public.encapsulate(&mut rng));
             let ct = ct.as_bytes();
-            let question = Question(kind, &name, Request::Decap { sk: &key.sk, ct });
-            if !self.expect_values(question, |[found], _| {
-                secret(&pair, ct, None, ss.as_bytes(), &found)
-            })? {
+            let question = Question(kind, &name, Request::Decap { sk: &sk, ct });
+            if !self
+                .expect_values(question, |[found], _| secret(&pair, ct, ss.as_bytes(), &found))?
+            {
                 return Ok(number > 1);
             }
         }
@@ -150,12 +169,12 @@ impl Dialogue<'_> {
         all.sort_by_key(|(_, origin)| origin.kind);
         for ((key, pair, case), origin) in all {
             let name = format!("test {} ({})", case.id, case.comment);
-            let request = Request::Decap { sk: &key.sk, ct: &case.ct };
+            let request = Request::Decap { sk: &self.encoded(&key.sk), ct: &case.ct };
             let question = Question(origin.kind.names().1, &name, request);
             match &case.ss {
-                Some(ss) => self.expect_values(question, |[found], _| {
-                    secret(pair, &case.ct, origin.errors.as_deref(), ss, &found)
-                })?,
+                Some(ss) => {
+                    self.expect_values(question, |[found], _| secret(pair, &case.ct, ss, &found))?
+                }
                 None => self.expect_error(question)?,
             };
         }
@@ -176,41 +195,82 @@ impl Dialogue<'_> {
         Ok(())
     }
 
-    /// `judge` gets values of the right lengths, and whether the seed was taken.
+    /// A secret key as the program stores it. Round 2 had no δ and c, and put s first.
+    fn encoded(&self, sk: &[u8]) -> Vec<u8> {
+        let (rest, s) = sk.split_at(sk.len() - parameters(self.set).n / 8);
+        if self.round == Some(2) { [s, &rest[CompactKey::LEN..]].concat() } else { sk.into() }
+    }
+
+    /// `judge` gets the values, and whether the seed was taken. They have the right lengths, but for
+    /// a secret that is cut short and a secret key of round 2.
     fn expect_values<const N: usize>(
         &mut self,
         question: Question,
         judge: impl FnOnce([Vec<u8>; N], bool) -> Verdict,
     ) -> Result<bool, Stop> {
-        let (set, outputs) = (self.set, question.2.outputs(self.set));
-        self.put(question, |answer| {
+        let (set, request) = (self.set, question.2);
+        let (today, mut round, mut cut) = (Variant::confirming(set), self.round, None);
+        let is_supported = self.put(question, |answer| {
             let (values, seeded) = answer.map_err(|words| {
                 Mismatch::new(format!(
                     "the input is well formed, but the answer is an error: {words}"
                 ))
             })?;
-            for ((name, len), value) in outputs.into_iter().zip(&values) {
-                if let Some(why) = misfit(value, set, len) {
-                    let message = format!("{name} {why}");
-                    return Err(Mismatch { field: Some(name), ..Mismatch::new(message) }.into());
+            let mut short = None;
+            for ((name, len), value) in request.outputs(set).into_iter().zip(&values) {
+                let Some(why) = misfit(value, set, len) else { continue };
+                let wrong = Mismatch { field: Some(name), ..Mismatch::new(format!("{name} {why}")) };
+                match (name, value.len()) {
+                    ("sk", len) if len == set.round2_key_len() => round = Some(2),
+                    ("ct", len) if len == today.ciphertext_len() => round = Some(3),
+                    ("ss", len) if SHORT_SECRET.contains(&len) => short = Some(wrong),
+                    _ => return Err(wrong.into()),
                 }
             }
-            judge(values.try_into().expect("each operation is judged by its outputs"), seeded)
-        })
+            if let Some(number) = round.filter(|_| set != today) {
+                let message = format!(
+                    "the program is of round {number}, whose {set} is {today} today: give --set {today}"
+                );
+                return Err(Mismatch { round, ..Mismatch::new(message) }.into());
+            }
+            judge(values.try_into().expect("each operation is judged by its outputs"), seeded)?;
+            cut = short.map(|wrong| wrong.note("it is right, and only cut short"));
+            Ok(())
+        })?;
+        self.round = round;
+        // It fails only once, so that it hides no other fault.
+        if let Some(cut) = cut {
+            self.report.group(request.op(), "length of the secret").failures = vec![cut];
+        }
+        Ok(is_supported)
     }
 
     fn expect_error(&mut self, question: Question) -> Result<bool, Stop> {
-        let message = "the input is malformed, so the answer must be an error";
-        self.put(question, |answer| answer.map_or(Ok(()), |_| Err(Mismatch::new(message).into())))
+        self.put(question, |answer| {
+            let Some(ss) = answer.ok().and_then(|(mut values, _)| values.pop()) else {
+                return Ok(());
+            };
+            let digits = faster_hex::hex_string(&ss[..ss.len().min(32)]);
+            let note = match ss.len() > 1 && ss.iter().all(|&byte| byte == ss[0]) {
+                true => format!("DANGEROUS: ss is the constant {digits}, which anyone can guess"),
+                false => format!("it gives ss = {digits}"),
+            };
+            let wrong = Mismatch::new("the input is malformed, so the answer must be an error");
+            Err(wrong.note(note).into())
+        })
     }
 
     /// Asks, counts the verdict, and returns whether the program took the question.
     fn put(
         &mut self,
         Question(kind, name, request): Question,
-        judge: impl FnOnce(Result<(Vec<Vec<u8>>, bool), String>) -> Verdict,
+        judge: impl FnOnce(Answer) -> Verdict,
     ) -> Result<bool, Stop> {
         let (set, op) = (self.set, request.op());
+        // A program of an earlier round means another set by this name, and has been told so.
+        if self.round.is_some() && set != Variant::confirming(set) {
+            return Ok(false);
+        }
         let answer = (self.ask)(request.line(set)).and_then(|line| request.answer(set, &line));
         let answer = answer.map_err(|cause| Stop {
             cause,
@@ -219,15 +279,11 @@ impl Dialogue<'_> {
             request: request.shown(set),
         })?;
         let group = self.report.group(op, kind);
-        let verdict = match answer {
-            Answer::Unsupported => {
-                group.unsupported += 1;
-                return Ok(false);
-            }
-            Answer::Error(words) => judge(Err(words)),
-            Answer::Values { values, seeded } => judge(Ok((values, seeded))),
+        let Some(answer) = answer else {
+            group.unsupported += 1;
+            return Ok(false);
         };
-        match verdict {
+        match judge(answer) {
             Ok(()) => group.passed += 1,
             Err(found) => group
                 .failures
@@ -237,17 +293,11 @@ impl Dialogue<'_> {
     }
 }
 
-fn secret(
-    key: &Pair,
-    ct: &[u8],
-    errors: Option<&[usize]>,
-    expected: &[u8; 32],
-    found: &[u8],
-) -> Verdict {
-    if found == expected {
+fn secret(key: &Pair, ct: &[u8], expected: &[u8; 32], found: &[u8]) -> Verdict {
+    if expected.starts_with(found) {
         return Ok(());
     }
-    let notes = diagnose::decapsulation(key, ct, errors, expected, found);
+    let notes = diagnose::decapsulation(key, ct, expected, found);
     Err(Mismatch { field: Some("ss"), notes, ..Mismatch::new("ss is wrong") }.into())
 }
 

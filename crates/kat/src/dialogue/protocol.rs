@@ -15,16 +15,9 @@ pub(super) enum Request<'a> {
     Decap { sk: &'a [u8], ct: &'a [u8] },
 }
 
-pub(super) enum Answer {
-    Unsupported,
-    /// The program's own words, escaped.
-    Error(String),
-    /// The values come in the order of [`Request::outputs`], and may have any length.
-    Values {
-        values: Vec<Vec<u8>>,
-        seeded: bool,
-    },
-}
+/// The values, in the order of [`Request::outputs`] and of any length, and whether the seed was
+/// taken. An error is the program's own words, escaped.
+pub(super) type Answer = Result<(Vec<Vec<u8>>, bool), String>;
 
 /// Other keys are left to the program's own use.
 #[derive(Deserialize)]
@@ -78,8 +71,8 @@ impl Request<'_> {
         format!(r#"{{"op": "{}", "set": "{set}"{fields}}}"#, self.op())
     }
 
-    /// An error is the end of a sentence that starts with "the program".
-    pub(super) fn answer(self, set: ParameterSet, line: &[u8]) -> Result<Answer, String> {
+    /// `None` if the request is unsupported. An error ends a sentence that starts with "the program".
+    pub(super) fn answer(self, set: ParameterSet, line: &[u8]) -> Result<Option<Answer>, String> {
         let line = Line { number: 0, bytes: line }.trimmed();
         let fields = serde_json::from_slice(line).ok().filter(|_| line.starts_with(b"{"));
         let Some(Fields { unsupported, error, seeded, pk, sk, ct, ss }) = fields else {
@@ -92,12 +85,11 @@ impl Request<'_> {
             });
         };
         if unsupported == Some(true) {
-            return Ok(Answer::Unsupported);
+            return Ok(None);
         }
         if let Some(error) = error {
-            return Ok(Answer::Error(escape(String::from_iter(
-                error.chars().take(MAX_ERROR_CHARS),
-            ))));
+            let words = String::from_iter(error.chars().take(MAX_ERROR_CHARS));
+            return Ok(Some(Err(escape(words))));
         }
         let given = [("pk", pk), ("sk", sk), ("ct", ct), ("ss", ss)];
         let values = self.outputs(set).into_iter().map(|(name, _)| {
@@ -109,9 +101,6 @@ impl Request<'_> {
                 format!("answered with a `{name}` that is not bytes in hex: {}", excerpt(digits))
             })
         });
-        Ok(Answer::Values {
-            values: values.collect::<Result<_, _>>()?,
-            seeded: seeded != Some(false),
-        })
+        Ok(Some(Ok((values.collect::<Result<_, _>>()?, seeded != Some(false)))))
     }
 }

@@ -115,8 +115,7 @@ impl Check<'_> {
                     why.map(|why| in_case(case, ss, &why).in_this_build())
                 }
                 (_, Some(found), true) => {
-                    let explain =
-                        |right| diagnose::decapsulation(&pair, &case.ct, None, right, &found);
+                    let explain = |right| diagnose::decapsulation(&pair, &case.ct, right, &found);
                     let why = format!("is not what {set} decapsulates from {sk} and {ct}");
                     let notes = secrets[0].map(explain).unwrap_or_default();
                     Some(Mismatch { notes, ..in_case(case, ss, &why) })

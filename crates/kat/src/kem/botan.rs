@@ -112,8 +112,7 @@ fn check(fields: &Fields, set: ParameterSet, ours: &Values, by: Implementation) 
             return wrong(ct_field, "has a padding bit set".into(), None, vec![]);
         };
         if found != expected {
-            let notes =
-                diagnose::decapsulation(&Pair::new(set, ours), &ct, None, &expected, &found);
+            let notes = diagnose::decapsulation(&Pair::new(set, ours), &ct, &expected, &found);
             return wrong(ss_field, differs(), None, notes);
         }
     }

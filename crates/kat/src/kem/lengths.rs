@@ -1,6 +1,6 @@
 //! Which set a record is of, and from which round of NIST's process, as far as its lengths tell.
 
-use nieder_kem::{CompactKey, ParameterSet};
+use nieder_kem::ParameterSet;
 
 use super::values::Values;
 use crate::error::Mismatch;
@@ -30,7 +30,7 @@ pub(super) fn likely(record: &Values) -> Vec<ParameterSet> {
 
 /// Today's name for `named`, if the record has the lengths that round 3 gave that name.
 pub(super) fn round_3(record: &Values, named: ParameterSet) -> Option<ParameterSet> {
-    let today = Variant { pc: true, ..Variant::of(named) }.like(named);
+    let today = Variant::confirming(named);
     (today != named && fit(record, today) == 3).then_some(today)
 }
 
@@ -42,8 +42,7 @@ pub(super) fn round_3_note(today: ParameterSet) -> String {
 /// Round 2 stored neither δ nor c, and its ciphertexts were those of today's `pc` sets.
 pub(super) fn round_2(record: &Values) -> Option<Mismatch> {
     let set = ParameterSet::ALL.iter().find(|set| {
-        record.pk.len() == set.public_key_len()
-            && record.sk.len() + CompactKey::LEN == set.secret_key_len()
+        record.pk.len() == set.public_key_len() && record.sk.len() == set.round2_key_len()
     })?;
     let message = format!(
         "this is a round 2 file, which cannot be verified: sk has {} bytes, 40 fewer than {set} has",

@@ -1,7 +1,7 @@
 //! The questions of `nieder kat test`, put to implementations that are right or wrong in one way.
 
 use nieder_kat::internal::{Report, test};
-use nieder_kem::{Ciphertext, PublicKey, SecretKey};
+use nieder_kem::{Ciphertext, PreparedKey, PublicKey, SecretKey};
 use nieder_reference::bits;
 use serde_json::{Value, json};
 
@@ -131,6 +131,76 @@ fn a_decoder_that_takes_any_low_weight_fails_just_those_cases() {
 }
 
 #[test]
+fn a_secret_that_is_cut_short_fails_once_and_hides_no_decoder_that_checks_nothing() {
+    let p = Parameters::named("mceliece348864f").unwrap();
+    let report = run(McEliece348864f, "encap decap", |request, answer| {
+        let mut ss = bytes(&answer["ss"]);
+        if request["op"] == "decap" {
+            let code = PrivateKey::from_bytes(&p, &bytes(&request["sk"])).unwrap().code(&p);
+            let ct = bytes(&request["ct"]);
+            let syndrome = code.syndrome_polynomial(&bits::from_bytes_lsb(&ct));
+            let e = bits::vector(p.n, &code.roots(&code.locator(&syndrome)));
+            ss = shake::<32>(&[&[1], &bits::to_bytes_lsb(&e), &ct]).into();
+        }
+        answer["ss"] = hex::encode(&ss[..16]).into();
+    });
+    let lengths = ["encap length of the secret", "decap length of the secret"];
+    let kinds =
+        ["weight below t", "weight above t", "errors outside the support", "arbitrary syndromes"];
+    assert_eq!(failed(&report)[..2], lengths);
+    assert_eq!(failed(&report)[2..], kinds.map(|kind| format!("decap {kind}")));
+    for group in &report.groups {
+        match &group.failures[..] {
+            [cut] if group.kind == "length of the secret" => says(cut, "only cut short"),
+            all => all.iter().for_each(|found| says(found, "the hash of the decoded vector, of")),
+        }
+    }
+}
+
+#[test]
+fn a_program_of_an_earlier_round_fails_once_under_its_old_name() {
+    for round in [2, 3] {
+        let report = run(McEliece348864f, "keygen encap decap", |request, right| {
+            *right = answer(SET, request, &mut Drbg::new(&[0; 48])).unwrap();
+            if round == 2 && request["op"] == "keygen" {
+                right["sk"] = round_2(&right["sk"]);
+            }
+        });
+        let failures = Vec::from_iter(report.groups.iter().flat_map(|group| &group.failures));
+        assert!(failures.len() == 1 && failures[0].round == Some(round));
+        says(failures[0], &format!("round {round}, whose mceliece348864f is"));
+        says(failures[0], "give --set mceliece348864pcf");
+    }
+}
+
+fn round_2(sk: &Value) -> Value {
+    hex::encode([&bytes(sk)[S..], &bytes(sk)[G..S]].concat()).into()
+}
+
+#[test]
+fn a_program_of_round_2_is_tested_with_keys_in_its_own_form() {
+    let program = |request: &Value, answer: &mut Value| {
+        if request["op"] == "keygen" {
+            answer["sk"] = round_2(&answer["sk"]);
+        } else if request["op"] == "decap" {
+            let key = PreparedKey::from_round2(SET, &bytes(&request["sk"])).unwrap();
+            let ss = key.decapsulate(&Ciphertext::from_bytes(SET, &bytes(&request["ct"])).unwrap());
+            *answer = json!({"ss": hex::encode(ss.unwrap().as_bytes())});
+        }
+    };
+    let report = run(SET, "keygen decap", program);
+    assert_eq!(failed(&report), [""; 0]);
+    assert_eq!(report.groups.iter().filter(|group| group.passed > 0).count(), 10);
+    says(&report.notes[0], "round 2");
+
+    let report = run(SET, "keygen", |request, answer| {
+        program(request, answer);
+        edit(&mut answer["pk"], |pk| pk[0] ^= 1);
+    });
+    every_failure_says(&report, "do not belong together");
+}
+
+#[test]
 fn a_wrong_rejection_is_told_from_a_rejection_with_the_wrong_prefix() {
     let report = run(McEliece348864f, "decap", |request, answer| {
         let (sk, ct) = (bytes(&request["sk"]), bytes(&request["ct"]));
@@ -152,11 +222,17 @@ fn a_wrong_rejection_is_told_from_a_rejection_with_the_wrong_prefix() {
 #[test]
 #[ignore = "a large set; tools/adapters/check has the passing case"]
 fn padding_that_is_ignored_fails() {
-    let report = run(McEliece6960119f, "encap decap", |_, answer| {
+    let report = run(McEliece6960119f, "encap decap", |request, answer| {
         if answer["error"].is_string() {
-            *answer = json!({"ct": "00".repeat(194), "ss": "00".repeat(32)});
+            let ss = if request["op"] == "decap" { "ff".repeat(32) } else { "0123".repeat(16) };
+            *answer = json!({"ct": "00".repeat(194), "ss": ss});
         }
     });
+    for group in report.groups.iter().filter(|group| !group.failures.is_empty()) {
+        let words =
+            if group.op == "decap" { "the constant ffffffff" } else { "gives ss = 01230123" };
+        group.failures.iter().for_each(|found| says(found, words));
+    }
     let kinds = ["decap padding bits of the ciphertext", "encap padding bits of the public key"];
     assert_eq!(failed(&report), kinds);
     every_failure_says(&report, "the answer must be an error");

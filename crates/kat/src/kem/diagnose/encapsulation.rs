@@ -62,44 +62,37 @@ pub(crate) fn own_encapsulation(key: &Pair, ct: &[u8], ss: &[u8]) -> Finding {
     slip.unwrap_or_else(|| undecodable(key, syndrome))
 }
 
-/// Notes on a decapsulation of `ct` that gave `found`. `errors` are those that `ct` was made from,
-/// if they are known.
+/// Notes on a decapsulation of `ct` that gave `found`, which may be cut short too.
 pub(crate) fn decapsulation(
     key: &Pair,
     ct: &[u8],
-    errors: Option<&[usize]>,
     expected: &[u8; 32],
     found: &[u8],
 ) -> Vec<String> {
     let parts = key.split(ct);
     let rejection = Input::new(0, "s", key.part(Part::Rejection)).then(parts);
-    let errors = errors.map(Vec::from).or_else(|| key.decode(parts.0));
-    let e = errors.as_ref().map(|errors| key.pack(errors));
-    let acceptance = e.as_ref().map(|e| Input::new(1, "e", e).then(parts));
+    let (roots, _) = key.roots(parts.0);
+    let e = key.pack(&roots);
+    let gives = |prefix, e: &[u8]| Input::new(prefix, "e", e).then(parts).hash().starts_with(found);
+    // A decoder that mistakes the weight gains or loses the root zero.
+    let zero = key.pack(key.key.alpha.iter().position(|&alpha| alpha == 0).as_slice());
+    let flipped = Vec::from_iter(e.iter().zip(zero).map(|(e, zero)| e ^ zero));
 
+    let accepts =
+        "it accepts a ciphertext that it must reject: ss is the hash of the decoded vector";
     let detail = if rejection.hash() != *expected {
-        match rejection.hash() == found {
+        match rejection.hash().starts_with(found) {
             true => Some("it rejects a ciphertext that it must accept".into()),
-            false => acceptance.and_then(|input| input.slip("ss", found)),
+            false => Input::new(1, "e", &e).then(parts).slip("ss", found),
         }
+    } else if gives(1, &e) {
+        Some(format!("{accepts}, of weight {}", roots.len()))
+    } else if gives(1, &flipped) {
+        Some(format!("{accepts}, with the zero element's bit flipped"))
+    } else if gives(0, &e) || gives(0, &flipped) {
+        Some("it rejects the ciphertext, but hashes e in place of s".into())
     } else {
-        let accepts = "it accepts a ciphertext that it must reject";
-        let by_errors = errors.zip(acceptance).and_then(|(errors, input)| {
-            // A decoder that mistakes the weight gains or loses the root zero.
-            let zero = key.key.alpha.iter().position(|&alpha| alpha == 0)?;
-            let zero = key.pack(&[zero]);
-            let toggled = Vec::from_iter(input.value.iter().zip(zero).map(|(e, zero)| e ^ zero));
-            if input.hash() == found {
-                Some(format!("{accepts}: ss is the hash of this e, of weight {}", errors.len()))
-            } else if (Input { value: &toggled, ..input }).hash() == found {
-                Some(format!("{accepts}: ss is the hash of e with the zero element's bit flipped"))
-            } else if (Input { prefix: 0, ..input }).hash() == found {
-                Some("it rejects the ciphertext, but hashes e in place of s".into())
-            } else {
-                None
-            }
-        });
-        by_errors.or_else(|| rejection.slip("the ss of a rejection", found))
+        rejection.slip("the ss of a rejection", found)
     };
     detail.into_iter().chain(around("ss", expected, found)).collect()
 }

@@ -76,12 +76,18 @@ impl<'a> Pair<'a> {
         bits::from_bytes_lsb(syndrome)[self.p.mt()..].contains(&true)
     }
 
-    /// The positions of at most t errors that have this syndrome.
-    pub(super) fn decode(&self, syndrome: &[u8]) -> Option<Vec<usize>> {
+    /// The positions that a decoder finds before it checks anything, and whether they have this syndrome.
+    pub(super) fn roots(&self, syndrome: &[u8]) -> (Vec<usize>, bool) {
         let code = self.key.code(&self.p);
         let sum = code.syndrome_polynomial(&bits::from_bytes_lsb(syndrome));
         let errors = code.roots(&code.locator(&sum));
         let fits = code.syndrome_polynomial(&bits::vector(self.p.n, &errors)) == sum;
+        (errors, fits)
+    }
+
+    /// The positions of at most t errors that have this syndrome.
+    pub(super) fn decode(&self, syndrome: &[u8]) -> Option<Vec<usize>> {
+        let (errors, fits) = self.roots(syndrome);
         (fits && !self.has_padding(syndrome)).then_some(errors)
     }
 
