@@ -1,6 +1,5 @@
 //! Why a file of answers was not verified.
 
-use std::cmp::Ordering;
 use std::{fmt, io};
 
 use nieder_kem::ParameterSet;
@@ -100,14 +99,15 @@ impl fmt::Display for Mismatch {
 }
 
 /// What a record is made of. Steps sort in the order in which a record holds them.
-// A program can see a variant's number with `as`, so new ones go last.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Step {
     /// The 48 bytes that NIST's generator gives each record.
     Seeds,
     /// δ, the seed that key generation accepts.
     Delta,
+    /// The hash that expands δ.
+    Prg,
     /// c, which tells an `f` set from a plain one.
     ColumnSelection,
     /// g.
@@ -120,14 +120,12 @@ pub enum Step {
     PublicMatrix,
     /// e.
     ErrorVector,
+    /// The syndrome of e, as the ciphertext holds it.
+    Syndrome,
     /// The hash of e in a `pc` ciphertext.
     Confirmation,
     /// K.
     SharedSecret,
-    /// The hash that expands δ.
-    Prg,
-    /// The syndrome of e, as the ciphertext holds it.
-    Syndrome,
     /// The bytes of a whole secret key or ciphertext, whose value is right.
     Encoding,
 }
@@ -135,43 +133,31 @@ pub enum Step {
 impl Step {
     /// A name for scripts, such as `control-bits`.
     pub fn name(self) -> &'static str {
-        self.row().1
+        self.names().0
     }
 
-    /// Its place in the order, its name for scripts, and its name for people.
-    fn row(self) -> (u8, &'static str, &'static str) {
+    /// Its name for scripts, and its name for people.
+    fn names(self) -> (&'static str, &'static str) {
         match self {
-            Self::Seeds => (0, "seeds", "the generator's seeds"),
-            Self::Delta => (1, "delta", "δ (delta)"),
-            Self::Prg => (2, "prg", "the PRG, which expands δ"),
-            Self::ColumnSelection => (3, "column-selection", "the column selection"),
-            Self::GoppaPolynomial => (4, "g", "the Goppa polynomial g"),
-            Self::ControlBits => (5, "control-bits", "the control bits"),
-            Self::RejectionString => (6, "s", "the rejection string s"),
-            Self::PublicMatrix => (7, "public-matrix", "the public matrix"),
-            Self::ErrorVector => (8, "error-vector", "the error vector"),
-            Self::Syndrome => (9, "syndrome", "the syndrome"),
-            Self::Confirmation => (10, "confirmation", "the confirmation"),
-            Self::SharedSecret => (11, "shared-secret", "the shared secret"),
-            Self::Encoding => (12, "encoding", "the encoding as bytes"),
+            Self::Seeds => ("seeds", "the generator's seeds"),
+            Self::Delta => ("delta", "δ (delta)"),
+            Self::Prg => ("prg", "the PRG, which expands δ"),
+            Self::ColumnSelection => ("column-selection", "the column selection"),
+            Self::GoppaPolynomial => ("g", "the Goppa polynomial g"),
+            Self::ControlBits => ("control-bits", "the control bits"),
+            Self::RejectionString => ("s", "the rejection string s"),
+            Self::PublicMatrix => ("public-matrix", "the public matrix"),
+            Self::ErrorVector => ("error-vector", "the error vector"),
+            Self::Syndrome => ("syndrome", "the syndrome"),
+            Self::Confirmation => ("confirmation", "the confirmation"),
+            Self::SharedSecret => ("shared-secret", "the shared secret"),
+            Self::Encoding => ("encoding", "the encoding as bytes"),
         }
-    }
-}
-
-impl Ord for Step {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.row().0.cmp(&other.row().0)
-    }
-}
-
-impl PartialOrd for Step {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
     }
 }
 
 impl fmt::Display for Step {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.row().2)
+        f.write_str(self.names().1)
     }
 }

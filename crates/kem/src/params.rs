@@ -1,6 +1,6 @@
 //! The 20 parameter sets, and the sizes that follow from them.
 
-use core::{cmp::Ordering, fmt};
+use core::fmt;
 
 use nieder_secret::Buffer;
 
@@ -82,17 +82,17 @@ const N6960: Code = Code::new(13, 6960, 119, &[(8, 1), (0, 1)]);
 const N8192: Code = Code::new(13, 8192, 128, &[(7, 1), (2, 1), (1, 1), (0, 1)]);
 
 macro_rules! parameter_sets {
-    ($($number:literal $set:ident $name:literal $code:ident pc: $pc:literal f: $f:literal;)*) => {
+    ($($set:ident $name:literal $code:ident pc: $pc:literal f: $f:literal;)*) => {
         /// A standard parameter set.
         ///
         /// The digits are the code's length and its number of errors. An `f` set generates keys
         /// faster than the plain set, and is otherwise the same. A `pc` set adds a 32-byte
         /// confirmation of the error vector to each ciphertext. Sets sort as [`ALL`](Self::ALL) lists
         /// them.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum ParameterSet {
-            $(#[doc = concat!("`", $name, "`")] $set = $number,)*
+            $(#[doc = concat!("`", $name, "`")] $set,)*
         }
 
         impl ParameterSet {
@@ -120,28 +120,27 @@ macro_rules! parameter_sets {
     };
 }
 
-// A program can see the numbers with `as`, so a set keeps its number.
 parameter_sets! {
-    0  McEliece348864     "mceliece348864"     N3488 pc: false f: false;
-    1  McEliece348864f    "mceliece348864f"    N3488 pc: false f: true;
-    18 McEliece348864pc   "mceliece348864pc"   N3488 pc: true  f: false;
-    19 McEliece348864pcf  "mceliece348864pcf"  N3488 pc: true  f: true;
-    2  McEliece460896     "mceliece460896"     N4608 pc: false f: false;
-    3  McEliece460896f    "mceliece460896f"    N4608 pc: false f: true;
-    4  McEliece460896pc   "mceliece460896pc"   N4608 pc: true  f: false;
-    5  McEliece460896pcf  "mceliece460896pcf"  N4608 pc: true  f: true;
-    6  McEliece6688128    "mceliece6688128"    N6688 pc: false f: false;
-    7  McEliece6688128f   "mceliece6688128f"   N6688 pc: false f: true;
-    8  McEliece6688128pc  "mceliece6688128pc"  N6688 pc: true  f: false;
-    9  McEliece6688128pcf "mceliece6688128pcf" N6688 pc: true  f: true;
-    10 McEliece6960119    "mceliece6960119"    N6960 pc: false f: false;
-    11 McEliece6960119f   "mceliece6960119f"   N6960 pc: false f: true;
-    12 McEliece6960119pc  "mceliece6960119pc"  N6960 pc: true  f: false;
-    13 McEliece6960119pcf "mceliece6960119pcf" N6960 pc: true  f: true;
-    14 McEliece8192128    "mceliece8192128"    N8192 pc: false f: false;
-    15 McEliece8192128f   "mceliece8192128f"   N8192 pc: false f: true;
-    16 McEliece8192128pc  "mceliece8192128pc"  N8192 pc: true  f: false;
-    17 McEliece8192128pcf "mceliece8192128pcf" N8192 pc: true  f: true;
+    McEliece348864     "mceliece348864"     N3488 pc: false f: false;
+    McEliece348864f    "mceliece348864f"    N3488 pc: false f: true;
+    McEliece348864pc   "mceliece348864pc"   N3488 pc: true  f: false;
+    McEliece348864pcf  "mceliece348864pcf"  N3488 pc: true  f: true;
+    McEliece460896     "mceliece460896"     N4608 pc: false f: false;
+    McEliece460896f    "mceliece460896f"    N4608 pc: false f: true;
+    McEliece460896pc   "mceliece460896pc"   N4608 pc: true  f: false;
+    McEliece460896pcf  "mceliece460896pcf"  N4608 pc: true  f: true;
+    McEliece6688128    "mceliece6688128"    N6688 pc: false f: false;
+    McEliece6688128f   "mceliece6688128f"   N6688 pc: false f: true;
+    McEliece6688128pc  "mceliece6688128pc"  N6688 pc: true  f: false;
+    McEliece6688128pcf "mceliece6688128pcf" N6688 pc: true  f: true;
+    McEliece6960119    "mceliece6960119"    N6960 pc: false f: false;
+    McEliece6960119f   "mceliece6960119f"   N6960 pc: false f: true;
+    McEliece6960119pc  "mceliece6960119pc"  N6960 pc: true  f: false;
+    McEliece6960119pcf "mceliece6960119pcf" N6960 pc: true  f: true;
+    McEliece8192128    "mceliece8192128"    N8192 pc: false f: false;
+    McEliece8192128f   "mceliece8192128f"   N8192 pc: false f: true;
+    McEliece8192128pc  "mceliece8192128pc"  N8192 pc: true  f: false;
+    McEliece8192128pcf "mceliece8192128pcf" N8192 pc: true  f: true;
 }
 
 impl ParameterSet {
@@ -169,19 +168,6 @@ impl ParameterSet {
     /// `Debug` for a key of this set, whose bytes are either secret or a megabyte.
     pub(crate) fn debug_key(self, f: &mut fmt::Formatter<'_>, name: &str) -> fmt::Result {
         f.debug_struct(name).field("set", &self).finish_non_exhaustive()
-    }
-}
-
-impl Ord for ParameterSet {
-    fn cmp(&self, other: &Self) -> Ordering {
-        let key = |set: &Self| (set.code().n, set.has_confirmation(), set.is_semi_systematic());
-        key(self).cmp(&key(other))
-    }
-}
-
-impl PartialOrd for ParameterSet {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
     }
 }
 

@@ -211,9 +211,7 @@ fn names_parse_in_either_case() {
 }
 
 #[test]
-fn sets_keep_their_numbers_and_sort_by_size() {
-    let numbers = ParameterSet::ALL.iter().map(|&set| set as u8);
-    assert!(numbers.eq([0, 1, 18, 19].into_iter().chain(2..18)));
+fn sets_sort_by_size() {
     assert!(ParameterSet::ALL.is_sorted_by(|a, b| a < b));
     assert!(ParameterSet::ALL.is_sorted_by_key(|set| set.public_key_len()));
 }
