@@ -9,7 +9,7 @@ use nieder_kem::ParameterSet;
 use nieder_stream::excerpt;
 use shake::{ExtendableOutput, Shake256, Update};
 
-use super::diagnose::{self, Finding, Pair};
+use super::diagnose::{self, Pair};
 use super::values::Values;
 use crate::compare::{Slip, around};
 use crate::error::{Error, Mismatch, Result};
@@ -70,12 +70,11 @@ fn set_of(section: &[u8]) -> Result<ParameterSet> {
 }
 
 fn check(fields: &Fields, set: ParameterSet, ours: &Values, by: Implementation) -> Result<()> {
-    let wrong = |field, why: String, finding: Option<Finding>, notes| -> Result<()> {
+    let wrong = |field, why: &str, notes| {
         let mismatch = Mismatch::in_record(ours.count, Some(field), &format!("{field} {why}"));
-        let mismatch = Mismatch { set: Some(set), notes, ..mismatch };
-        Err(finding.into_iter().fold(mismatch, |mismatch, found| found.add_to(mismatch)).into())
+        Mismatch { set: Some(set), notes, ..mismatch }
     };
-    let differs = || format!("is not what {set} gives for this seed");
+    let differs = format!("is not what {set} gives for this seed");
     let ciphertext = |digits: &[u8]| {
         let ct = rsp::bytes(digits)?;
         misfit(&ct, set, set.ciphertext_len()).map_or(Ok(ct), Err)
@@ -90,18 +89,14 @@ fn check(fields: &Fields, set: ParameterSet, ours: &Values, by: Implementation) 
                 let mut notes = Vec::from_iter(slip.map(|slip| slip.in_words(field)));
                 notes.extend(around(field, &digest(key), &found));
                 let why = format!("is not the hash of the key that {set} gives for this seed");
-                return wrong(field, why, None, notes);
+                return Err(wrong(field, &why, notes).into());
             }
         }
         let (ct, ss) = (fields.value("ct", ciphertext)?, fields.value("ss", rsp::fixed::<32>)?);
         if ct != ours.ct || ss[..] != ours.ss {
             let finding = diagnose::known_encapsulation(&Pair::new(set, ours), ours, &ct, &ss);
-            return wrong(
-                if ct == ours.ct { "ss" } else { "ct" },
-                differs(),
-                Some(finding),
-                vec![],
-            );
+            let field = if ct == ours.ct { "ss" } else { "ct" };
+            return Err(finding.add_to(wrong(field, &differs, vec![])).into());
         }
         ours.check_decapsulation(by, set)?;
     }
@@ -109,11 +104,11 @@ fn check(fields: &Fields, set: ParameterSet, ours: &Values, by: Implementation) 
         let ct = fields.value(ct_field, ciphertext)?;
         let found: [u8; 32] = fields.value(ss_field, rsp::fixed)?;
         let Some(expected) = ours.decapsulate(by, set, &ct) else {
-            return wrong(ct_field, "has a padding bit set".into(), None, vec![]);
+            return Err(wrong(ct_field, "has a padding bit set", vec![]).into());
         };
         if found != expected {
             let notes = diagnose::decapsulation(&Pair::new(set, ours), &ct, &expected, &found);
-            return wrong(ss_field, differs(), None, notes);
+            return Err(wrong(ss_field, &differs, notes).into());
         }
     }
     Ok(())

@@ -17,10 +17,6 @@ fn fit(record: &Values, set: ParameterSet) -> usize {
     pairs.filter(|((_, value), len)| value.len() == *len).count()
 }
 
-fn fits(record: &Values, set: ParameterSet) -> bool {
-    fit(record, set) == record.answers().take(3).count()
-}
-
 /// The sets that fit most of the record's lengths, so that one damaged field is still named.
 pub(super) fn likely(record: &Values) -> Vec<ParameterSet> {
     let sets = || ParameterSet::ALL.iter().copied();
@@ -61,7 +57,8 @@ pub(super) fn wrong_length(record: &Values, set: ParameterSet) -> Option<Mismatc
         pairs.find_map(|((name, value), len)| Some((name, misfit(value, set, len)?)))?;
     let mut mismatch = Mismatch::in_record(record.count, Some(name), &format!("{name} {why}"));
     let others = likely(record);
-    if !fits(record, set) && others.iter().any(|&other| fits(record, other)) {
+    let fits = |set| fit(record, set) == record.answers().take(3).count();
+    if !fits(set) && others.iter().any(|&other| fits(other)) {
         mismatch = mismatch.note(format!("the lengths are those of {}", either(&others)));
     }
     Some(Mismatch { set: Some(set), ..mismatch })

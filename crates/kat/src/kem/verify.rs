@@ -140,7 +140,7 @@ fn reproducing(
     let departures = (departures.iter())
         .map(|(set, ours)| (ours.pk == record.pk, Departure::find(*set, record, ours)));
     let closest = departures.max_by_key(|(same_pk, departure)| {
-        (*same_pk, departure.step(), is_plausible(departure.set))
+        (*same_pk, departure.finding.step, is_plausible(departure.set))
     });
     let mismatch =
         closest.map(|(_, departure)| departure.explain().of_record(record.count)).or_else(|| {

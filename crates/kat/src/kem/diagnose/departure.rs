@@ -8,13 +8,13 @@ use super::hashes::Input;
 use super::keys::key_generation;
 use super::pair::Pair;
 use crate::compare::{around, first_difference};
-use crate::error::{Mismatch, Step};
+use crate::error::Mismatch;
 use crate::kem::values::Values;
 
 /// The first step at which a record differs from ours.
 pub(crate) struct Departure<'a> {
     pub(crate) set: ParameterSet,
-    finding: Finding,
+    pub(crate) finding: Finding,
     theirs: &'a Values,
     ours: &'a Values,
 }
@@ -26,10 +26,6 @@ impl<'a> Departure<'a> {
         let finding = key_generation(ours.count, ours.seed, &Pair::new(set, theirs), &key)
             .unwrap_or_else(|| known_encapsulation(&key, ours, &theirs.ct, &theirs.ss));
         Self { set, finding, theirs, ours }
-    }
-
-    pub(crate) fn step(&self) -> Step {
-        self.finding.step
     }
 
     /// The message does not name the record.

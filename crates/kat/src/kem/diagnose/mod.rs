@@ -17,5 +17,4 @@ mod pair;
 
 pub(crate) use departure::Departure;
 pub(crate) use encapsulation::{decapsulation, known_encapsulation, own_encapsulation};
-pub(crate) use finding::Finding;
 pub(crate) use pair::Pair;
