@@ -3,13 +3,36 @@
  *
  *   cc -O2 -I. -o adapter adapter.c SOURCES
  *   nieder kat test -- ./adapter mceliece348864
+ *
+ * In a folder of PQClean's, such as crypto_kem/mceliece348864/clean, that is:
+ *
+ *   cc -O2 -I. -I../../../common -o adapter PATH/adapter.c *.c ../../../common/{aes,fips202}.c
+ *
+ * If that folder has no namespace.h, add -D'CRYPTO_NAMESPACE(name)=PQCLEAN_MCELIECE348864_CLEAN_##name'.
  */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "api.h"
+#ifdef CRYPTO_BYTES
 #include "crypto_kem.h"
+typedef unsigned long long random_len;
+#else
+/* PQClean puts a prefix on each of NIST's names. */
+#ifndef CRYPTO_NAMESPACE
+#include "namespace.h"
+#endif
+#include "randombytes.h"
+typedef size_t random_len;
+#define CRYPTO_PUBLICKEYBYTES CRYPTO_NAMESPACE(CRYPTO_PUBLICKEYBYTES)
+#define CRYPTO_SECRETKEYBYTES CRYPTO_NAMESPACE(CRYPTO_SECRETKEYBYTES)
+#define CRYPTO_CIPHERTEXTBYTES CRYPTO_NAMESPACE(CRYPTO_CIPHERTEXTBYTES)
+#define CRYPTO_BYTES CRYPTO_NAMESPACE(CRYPTO_BYTES)
+#define crypto_kem_keypair CRYPTO_NAMESPACE(crypto_kem_keypair)
+#define crypto_kem_enc CRYPTO_NAMESPACE(crypto_kem_enc)
+#define crypto_kem_dec CRYPTO_NAMESPACE(crypto_kem_dec)
+#endif
 
 static char line[2 * CRYPTO_PUBLICKEYBYTES + 1000];
 static unsigned char pk[CRYPTO_PUBLICKEYBYTES], sk[CRYPTO_SECRETKEYBYTES];
@@ -17,8 +40,8 @@ static unsigned char ct[CRYPTO_CIPHERTEXTBYTES], ss[CRYPTO_BYTES], seed[32];
 static int has_seed;
 
 /* Key generation makes one request, for its seed. Other bytes need not be secret in a test. */
-int randombytes(unsigned char *out, unsigned long long len) {
-    for (unsigned long long i = 0; i < len; i++)
+int randombytes(unsigned char *out, random_len len) {
+    for (random_len i = 0; i < len; i++)
         out[i] = has_seed && len == sizeof seed ? seed[i] : (unsigned char)(rand() >> 4);
     has_seed = 0;
     return 0;
