@@ -69,8 +69,9 @@ pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
             true => (Work::Checking, "checking", "OK"),
             false => (Work::Decrypting, "decrypting", "decrypted"),
         };
-        let tally =
-            Walk::new(&args.inputs, work, cx).run(label, |file| args.visit(file, &keyring))?;
+        let tally = Walk::new(&args.inputs, work, cx)
+            .on_one_thread(keyring.has_paper_key())
+            .run(label, |file| args.visit(file, &keyring))?;
         note(tally.summary(done));
         return tally.status_if_any();
     }

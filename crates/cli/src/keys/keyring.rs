@@ -106,6 +106,10 @@ impl Keyring {
         self.files.iter().flat_map(IdentityFile::identities).chain(self.plugins.clone()).collect()
     }
 
+    pub(crate) fn has_paper_key(&self) -> bool {
+        self.identities().iter().any(|key| key.type_name().starts_with("paper-"))
+    }
+
     /// Finds the key of the file `name`.
     pub(crate) fn unlock<R: Read>(&self, file: Decryptor<R>, name: &str) -> Result<Unlocked<R>> {
         let (info, mut identities) = (file.info().clone(), self.identities());

@@ -48,6 +48,7 @@ pub(crate) struct Walk<'a> {
     paths: &'a [PathBuf],
     work: Work,
     cx: &'a Context,
+    one_at_a_time: bool,
     stdout: Option<FileId>,
     /// Held by a file that takes all the threads, or much memory.
     turn: Mutex<()>,
@@ -73,7 +74,13 @@ impl<'a> Walk<'a> {
         let stdout = nieder_os::stdout().and_then(|stdout| Facts::of(&stdout));
         let stdout = stdout.ok().and_then(|facts| facts.stored_id());
         let (turn, reached, links, unsynced, tally) = Default::default();
-        Self { paths, work, cx, stdout, turn, reached, links, unsynced, tally }
+        let one_at_a_time = matches!(work, Work::Listing | Work::Rehearsing);
+        Self { paths, work, cx, one_at_a_time, stdout, turn, reached, links, unsynced, tally }
+    }
+
+    /// For paper keys, whose large tables the allocator would keep for each thread that has had them.
+    pub(crate) fn on_one_thread(self, wanted: bool) -> Self {
+        Self { one_at_a_time: self.one_at_a_time || wanted, ..self }
     }
 
     fn writes(&self) -> bool {
@@ -134,7 +141,7 @@ impl<'a> Walk<'a> {
 
     fn workers(&self) -> usize {
         let wanted = match (self.work, self.cx.threads()) {
-            (Work::Listing | Work::Rehearsing, _) | (_, 1) => 1,
+            (_, threads) if threads == 1 || self.one_at_a_time => 1,
             (Work::Checking, threads) => threads,
             (_, threads) => threads * WRITERS_PER_THREAD,
         };
