@@ -6,7 +6,7 @@ use nieder_stream::pipeline;
 
 use crate::chunker::Chunker;
 use crate::payload::{BATCH_CHUNKS, CHUNK_LEN, Opening, Payload, SEALED_LEN, SPARE_JOBS, workers};
-use crate::{Error, Reader, Result, Sealer};
+use crate::{Error, Reader, Result, Sealer, Zeroizing};
 
 /// A chunk that does not verify.
 #[derive(Clone, Copy)]
@@ -85,13 +85,13 @@ impl Opener {
         Reader::new(input, armored, self.start, self.payload)
     }
 
-    /// Whether the file would be whole if it ended after the first `len` bytes of this chunk.
-    pub fn ends_at(&self, chunk: BadChunk, len: usize) -> bool {
+    /// The plaintext of the first `len` bytes of this chunk, if they verify as the file's last.
+    pub fn open_as_last(&self, chunk: BadChunk, len: usize) -> Option<Zeroizing<Vec<u8>>> {
         let (mut job, len) = (Opening::new(1), len.min(chunk.sealed.len()).min(SEALED_LEN));
         job.chunks.len = job.chunks.bytes.put(0, &chunk.sealed[..len]).len();
         job.chunks.first = chunk.number;
         self.payload.open_batch(&mut job);
-        job.closed()
+        job.closed().then(|| job.plaintext().to_vec().into())
     }
 
     /// Succeeds only if the input ends just after a chunk that verifies as the last.

@@ -32,6 +32,11 @@ pub trait Wrap: Any + Send + Sync {
     fn text(&self) -> Option<String> {
         None
     }
+
+    /// The Base64 of the four bytes of hash by which stanzas name this key, if they do.
+    fn tag(&self) -> Option<String> {
+        None
+    }
 }
 
 /// One of our public keys, one of age's, a passphrase, or any other kind that implements [`Wrap`].
@@ -39,6 +44,7 @@ pub trait Wrap: Any + Send + Sync {
 pub struct Recipient {
     pub(crate) kind: Arc<dyn Wrap>,
     pub(crate) user: Arc<dyn Ask>,
+    name: Option<String>,
 }
 
 impl Recipient {
@@ -48,7 +54,7 @@ impl Recipient {
     }
 
     pub(crate) fn shared(kind: Arc<dyn Wrap>) -> Self {
-        Self { kind, user: Arc::new(()) }
+        Self { kind, user: Arc::new(()), name: None }
     }
 
     /// Sends its messages and questions to `user`.
@@ -66,6 +72,31 @@ impl Recipient {
     /// The recipient as a list holds it, without a last line feed, if it has a public form.
     pub fn text(&self) -> Option<String> {
         self.kind.text()
+    }
+
+    /// Gives it a name for people.
+    #[must_use]
+    pub fn named(self, name: &str) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// The name that it was given, or else the start of its line, or its type. A name proves
+    /// nothing, and may come from a file, so escape it before printing.
+    pub fn name(&self) -> String {
+        const SHOWN: usize = 80;
+        let mut name = match self.name.clone() {
+            Some(name) => return name,
+            None => self.text().filter(|text| !text.contains('\n')).unwrap_or(self.type_name()),
+        };
+        if let Some((end, _)) = name.char_indices().nth(SHOWN) {
+            name.replace_range(end.., "...");
+        }
+        name
+    }
+
+    /// As [`Wrap::tag`].
+    pub fn tag(&self) -> Option<String> {
+        self.kind.tag()
     }
 
     /// Whether it is meant to withstand a quantum computer. A plugin tells only when it wraps.

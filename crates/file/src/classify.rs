@@ -65,7 +65,7 @@ impl fmt::Display for Kind {
 
 /// What a file is that starts with `head`. The readers of this crate look at 64 KiB.
 pub fn classify(head: &[u8]) -> Kind {
-    if let Some(rest) = FILES.iter().find_map(|file| head.strip_prefix(file.magic)) {
+    if let Some(rest) = after_magic(head) {
         let is_mangled = CHANGED_LINE_FEEDS.iter().any(|form| rest.starts_with(form.as_bytes()));
         return if is_mangled { Kind::Mangled } else { Kind::Binary };
     }
@@ -76,9 +76,7 @@ pub fn classify(head: &[u8]) -> Kind {
     while let Ok(Some(line)) = text.next_line(usize::MAX) {
         let (whole, content) = (line.trimmed(), content(line));
         let found = match of_line(content) {
-            _ if is_first && FILES.iter().any(|file| whole.starts_with(file.magic)) => {
-                Kind::Mangled
-            }
+            _ if is_first && after_magic(whole).is_some() => Kind::Mangled,
             _ if is_first && FILES.iter().any(|file| whole == file.begin_line().as_bytes()) => {
                 Kind::Armored
             }
@@ -101,6 +99,14 @@ pub fn classify(head: &[u8]) -> Kind {
     }
     let is_typed = secret_prefixes().any(|prefix| typo_in_prefix(&typed, prefix).is_some());
     if is_typed || (has_commented_secret && kind <= Kind::Other) { Kind::SecretKey } else { kind }
+}
+
+/// What follows the magic of a binary file. A paper key in lower case starts with the same letters.
+pub(crate) fn after_magic(head: &[u8]) -> Option<&[u8]> {
+    FILES
+        .iter()
+        .find_map(|file| head.strip_prefix(file.magic))
+        .filter(|_| of_start(head) == Kind::Other)
 }
 
 /// The kind of key that an argument is or holds, or else [`Kind::Other`]: it may name a file. A key

@@ -28,8 +28,8 @@ pub use problem::{Missing, Problem};
 /// The version of the generator traits that this crate takes.
 pub use rand_core;
 pub use scheme::{
-    Decryptor, Encryptor, FileInfo, Format, KeyKind, PublicKey, Reader, RecipientInfo, SecretKey,
-    Unlocked,
+    Decryptor, Encryptor, FileInfo, Format, KeyKind, PublicKey, Reader, RecipientInfo, Salvage,
+    SecretKey, Unlocked,
 };
 pub use text::source::BinaryForm;
 

@@ -66,6 +66,8 @@ pub enum Problem {
     #[error("the SSH key's expiry-time is not YYYYMMDD or YYYYMMDDHHMM[SS], with or without a Z")]
     BadExpiry,
 
+    #[error("a path may stand only in a list that is a file, and that no other list names")]
+    MisplacedPath,
     #[error("this is a folder")]
     Folder,
     #[error("the folder holds no .pub file")]

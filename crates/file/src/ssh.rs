@@ -11,10 +11,14 @@ const OPTIONS: &str = "agent-forwarding cert-authority command environment expir
     permitlisten permitopen port-forwarding principals pty restrict touch-required tunnel user-rc \
     verify-required x11-forwarding";
 
+/// Longer than the name of any type of key.
+const MAX_TYPE_LEN: usize = 80;
+
 /// If `text` starts with a key, what follows that key.
 pub(crate) fn after_key(text: &[u8]) -> Option<&[u8]> {
     ["ssh-", "ecdsa-", "sk-"].iter().find(|start| has_prefix(text, start))?;
-    let rest = text[text.iter().position(u8::is_ascii_whitespace)?..].trim_ascii_start();
+    let rest = text[text.iter().take(MAX_TYPE_LEN).position(u8::is_ascii_whitespace)?..]
+        .trim_ascii_start();
     // The Base64 starts with the length of the type's name, in four bytes.
     let rest = rest.strip_prefix(b"AAAA")?;
     Some(

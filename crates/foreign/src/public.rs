@@ -50,6 +50,10 @@ impl Wrap for Public {
         Some(Labels::from_iter((self.name == POST_QUANTUM_STANZA).then(|| "postquantum".into())))
     }
 
+    fn tag(&self) -> Option<String> {
+        Some(Base64Unpadded::encode_string(&Sha256::digest(&self.key)[..4]))
+    }
+
     fn text(&self) -> Option<String> {
         Some(self.text.clone())
     }

@@ -46,12 +46,9 @@ pub(super) fn members(folder: &Path) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
 
 /// Fails if one of a folder's `others` holds a public key that is not `taken`. A README may show
 /// any key, and an encrypted file may be the output, so neither is opened.
-pub(super) fn refuse_unused<'a>(
-    reader: &KeyReader,
-    others: &[PathBuf],
-    taken: impl Iterator<Item = &'a Entry>,
-) -> Result<()> {
-    let taken: HashSet<String> = taken.filter(|_| !others.is_empty()).map(Entry::id).collect();
+pub(super) fn refuse_unused(reader: &KeyReader, others: &[PathBuf], taken: &[Entry]) -> Result<()> {
+    let taken: HashSet<String> =
+        taken.iter().filter(|_| !others.is_empty()).map(Entry::id).collect();
     let is_exempt = |name: String| {
         name.starts_with("readme") || name.ends_with(".age") || name.ends_with(".nie")
     };
@@ -60,13 +57,26 @@ pub(super) fn refuse_unused<'a>(
             .open(path)
             .and_then(Peeked::new)
             .is_ok_and(|file| classify(file.head()) == Kind::PublicKey);
+        // A path holds no key.
         let is_taken =
-            |entries: Vec<Entry>| entries.iter().all(|entry| taken.contains(&entry.id()));
-        if is_public && !reader.load(path, false, true).is_ok_and(is_taken) {
+            |entry: &Entry| matches!(entry, Entry::Path(..)) || taken.contains(&entry.id());
+        if is_public && !reader.load(path).is_ok_and(|all| all.iter().all(is_taken)) {
             return Err(Error::from(Problem::UnusedKeyFile).in_file(&path.to_string_lossy()));
         }
     }
     Ok(())
+}
+
+/// The file that a line of `list` names. If the list is a link, that is relative to its target.
+pub(super) fn beside(list: &Path, line: &str) -> Result<PathBuf> {
+    if list == "-" || !list.is_file() {
+        return Err(Problem::MisplacedPath.into());
+    }
+    let list =
+        if list.is_symlink() { list.canonicalize().map_err(Error::Read)? } else { list.into() };
+    let path = list.with_file_name(line);
+    // Opening a pipe would wait for ever.
+    if path.exists() && !path.is_file() { Err(Problem::NotAFile.into()) } else { Ok(path) }
 }
 
 /// The `.pub` files beside a list. One that is a link has two folders.

@@ -1,13 +1,14 @@
 //! The recipients in one argument, public key file or list.
 
 use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 
 use nieder_age::bech32::{self, has_prefix};
 use nieder_age::{KeyBlock, check_recipient_count, pem};
-use nieder_stream::{Buffer, Line, escape};
+use nieder_stream::{Buffer, Line, available_threads, escape};
 
 use super::KeyReader;
-use super::scan::{Item, Scan, scan, starts_key};
+use super::scan::{Item, Scan, is_path, scan, starts_key};
 use crate::classify::{content, key_within, of_line, without_spaces};
 use crate::text::source::Peeked;
 use crate::text::{armor, guess};
@@ -16,10 +17,12 @@ use crate::{Error, Fingerprint, Kind, Problem, PublicKey, Recipient, Result, cla
 /// More than the file of any standard key has.
 const CLEAN_LEN: usize = 2 << 20;
 
+/// What has to be looked up comes with its list and the number of its line, which is 0 in an argument.
+#[derive(Clone)]
 pub(super) enum Entry {
     Key(Recipient),
-    /// A short name, and the number of its line.
-    Name(Fingerprint, u64),
+    Name(Fingerprint, PathBuf, u64),
+    Path(String, PathBuf, u64),
 }
 
 impl Entry {
@@ -28,21 +31,23 @@ impl Entry {
         match self {
             Self::Key(key) => PublicKey::of(key)
                 .map_or_else(|| key.to_string(), |key| key.fingerprint().short_name()),
-            Self::Name(name, _) => name.short_name(),
+            Self::Name(name, ..) => name.short_name(),
+            Self::Path(path, ..) => path.clone(),
         }
     }
 }
 
-/// Reads one source, which messages call `name`.
 pub(super) struct Parser<'a> {
-    pub(super) reader: &'a KeyReader,
-    pub(super) name: &'a str,
-    pub(super) like_age: bool,
-    pub(super) two_threads: bool,
-    pub(super) entries: Vec<Entry>,
+    reader: &'a KeyReader,
+    path: &'a Path,
+    entries: Vec<Entry>,
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
+    pub(super) fn new(reader: &'a KeyReader, path: &'a Path) -> Self {
+        Self { reader, path, entries: Vec::new() }
+    }
+
     pub(super) fn argument(mut self, text: &str) -> Result<Vec<Entry>> {
         let lines = text
             .split(['\n', '\r'])
@@ -58,14 +63,14 @@ impl Parser<'_> {
     /// A clean public key meets only the strict parsers. Any other file is read again from its start.
     pub(super) fn file(mut self, input: &mut (dyn Read + Send)) -> Result<Vec<Entry>> {
         let mut recording = Recording { input, seen: Buffer::new(CLEAN_LEN), len: 0 };
+        let two_threads = self.reader.threads != 1 && available_threads() > 1;
         let armor = armor::Reader::strict(&mut recording, &[pem::PUBLIC_KEY]);
-        let result = match armor.and_then(|mut armor| KeyBlock::read(&mut armor, self.two_threads))
-        {
+        let result = match armor.and_then(|mut armor| KeyBlock::read(&mut armor, two_threads)) {
             Ok(block) if recording.len < CLEAN_LEN => self.block(block),
             Err(error @ Error::Read(_)) => Err(error),
             _ => self.text(&mut recording.seen.get(0..recording.len).chain(recording.input)),
         };
-        result.map_err(|error| error.in_file(self.name)).map(|()| self.entries)
+        result.map_err(|error| error.in_file(&self.path.to_string_lossy())).map(|()| self.entries)
     }
 
     fn text(&mut self, input: &mut dyn Read) -> Result<()> {
@@ -75,7 +80,7 @@ impl Parser<'_> {
             Kind::Mangled | Kind::Binary | Kind::SecretKey | Kind::OtherPrivateKey => {
                 Scan::default()
             }
-            _ => scan(&mut input, pem::PUBLIC_KEY, self.like_age)?,
+            _ => scan(&mut input, pem::PUBLIC_KEY, self.reader.like_age)?,
         };
         let has_block = scanned.items.iter().any(|(_, item)| matches!(item, Item::Block(_)));
         if !has_block
@@ -91,6 +96,11 @@ impl Parser<'_> {
                 Item::Block(bytes) => {
                     KeyBlock::read(&mut &bytes[..], false).and_then(|block| self.block(block))
                 }
+                Item::Line(text) if is_path(&text) => self.push(Entry::Path(
+                    String::from_utf8_lossy(&text).into(),
+                    self.path.into(),
+                    line,
+                )),
                 Item::Line(text) => self.line(&text, line),
             }
             .map_err(|error| error.at_line(line))?;
@@ -111,8 +121,8 @@ impl Parser<'_> {
     }
 
     fn block(&mut self, block: KeyBlock) -> Result<()> {
-        let key = PublicKey::from_block(block)?;
-        self.push(Entry::Key(key.into()))
+        let (name, key) = (block.parts().2.short_name(), PublicKey::from_block(block)?);
+        self.push(Entry::Key(key.recipient.named(&name)))
     }
 
     fn line(&mut self, text: &[u8], line: u64) -> Result<()> {
@@ -151,7 +161,7 @@ impl Parser<'_> {
                 Entry::Key(nieder_foreign::recipient(text)?.asking(self.reader.user.clone()))
             }
             _ if has_prefix(text.as_bytes(), Fingerprint::PREFIX) => {
-                Entry::Name(text.parse()?, line)
+                Entry::Name(text.parse()?, self.path.into(), line)
             }
             _ => Entry::Key(text.parse()?),
         })
@@ -176,13 +186,15 @@ impl Parser<'_> {
             return Err(Problem::JoinedLines.into());
         }
         match nieder_foreign::recipient(&String::from_utf8_lossy(key)) {
-            Err(fault @ Error::UnsupportedKey(_)) if self.like_age => {
-                self.reader
-                    .user
-                    .tell(&format!("{}: line {line} is left out: {fault}", escape(self.name)));
+            Err(fault @ Error::UnsupportedKey(_)) if self.reader.like_age => {
+                self.reader.user.tell(&format!(
+                    "{}: line {line} is left out: {fault}",
+                    escape(&*self.path.to_string_lossy())
+                ));
                 Ok(())
             }
-            key => self.push(Entry::Key(key?)),
+            key if comment.trim_ascii().is_empty() => self.push(Entry::Key(key?)),
+            key => self.push(Entry::Key(key?.named(String::from_utf8_lossy(comment).trim()))),
         }
     }
 

@@ -3,6 +3,7 @@
 mod folder;
 mod identities;
 mod list;
+mod lookup;
 mod plain;
 mod recipients;
 mod scan;

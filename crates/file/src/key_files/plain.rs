@@ -179,32 +179,57 @@ fn typed(words: &[Word]) -> Option<(usize, Result<Identity>)> {
         ends.push(text.len());
     }
     let mistyped = |why: String| Err(Problem::Mistyped(why).into());
-    let at_place =
-        |at: usize| format!("its character {} is mistyped (spaces do not count)", at + 1);
     secret_prefixes().find_map(|prefix| {
         let typo = typo_in_prefix(text.as_bytes(), prefix)?;
-        let mut readings = (1..)
-            .zip(ends.iter().map(|&end| &text[..end]))
-            .filter(|(_, text)| text.len() >= prefix.len());
+        let readings = (1..).zip(ends.iter().map(|&end| &text[..end]));
+        let readings = readings.filter(|(_, text)| text.len() >= prefix.len());
         let whole =
             readings.clone().find(|(_, text)| bech32::decode(prefix, text.as_bytes()).is_ok());
         match (whole, typo) {
             (Some((count, text)), None) => Some((count, built_in(text))),
-            (Some((count, _)), Some(at)) => Some((count, mistyped(at_place(at)))),
+            (Some((count, _)), Some(at)) => Some((count, mistyped(wrong_character(at)))),
             // It may be another program's key, under a similar prefix.
             (None, Some(_)) => None,
-            (None, None) => {
-                let place = readings.find_map(|(_, text)| find_typo(prefix, text.as_bytes()));
-                Some((
-                    1,
-                    mistyped(place.map_or(
-                        "its checksum fails, so it is mistyped or cut off".into(),
-                        at_place,
-                    )),
-                ))
-            }
+            (None, None) => Some((1, mistyped(mistake(prefix, readings.map(|(_, text)| text))?))),
         }
     })
+}
+
+/// What is wrong with the one of `readings` whose length is nearest to that of a key.
+fn mistake<'a>(prefix: &str, readings: impl Iterator<Item = &'a str>) -> Option<String> {
+    let lengths: &[usize] = match prefix {
+        paper::SECRET_PREFIX => &[132, 133],
+        nieder_age::SecretKey::PREFIX => &[195],
+        _ => &[prefix.len() + 58],
+    };
+    let pairs = readings.flat_map(|text| lengths.iter().map(move |&len| (text.as_bytes(), len)));
+    let (text, len) = pairs.min_by_key(|(text, len)| text.len().abs_diff(*len))?;
+    let mut faults = Vec::new();
+    if text.len() != len {
+        faults.push(format!(
+            "it has {} characters and should have {len}, so it is mistyped or cut off",
+            text.len()
+        ));
+    }
+    // A character that Bech32 lacks is no part of the key, so it is public.
+    if let Some(at) = (prefix.len()..text.len()).find(|&at| !bech32::is_data(&text[at..=at])) {
+        let letter = char::from(text[at]).to_ascii_uppercase();
+        let what = if letter.is_ascii_alphanumeric() {
+            letter.into()
+        } else {
+            String::from("punctuation")
+        };
+        faults.push(format!("{}: after its prefix, a key has no {what}", wrong_character(at)));
+    }
+    if faults.is_empty() {
+        let unknown = "its checksum fails, so more than one character is mistyped";
+        faults.push(find_typo(prefix, text).map_or(unknown.into(), wrong_character));
+    }
+    Some(faults.join(", and "))
+}
+
+fn wrong_character(at: usize) -> String {
+    format!("its character {} is mistyped (spaces do not count)", at + 1)
 }
 
 /// The index of the one wrong character after `prefix`, if there is just one. Every single mistake
@@ -217,13 +242,6 @@ fn find_typo(prefix: &str, text: &[u8]) -> Option<usize> {
             mistake = bech32::step(mistake, 0);
         }
     }
-    // Public: it is the result. So is the place of a character that Bech32 lacks, and takes for a 0.
-    let place = ct::declassify(place) as usize;
-    match Vec::from_iter((prefix.len()..text.len()).filter(|&at| !bech32::is_data(&text[at..=at])))
-        [..]
-    {
-        [] => (place > 0).then_some(place),
-        [at] => (at == place || syndrome == 0).then_some(at),
-        _ => None,
-    }
+    // Public: it is the result.
+    Some(ct::declassify(place) as usize).filter(|&place| place > 0)
 }

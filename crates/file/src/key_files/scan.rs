@@ -59,7 +59,7 @@ impl Scan {
             let is_start = finder.is_at_line_start();
             let is_comment = is_start && unquoted(piece).starts_with(b"#");
             let content = if finder.is_open() { b"" } else { content(piece) };
-            let is_entry = is_comment || (is_start && is_key_line(content));
+            let is_entry = is_comment || (is_start && (is_key_line(content) || is_path(content)));
             if is_entry && !ends_line {
                 return Err(long_line(TextError::TooLong {
                     line: piece.number,
@@ -117,7 +117,9 @@ impl Scan {
         let (content, after_end) = (content(line), content(line).strip_prefix(end));
         match after_end.unwrap_or(content) {
             rest if rest.is_empty() || rest == begin => {}
-            rest if after_end.is_some() && is_key_line(rest) => self.add_line(line.number, rest),
+            rest if after_end.is_some() && (is_key_line(rest) || is_path(rest)) => {
+                self.add_line(line.number, rest)
+            }
             _ => _ = self.prose.get_or_insert(line.number),
         }
     }
@@ -152,6 +154,16 @@ fn is_key_line(text: &[u8]) -> bool {
     }
 }
 
+/// Whether the content of a line names a `.pub` file. Prose may end in such a name, so a path with a
+/// space in it must start with a dot. As for arguments, a line that is a key is always that key.
+pub(super) fn is_path(text: &[u8]) -> bool {
+    text.last_chunk::<4>().is_some_and(|end| end.eq_ignore_ascii_case(b".pub"))
+        && (!text.iter().any(u8::is_ascii_whitespace)
+            || text.starts_with(b"./")
+            || text.starts_with(b"../"))
+        && key_within(text) == Kind::Other
+}
+
 /// Whether a key follows the text of a `#` comment with nothing between, as `cat` leaves it.
 fn has_joined_key(line: &[u8], begin: &[u8]) -> bool {
     let comment = &line[memchr::memchr(b'#', line).unwrap_or(line.len())..];
@@ -165,9 +177,9 @@ fn has_joined_key(line: &[u8], begin: &[u8]) -> bool {
 
 /// Whether a recipient or an SSH key starts just here.
 pub(super) fn starts_key(text: &[u8]) -> bool {
-    let word = || text.split(u8::is_ascii_whitespace).next().unwrap_or_default();
+    let is_word = |start: &[u8; 50]| start.iter().all(|&c| c.is_ascii_alphanumeric() || c == b'-');
     ssh::after_key(text).is_some()
-        || (text.starts_with(b"age1") && key_within(word()) == Kind::PublicKey)
+        || (text.starts_with(b"age1") && text.first_chunk().is_some_and(is_word))
 }
 
 pub(super) fn check_key_count(count: usize) -> Result<()> {

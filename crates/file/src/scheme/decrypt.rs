@@ -5,6 +5,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 
 use nieder_age::{BadChunk, Opener, Sealer};
 
+use super::salvage::{Salvage, salvage};
 use crate::text::guess;
 use crate::text::source::BinaryForm;
 use crate::{
@@ -189,6 +190,18 @@ impl<R: Read + Send> Unlocked<R> {
             }
         };
         result.and(output.flush().map_err(Error::Write))
+    }
+
+    /// Like [`decrypt`](Self::decrypt) for an age file, but goes on after a chunk that does not
+    /// verify, and writes zeros in its place. No other byte is written that is not authenticated.
+    /// **`Ok` does not mean that the file is whole**: ask [`Salvage::is_whole`].
+    pub fn salvage(mut self, mut output: impl Write + Send) -> Result<Salvage> {
+        salvage(
+            &self.key.into_age("salvaged")?,
+            &mut self.file.input,
+            &mut output,
+            self.file.threads,
+        )
     }
 
     /// Encrypts an age file anew for the recipients of `to`, with its armor setting, under a fresh

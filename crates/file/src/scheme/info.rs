@@ -40,6 +40,9 @@ pub struct RecipientInfo {
     pub set: Option<ParameterSet>,
     /// Whether the kind is meant to withstand a quantum computer, if that is known.
     pub post_quantum: Option<bool>,
+    /// What an SSH or tagged stanza says of its key. For SSH and `piv-p256` that is the key's
+    /// [`tag`](crate::Recipient::tag). The other tagged stanzas hash that with their own share.
+    pub tag: Option<String>,
 }
 
 impl FileInfo {
@@ -74,14 +77,17 @@ impl RecipientInfo {
     fn of(stanza: &Stanza) -> Self {
         let first = stanza.arguments().next().filter(|_| stanza.name() == "nieder-v1");
         let set = ParameterSet::ALL.iter().copied().find(|set| Some(set.name()) == first);
-        let post_quantum = match stanza.name().trim_start_matches("age-encryption.org/") {
+        let name = stanza.name().trim_start_matches("age-encryption.org/");
+        let has_tag = name.starts_with("ssh-") || name.contains("p256");
+        let tag = stanza.arguments().next().filter(|_| has_tag).map(excerpt);
+        let post_quantum = match name {
             "X25519" | "ssh-ed25519" | "ssh-rsa" | "piv-p256" | "p256tag" | "p256tagv2" => {
                 Some(false)
             }
             "mlkem768x25519" | "scrypt" | "mlkem768p256tag" | "mlkem768p256tagv2" => Some(true),
             _ => set.map(|_| true),
         };
-        Self { name: excerpt(stanza.name()), set, post_quantum }
+        Self { name: excerpt(stanza.name()), set, post_quantum, tag }
     }
 }
 

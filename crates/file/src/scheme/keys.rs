@@ -154,6 +154,23 @@ impl SecretKey {
             .encrypt(&self.to_text()[..], output)
     }
 
+    /// The key for a printed sheet: its prefix, and then lines of short groups. The reader of keys
+    /// takes this, if all other text on the sheet is in `#` comments.
+    pub fn in_groups(&self) -> Zeroizing<Vec<u8>> {
+        const GROUP_LEN: usize = 5;
+        const GROUPS_IN_LINE: usize = 6;
+        let line = self.line();
+        let prefix_len = line.iter().position(|&c| c == b'1').map_or(0, |at| at + 1);
+        let mut text = Zeroizing::new(Vec::with_capacity(2 * line.len()));
+        text.extend_from_slice(&line[..prefix_len]);
+        for (index, group) in line[prefix_len..].chunks(GROUP_LEN).enumerate() {
+            text.push(if index % GROUPS_IN_LINE == 0 { b'\n' } else { b' ' });
+            text.extend_from_slice(group);
+        }
+        text.push(b'\n');
+        text
+    }
+
     fn line(&self) -> Zeroizing<Vec<u8>> {
         let standard = nieder_age::SecretKey::of(&self.identity).map(|key| key.line());
         let line = standard.or_else(|| self.identity.as_kind().map(paper::Secret::line));

@@ -1,4 +1,4 @@
-//! The likely cause of a refusal. This only chooses the message.
+//! The likely cause of a refusal. No guess decides what is accepted.
 
 use memchr::memmem::find;
 use nieder_age::bech32::has_prefix;
@@ -7,7 +7,7 @@ use nieder_stream::Text;
 
 use super::source::HEAD_LEN;
 use crate::classify::{FILES, key_within};
-use crate::{Error, Kind, Problem, Result, classify};
+use crate::{Error, Kind, Problem, Result, Zeroizing, classify};
 
 /// How the files of both schemes start in Base64 and in hex.
 const ENCODED: [(&str, Problem); 4] = [
@@ -64,13 +64,18 @@ fn in_text(head: &[u8], expected: Kind, found: Kind) -> Option<Problem> {
     }
 }
 
-/// Names the usual additions to a whole file: a line ending, padding or a second file.
 pub(crate) fn bad_chunk(opener: &Opener, chunk: BadChunk) -> Error {
+    without_additions(opener, chunk).map_or(chunk.error(), |_| Error::TrailingData)
+}
+
+/// The plaintext of a last chunk that is whole but for one of the usual additions to a file: a line
+/// ending, padding or a second file.
+pub(crate) fn without_additions(opener: &Opener, chunk: BadChunk) -> Option<Zeroizing<Vec<u8>>> {
     let bytes = chunk.sealed;
     let padding = bytes.iter().rposition(|byte| Some(byte) != bytes.last()).map_or(0, |at| at + 1);
     // The tag may end in the padding's byte by chance, and a line ending may have three bytes.
     let mut ends = (padding.saturating_sub(2)..padding + 3).chain(find(bytes, pem::FILE.magic));
-    if ends.any(|len| opener.ends_at(chunk, len)) { Error::TrailingData } else { chunk.error() }
+    ends.find_map(|len| opener.open_as_last(chunk, len))
 }
 
 /// Knows a sops document by two marks, of which prose may mention either. Its age blocks hold only

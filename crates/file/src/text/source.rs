@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use nieder_stream::Buffer;
 
 use super::{armor, guess};
-use crate::classify::FILES;
+use crate::classify::{FILES, after_magic};
 use crate::{Error, Kind, Problem, Result, classify};
 
 /// Enough to see the first line of any binary file, and less than any encrypted file holds.
@@ -115,7 +115,7 @@ impl<R: Read> Peeked<R> {
         let mut len =
             start.fill(&mut reader.take(FIRST_READ_LEN), 0, MAGIC_LEN).map_err(Error::reading)?;
         let mut ended = len < MAGIC_LEN;
-        if !FILES.iter().any(|file| start.get(0..len).starts_with(file.magic)) && !ended {
+        if after_magic(start.get(0..len)).is_none() && !ended {
             len = start.fill(reader, len, HEAD_LEN).map_err(Error::reading)?;
             ended = len < HEAD_LEN;
         }

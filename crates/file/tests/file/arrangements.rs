@@ -44,11 +44,59 @@ fn one_wrong_character_is_found_anywhere() {
             let file = format!("{}\n{X25519}", in_groups(&typed, 4 + at % 200, " \n"));
             let message = read_identities(file.as_bytes()).unwrap_err().to_string();
             let place = format!("its character {} is mistyped (spaces do not count)", at + 1);
-            assert_eq!(message, format!("k: line 1: the key is damaged: {place}"));
+            let lacking = match wrong {
+                _ if at <= key.find('1').unwrap() => "",
+                "O" => ": after its prefix, a key has no O",
+                "1" => ": after its prefix, a key has no 1",
+                "–" | "," => ": after its prefix, a key has no punctuation",
+                _ => "",
+            };
+            assert_eq!(message, format!("k: line 1: the key is damaged: {place}{lacking}"));
         }
     }
     let two = X25519.replacen("GF", "FG", 1);
-    assert_says(read_identities(two.as_bytes()), "mistyped or cut off");
+    assert_says(read_identities(two.as_bytes()), "more than one character is mistyped");
+}
+
+#[test]
+fn the_key_of_a_sheet_is_read_as_printed_and_as_retyped() {
+    let paper = [20, 256].map(|n| SecretKey::paper_from_seed(n, 2, &[1; 32]).unwrap().0);
+    for key in paper.into_iter().chain([pair(1).0]) {
+        let groups = String::from_utf8(key.in_groups().to_vec()).unwrap();
+        assert!(
+            groups
+                .lines()
+                .skip(1)
+                .all(|line| line.len() < 40 && line.split(' ').all(|group| group.len() <= 5))
+        );
+        let sheet = format!(
+            "# nieder secret key: a backup sheet\n#\n{groups}\n# Type in AGE-PLUGIN-… again.\n"
+        );
+        for text in [sheet, groups.to_lowercase().replace('\n', " "), groups.replace(' ', "")] {
+            assert_eq!(
+                SecretKey::of(&identities(text)[0]).unwrap().fingerprint(),
+                key.fingerprint()
+            );
+        }
+    }
+}
+
+#[test]
+fn a_wrong_length_is_named() {
+    let paper = SecretKey::paper_from_seed(256, 2, &[1; 32]).unwrap().0;
+    for key in [&line_of(&pair(1).0), &line_of(&paper), X25519, POST_QUANTUM] {
+        let read = |typed: String| {
+            read_identities(format!("{}\n{X25519}", in_groups(&typed, 60, "\n")).as_bytes())
+        };
+        let (start, end, len) = (&key[..30], &key[32..], key.len());
+        assert_says(
+            read(format!("{start}{end}")),
+            &format!("has {} characters and should have {len},", len - 2),
+        );
+        assert_says(read(format!("{start}i{end}")), "cut off, and its character 31 is mistyped");
+        assert_says(read(format!("{start}i{end}")), "a key has no I");
+        assert_says(read(format!("{start}QQQQQ{end}")), &format!("has {} characters", len + 3));
+    }
 }
 
 #[test]

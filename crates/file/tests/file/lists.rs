@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::{fs, io};
 
-use nieder_file::{Error, KeyReader, KeyStore, Problem, PublicKey, Recipient, Source, limits};
+use nieder_file::{
+    Decryptor, Encryptor, Error, KeyReader, KeyStore, Problem, PublicKey, Recipient, Source, limits,
+};
 
 use crate::support::*;
 
@@ -233,6 +235,66 @@ fn many_keys_keep_their_order_on_any_number_of_threads() {
             KeyReader::default().threads(threads).read_recipients(&[Source::List(team.path())]);
         assert_eq!(ours(all.unwrap()), keys);
     }
+}
+
+#[test]
+fn a_line_may_be_the_path_of_a_key() {
+    let (keys, age) = ([1, 2].map(|seed| pair(seed).1), recipient(X25519).to_string());
+    let store = folder(&[
+        ("a.pub", &keys[0].to_string()),
+        ("b b.pub", SSH),
+        ("c.pub", &keys[1].to_string()),
+        ("list.pub", "a.pub"),
+    ]);
+    let (list, (reader, opened)) = (store.path().join("prod/list"), recording());
+    fs::create_dir(list.parent().unwrap()).unwrap();
+    let read = |text: &str| {
+        fs::write(&list, text).unwrap();
+        reader.read_recipients(&[Source::List(&list)])
+    };
+    let all = read(&format!("../a.pub # Ada\n{age}\r\n../b b.pub\n{SSH} x.pub\n")).unwrap();
+    assert_eq!(PublicKey::of(&all[0]).unwrap(), keys[0]);
+    assert_eq!(Vec::from_iter(all[..3].iter().map(Recipient::name)), ["a.pub", &age, "b b.pub"]);
+    assert!(all.len() == 4 && all[3].name().ends_with(" x.pub"));
+    assert_eq!(
+        ours(read("../c.pub\n../prod/../a.pub").unwrap()),
+        [1, 0].map(|at| keys[at].clone())
+    );
+    assert_eq!(opened(), ["a.pub", "b b.pub", "c.pub", "list", "list"]);
+
+    assert_says(read("../a.pub\nnone.pub"), "list: line 2: ");
+    assert_says(read("../list.pub"), "list.pub: line 1: a path may stand only in");
+    assert_says(read(&format!("Hello,\n../c.pub\n{}", keys[0])), "more than one key");
+    assert_eq!(ours(read(&format!("$ cat a.pub\n{}", keys[0])).unwrap()), keys[..1]);
+}
+
+#[test]
+fn each_recipient_has_a_name() {
+    let [found, whole] = [1, 2].map(|seed| pair(seed).1);
+    let key = SSH.split(' ').take(2).collect::<Vec<_>>().join(" ");
+    let list = format!(
+        "{}\n{whole}\n{key} bob at home\n{key}\n{}",
+        found.fingerprint().short_name(),
+        recipient(POST_QUANTUM)
+    );
+    let team = folder(&[("ada.pub", &found.to_string()), ("list", &list)]);
+    let all =
+        KeyReader::default().read_recipients(&[Source::List(&team.path().join("list"))]).unwrap();
+    let start = format!("{}...", &recipient(POST_QUANTUM).to_string()[..80]);
+    let names = ["ada.pub", &whole.fingerprint().short_name(), "bob at home", &key, &start];
+    assert_eq!(Vec::from_iter(all.iter().map(Recipient::name)), names);
+}
+
+#[test]
+fn a_stanza_shows_the_tag_of_its_ssh_key() {
+    let token = "age1tag1qt8lw0ual6avlwmwatk888yqnmdamm7xfd0wak53ut6elz5c4swx2yqdj4e";
+    let all = read_list(format!("{SSH}\n{token}\n{}", recipient(X25519)).as_bytes()).unwrap();
+    let file = encrypt(&Encryptor::new(&all).unwrap(), b"");
+    let stanzas = Decryptor::new(&file[..]).unwrap().info().recipients.clone();
+    assert_eq!(stanzas[0].tag, all[0].tag());
+    let lengths = [Some(6), Some(6), None];
+    assert!(all.iter().map(|key| key.tag().map(|tag| tag.len())).eq(lengths));
+    assert!(stanzas.iter().map(|stanza| stanza.tag.as_ref().map(String::len)).eq(lengths));
 }
 
 #[test]

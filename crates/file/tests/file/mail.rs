@@ -155,7 +155,8 @@ fn no_recipient_is_added_or_left_out_by_a_guess() {
 
     assert_says(count(letter(&format!("{key}\n{other}"))), "line 1: the text holds more than one");
     assert_says(count(letter(&format!("{key}\n{OTHER}"))), "more than one key");
-    assert_says(count(format!("{OTHER}\nbob.pub\n")), "line 2: expected a public key");
+    assert_says(count(format!("{OTHER}\nbob.pub\n")), "line 2: a path may stand only in");
+    assert_says(count(format!("{OTHER}\nbob\n")), "line 2: expected a public key");
     assert_says(count(format!("{key}\n{}", &OTHER[1..])), "expected a public key");
     assert_says(count(format!("{key}\nage1typo")), "damaged");
     assert_says(count(format!("{key}\n{}", &other.to_string()[12..])), "whose start is missing");

@@ -12,4 +12,5 @@ mod lists;
 mod locks;
 mod mail;
 mod paper;
+mod salvage;
 mod support;
