@@ -1,12 +1,12 @@
 //! Our keys, and the text of the keys that are built in.
 
 use std::any::Any;
-use std::fmt;
 use std::io::{Read, Write};
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
+use std::{fmt, thread};
 
-use nieder_stream::{Batch, excerpt, pipeline};
+use nieder_stream::excerpt;
 use rand_core::CryptoRng;
 use sha3::{Digest, Sha3_256};
 
@@ -22,9 +22,8 @@ const VERSION: &str = "1";
 const MAX_FIRST_LINE: usize = 128;
 /// Room for any standard key, so that it does not move as it is read.
 const KEY_ROOM: usize = 1_400_000;
-/// A key is hashed in pieces of this length, of which a few may wait.
+/// A key is hashed in pieces of this length.
 const PIECE_LEN: usize = 32 << 10;
-const SPARE_PIECES: usize = 4;
 
 /// What a public key file holds: `"nieder-pub-v1 " kind "\n" || key || fingerprint`. It displays as
 /// that file, without its last line feed.
@@ -44,26 +43,19 @@ impl KeyBlock {
     /// Reads the bytes inside the PEM, and checks the fingerprint. That takes longer than all else
     /// that a small file needs, so with `two_threads` one hashes while the other reads.
     pub fn read(input: &mut (dyn Read + Send), two_threads: bool) -> Result<Self> {
-        let (mut bytes, mut hash) = (Vec::with_capacity(KEY_ROOM), Sha3_256::new());
-        let hashed_len = |bytes: &[u8]| bytes.len().saturating_sub(size_of::<Fingerprint>());
-        let read = |piece: &mut Vec<u8>| {
-            let start = hashed_len(&bytes);
-            let len =
-                input.take(PIECE_LEN as u64).read_to_end(&mut bytes).map_err(Error::reading)?;
-            Error::check_limit(
-                "the size of the key in bytes",
-                bytes.len(),
-                limits::PUBLIC_FILE_LEN,
-            )?;
-            bytes[start..hashed_len(&bytes)].clone_into(piece);
-            Ok(if len == PIECE_LEN { Batch::More } else { Batch::Last })
-        };
-        let write = |piece: &mut Vec<u8>| {
-            hash.update(piece);
-            Ok::<(), Error>(())
-        };
-        pipeline(1 + usize::from(two_threads), SPARE_PIECES, Vec::new, read, |_| Ok(()), write)?;
-
+        let (mut bytes, (pieces, received)) = (Vec::with_capacity(KEY_ROOM), mpsc::channel());
+        let hash = || received.into_iter().fold(Sha3_256::new(), Digest::chain_update);
+        let digest = thread::scope(|scope| {
+            // If the system refuses a thread, this one does the work.
+            let helper = two_threads.then(|| thread::Builder::new().spawn_scoped(scope, hash).ok());
+            let Some(helper) = helper.flatten() else {
+                let mut hash = Sha3_256::new();
+                return read_pieces(input, &mut bytes, |piece| hash.update(piece)).map(|()| hash);
+            };
+            // Sending fails only after a panic, which joining passes on.
+            read_pieces(input, &mut bytes, move |piece| _ = pieces.send(piece.to_vec()))?;
+            Ok(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })?;
         let stated = bytes.split_off(hashed_len(&bytes));
         let (version, kind) = (bytes.iter().take(MAX_FIRST_LINE).position(|&byte| byte == b'\n'))
             .and_then(|end| str::from_utf8(bytes[..end].strip_prefix(PUBLIC_KEY.magic)?).ok())
@@ -73,7 +65,7 @@ impl KeyBlock {
         if version != VERSION {
             return Err(Error::NewerVersion { what: "public key", version: excerpt(version) });
         }
-        let (kind, fingerprint) = (kind.to_owned(), Fingerprint(hash.finalize().into()));
+        let (kind, fingerprint) = (kind.to_owned(), Fingerprint(digest.finalize().into()));
         if stated != fingerprint.0 {
             return Err(Error::damaged_key("it does not match its fingerprint"));
         }
@@ -85,6 +77,25 @@ impl KeyBlock {
     pub fn parts(&self) -> (&str, &[u8], Fingerprint) {
         (&self.kind, &self.key, self.fingerprint)
     }
+}
+
+/// Reads to the end, and hands on all but the fingerprint as it comes.
+fn read_pieces(
+    input: &mut dyn Read,
+    bytes: &mut Vec<u8>,
+    mut take: impl FnMut(&[u8]),
+) -> Result<()> {
+    let mut start = 0;
+    while input.take(PIECE_LEN as u64).read_to_end(bytes).map_err(Error::reading)? > 0 {
+        Error::check_limit("the size of the key in bytes", bytes.len(), limits::PUBLIC_FILE_LEN)?;
+        take(&bytes[start..hashed_len(bytes)]);
+        start = hashed_len(bytes);
+    }
+    Ok(())
+}
+
+fn hashed_len(bytes: &[u8]) -> usize {
+    bytes.len().saturating_sub(size_of::<Fingerprint>())
 }
 
 fn first_line(kind: &str) -> Vec<u8> {

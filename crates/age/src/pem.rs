@@ -132,6 +132,7 @@ pub struct Decoder {
 impl Decoder {
     /// Takes a line without its ending, and appends to `bytes` what is ready. The last line is
     /// always held back for [`finish`](Self::finish).
+    #[inline]
     pub fn push(&mut self, number: u64, line: &[u8], bytes: &mut Vec<u8>) -> Result<()> {
         let (at, fault) = match self.numbers.last() {
             _ if line.is_empty() => (number, "is blank, which age's armor does not allow"),

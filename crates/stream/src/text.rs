@@ -126,6 +126,23 @@ impl<R: Read + ?Sized> Text<R> {
         self.whole(limit, |text| text.iter().position(u8::is_ascii_whitespace))
     }
 
+    /// The lines that come next and have been read already, as long as each has `N` bytes with its LF
+    /// and passes `test`, which must refuse a CR or LF. It also gives the number of the first. This
+    /// spares a long block the search for each line's end.
+    pub fn next_full_lines<const N: usize>(
+        &mut self,
+        test: impl Fn(&[u8]) -> bool,
+    ) -> (u64, &[[u8; N]]) {
+        let (number, (runs, _)) = (self.line, self.buffer[self.start..self.end].as_chunks::<N>());
+        let count =
+            runs.iter().take_while(|run| run[N - 1] == b'\n' && test(&run[..N - 1])).count();
+        self.start += count * N;
+        self.line += count as u64;
+        self.line_feeds += count as u64;
+        self.after_cr &= count == 0;
+        (number, &runs[..count])
+    }
+
     /// How many of the lines so far have ended in LF or CRLF, and not in a lone CR.
     pub fn line_feeds(&mut self) -> io::Result<u64> {
         self.finish_line_ending().map(|()| self.line_feeds)

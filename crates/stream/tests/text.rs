@@ -72,6 +72,17 @@ fn what_is_not_valid_is_replaced() {
 }
 
 #[test]
+fn full_lines_are_taken_together_and_counted() {
+    let mut text = Text::new(&b"\nab\ncd\n1e\nfg\n"[..]);
+    text.next_line(9).unwrap();
+    let letters = |line: &[u8]| line.iter().all(u8::is_ascii_lowercase);
+    assert_eq!(text.next_full_lines::<3>(letters), (2, &[*b"ab\n", *b"cd\n"][..]));
+    assert_eq!(text.line_feeds().unwrap(), 3);
+    let line = text.next_line(9).unwrap().unwrap();
+    assert_eq!((line.number, line.bytes), (4, &b"1e"[..]));
+}
+
+#[test]
 fn a_lone_carriage_return_is_no_line_feed() {
     let mut text = Text::new(&b"a\rb\r\nc\nd"[..]);
     for feeds in [0, 1, 2, 2] {

@@ -14,6 +14,12 @@ pub(super) fn is_folder(path: &Path) -> bool {
     path != "-" && key_text(path).is_none() && path.is_dir()
 }
 
+/// Whether the path names a regular file. On some systems, what `/dev/stdin` leads to keeps its
+/// position when it is opened again.
+pub(super) fn is_file(path: &Path) -> bool {
+    path != "-" && path != "/dev/stdin" && !path.starts_with("/dev/fd") && path.is_file()
+}
+
 pub(super) fn is_pub(path: &Path) -> bool {
     path.extension().is_some_and(|end| end.eq_ignore_ascii_case("pub"))
 }
@@ -69,7 +75,7 @@ pub(super) fn refuse_unused(reader: &KeyReader, others: &[PathBuf], taken: &[Ent
 
 /// The file that a line of `list` names. If the list is a link, that is relative to its target.
 pub(super) fn beside(list: &Path, line: &str) -> Result<PathBuf> {
-    if list == "-" || !list.is_file() {
+    if !is_file(list) {
         return Err(Problem::MisplacedPath.into());
     }
     let list =
@@ -84,7 +90,7 @@ pub(super) fn neighbours(list: &Path) -> Vec<PathBuf> {
     let places = [std::path::absolute(list), list.canonicalize()].into_iter().flatten();
     let mut folders = Vec::from_iter(places.filter_map(|path| Some(path.parent()?.to_owned())));
     folders.dedup();
-    folders.retain(|_| list != "-" && list.is_file());
+    folders.retain(|_| is_file(list));
     let all = folders.iter().flat_map(|folder| paths(folder).unwrap_or_default());
     all.filter(|path| is_pub(path) && path.is_file()).collect()
 }

@@ -10,9 +10,11 @@ use nieder_stream::{Buffer, Line, available_threads, escape};
 use super::KeyReader;
 use super::scan::{Item, Scan, is_path, scan, starts_key};
 use crate::classify::{content, key_within, of_line, without_spaces};
-use crate::text::source::Peeked;
+use crate::text::source::{HEAD_LEN, Peeked};
 use crate::text::{armor, guess};
-use crate::{Error, Fingerprint, Kind, Problem, PublicKey, Recipient, Result, classify, ssh};
+use crate::{
+    Error, Fingerprint, Kind, Problem, PublicKey, Recipient, Result, classify, limits, ssh,
+};
 
 /// More than the file of any standard key has.
 const CLEAN_LEN: usize = 2 << 20;
@@ -61,13 +63,21 @@ impl<'a> Parser<'a> {
     }
 
     /// A clean public key meets only the strict parsers. Any other file is read again from its start.
-    pub(super) fn file(mut self, input: &mut (dyn Read + Send)) -> Result<Vec<Entry>> {
-        let mut recording = Recording { input, seen: Buffer::new(CLEAN_LEN), len: 0 };
+    /// Keeping a whole key for that takes a tenth of the time, so a file is rather opened again.
+    pub(super) fn file(
+        mut self,
+        input: &mut (dyn Read + Send),
+        can_reopen: bool,
+    ) -> Result<Vec<Entry>> {
+        let room = if can_reopen { HEAD_LEN } else { CLEAN_LEN };
+        let mut recording = Recording { input, seen: Buffer::new(room), room, len: 0 };
+        let most = if can_reopen { limits::PUBLIC_FILE_LEN } else { CLEAN_LEN };
         let two_threads = self.reader.threads != 1 && available_threads() > 1;
-        let armor = armor::Reader::strict(&mut recording, &[pem::PUBLIC_KEY]);
+        let armor = armor::Reader::strict((&mut recording).take(most as u64), &[pem::PUBLIC_KEY]);
         let result = match armor.and_then(|mut armor| KeyBlock::read(&mut armor, two_threads)) {
-            Ok(block) if recording.len < CLEAN_LEN => self.block(block),
+            Ok(block) if recording.len < most => self.block(block),
             Err(error @ Error::Read(_)) => Err(error),
+            _ if recording.len > room => self.text(&mut self.reader.open(self.path)?),
             _ => self.text(&mut recording.seen.get(0..recording.len).chain(recording.input)),
         };
         result.map_err(|error| error.in_file(&self.path.to_string_lossy())).map(|()| self.entries)
@@ -219,18 +229,21 @@ fn first_key(text: &[u8]) -> &[u8] {
     next.map(|at| &word[..at]).filter(|key| bech32::prefix_of(key).is_some()).unwrap_or(word)
 }
 
-/// Keeps what is read, and ends once that is [`CLEAN_LEN`] bytes.
+/// Counts what is read, and keeps it while it fits the room.
 struct Recording<'a> {
     input: &'a mut (dyn Read + Send),
     seen: Buffer,
+    room: usize,
     len: usize,
 }
 
 impl Read for Recording<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let room = out.len().min(CLEAN_LEN - self.len);
-        let len = self.input.read(&mut out[..room])?;
-        self.len += self.seen.put(self.len, &out[..len]).len();
+        let len = self.input.read(out)?;
+        if self.len + len <= self.room {
+            self.seen.put(self.len, &out[..len]);
+        }
+        self.len += len;
         Ok(len)
     }
 }

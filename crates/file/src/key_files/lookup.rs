@@ -60,7 +60,7 @@ impl KeyReader {
     pub(super) fn load(&self, path: &Path) -> Result<Vec<Entry>> {
         let mut entries = match self.seen_in(path).and_then(|name| self.known(name)) {
             Some(key) => vec![Entry::Key(key.into())],
-            None => Parser::new(self, path).file(&mut self.open(path)?)?,
+            None => Parser::new(self, path).file(&mut self.open(path)?, folder::is_file(path))?,
         };
         let name = only_key(&entries).map(|key| key.fingerprint());
         let file = pub_file(path).zip(name);

@@ -63,7 +63,7 @@ impl KeyReader {
         mut input: impl Read + Send,
         path: &Path,
     ) -> Result<Vec<Recipient>> {
-        let entries = self.keep_all(Parser::new(self, path).file(&mut input)?);
+        let entries = self.keep_all(Parser::new(self, path).file(&mut input, false)?);
         self.resolve(self.follow_paths(entries)?)
     }
 

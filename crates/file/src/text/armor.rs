@@ -3,11 +3,12 @@
 
 use std::io::{self, Read, Seek};
 
-use nieder_age::pem::{Decoder, Envelope};
+use nieder_age::pem::{Decoder, Envelope, LINE_CHARS};
 use nieder_stream::{Line, Text};
 use sha2::{Digest, Sha256};
 
 use super::finder::{Finder, Step};
+use super::sieve::is_base64;
 use crate::classify::FILES;
 use crate::{Error, Problem, Result, Zeroizing, limits};
 
@@ -131,6 +132,12 @@ impl Strict {
 
     fn next_bytes(&mut self, text: &mut Lines, bytes: &mut Vec<u8>) -> Result<bool> {
         while bytes.is_empty() {
+            if self.double_spaced == Some(false) {
+                let (first, lines) = text.next_full_lines::<{ LINE_CHARS + 1 }>(is_base64);
+                for (number, line) in (first..).zip(lines) {
+                    self.decoder.push(number, &line[..LINE_CHARS], bytes)?;
+                }
+            }
             let mut line = next_line(text)?.ok_or(Error::CutOff)?;
             let blank = line.bytes.trim_ascii().is_empty();
             if blank != *self.double_spaced.get_or_insert(blank) {

@@ -298,6 +298,20 @@ fn a_stanza_shows_the_tag_of_its_ssh_key() {
 }
 
 #[test]
+fn a_key_file_may_stop_being_clean_anywhere() {
+    let key = pair(1).1;
+    let text = key.to_string();
+    for line in [0, 1, 900, 1100, 5000, text.lines().count() - 1] {
+        let mut lines = Vec::from_iter(text.lines().map(String::from));
+        lines[line] += "\n\n# checked";
+        let (text, reader) = (lines.join("\n"), KeyReader::default());
+        let team = folder(&[("a.pub", &text)]);
+        assert_eq!(ours(reader.read_recipients(&[Source::List(team.path())]).unwrap())[0], key);
+        assert_eq!(read_public(text.as_bytes()).unwrap(), key);
+    }
+}
+
+#[test]
 fn the_default_key_needs_only_its_secret_half() {
     let (secret, public) = pair(1);
     let home =
