@@ -4,8 +4,9 @@ use std::sync::LazyLock;
 
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
 use bech32::{Bech32, ByteIterExt, Fe32IterExt, Hrp};
-use nieder_file::internal::run_age_plugin;
-use nieder_file::{Identity, IdentityFile, KeyKind, ParameterSet, SecretKey};
+use nieder_file::{
+    Contents, Error, Identity, KeyKind, KeyReader, ParameterSet, SecretKey, run_age_plugin,
+};
 
 use crate::{rng, written};
 
@@ -23,10 +24,17 @@ pub static KEY_LINES: LazyLock<[String; 3]> = LazyLock::new(|| {
 });
 
 pub fn identities(text: &[u8]) -> Vec<Identity> {
-    match IdentityFile::read(text).unwrap() {
-        IdentityFile::Plain(keys) => keys,
-        IdentityFile::Protected(_) => panic!("the keys are locked"),
-    }
+    reader().identities_from(text, "keys").unwrap().identities()
+}
+
+/// A reader that opens no file, whatever path a list may name.
+pub fn reader() -> KeyReader {
+    KeyReader::default().threads(1).opener(|_| Err(std::io::ErrorKind::NotFound.into()))
+}
+
+/// Describes a file as if it came from standard input.
+pub fn inspect(file: &[u8]) -> Result<Contents, Error> {
+    reader().inspect(std::io::Cursor::new(file), "-".as_ref())
 }
 
 /// Bech32 of any length, from an implementation that is not ours.

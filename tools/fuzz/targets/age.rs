@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 
 use chacha20poly1305::{ChaCha20Poly1305, KeyInit, aead::Aead};
 use hmac::{Hmac, Mac};
-use nieder_file::{Decryptor, Format, Identity, Passphrase, StanzaKind, inspect};
-use nieder_fuzz::age::{FILE_KEY, KEY_LINES, base64, identities, stanza};
+use nieder_file::{Decryptor, Identity, Passphrase};
+use nieder_fuzz::age::{FILE_KEY, KEY_LINES, base64, identities, inspect, stanza};
 use nieder_fuzz::{accepted, find, kat, pem, seed, trickle, utf16};
 use sha2::Sha256;
 
@@ -48,7 +48,7 @@ fn seeds() -> Vec<Vec<u8>> {
 fn check(data: &[u8]) -> Option<()> {
     let (&[mode, step], data) = data.split_first_chunk()?;
     if mode != PLAN {
-        accepted(inspect(data, None));
+        accepted(inspect(data));
         let (text, whole) = open(data, step);
         // No other plaintext has been sealed under a key that we hold.
         assert_eq!(text, if whole { &[0][..] } else { &[] });
@@ -62,7 +62,9 @@ fn check(data: &[u8]) -> Option<()> {
     let header = with_mac(header);
     let plan = &plan[..plan.len().min(4)];
     let (chunks, plaintext, legal) = payload(plan);
-    let (text, whole) = open(&seed(&header, chunks), 0xff);
+    let file = seed(&header, chunks);
+    let (text, whole) = open(&file, 0xff);
+    check_salvage(&file, &text, whole);
     assert!(plaintext.starts_with(&text), "bytes left that were not authenticated in their place");
     if whole {
         assert!(legal && text == plaintext);
@@ -77,16 +79,28 @@ fn open(file: &[u8], step: u8) -> (Vec<u8>, bool) {
     let mut text = Vec::new();
     let result = accepted(Decryptor::new(trickle(file, step))).and_then(|file| {
         let mut keys = KEYS.clone();
-        if let Format::Age { stanzas, .. } = &file.info().format {
-            assert!(!stanzas.iter().any(|kind| kind.to_string().contains(char::is_control)));
-            // A cost from 5 to the limit would only be slow.
-            if let [StanzaKind::Scrypt { log_n: ..5 | 23.. }] = stanzas[..] {
-                keys.push(Passphrase::new("passphrase").unwrap().into());
-            }
+        let info = file.info();
+        assert!(!info.recipients.iter().any(|kind| kind.to_string().contains(char::is_control)));
+        // A cost from 5 to the limit would only be slow.
+        if let Some(..5 | 23..) = info.work_factor {
+            keys.push(Passphrase::new("passphrase").unwrap().into());
         }
         accepted(file.threads(1).decrypt(&keys, &mut text))
     });
     (text, result.is_some())
+}
+
+/// Salvage agrees with decryption as far as that goes, and has only zeros in its holes.
+fn check_salvage(file: &[u8], released: &[u8], whole: bool) -> Option<()> {
+    let (file, mut text) = (Decryptor::new(file).ok()?.threads(1).unlock(&KEYS).ok()?, Vec::new());
+    let found = file.salvage(&mut text).unwrap();
+    assert!(
+        found.is_whole() == whole && found.len == text.len() as u64 && text.starts_with(released)
+    );
+    for hole in found.damaged {
+        assert!(text[hole.start as usize..hole.end as usize].iter().all(|&byte| byte == 0));
+    }
+    Some(())
 }
 
 fn derived_key(salt: &[u8], info: &str) -> [u8; 32] {

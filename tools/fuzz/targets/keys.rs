@@ -3,12 +3,11 @@
 
 use std::io;
 
-use nieder_file::internal::{is_key_text, kind_of, resembles_secret_key};
 use nieder_file::{
-    Contents, Decryptor, Encryptor, Fingerprint, Identity, IdentityFile, KeyKind, ParameterSet,
-    Passphrase, PublicKey, Recipient, SecretKey, inspect,
+    Contents, Decryptor, Effort, Encryptor, Fingerprint, Identity, KeyKind, Kind, ParameterSet,
+    Recipient, SecretKey, Source, classify, classify_argument, passphrase,
 };
-use nieder_fuzz::age::{KEY_LINES, bech32, identities};
+use nieder_fuzz::age::{KEY_LINES, bech32, identities, inspect, reader};
 use nieder_fuzz::{accepted, find, kat, pem, pick, rng, seed, stretched, trickle, utf16, written};
 use sha3::{Digest, Sha3_256};
 
@@ -41,7 +40,7 @@ fn seeds() -> Vec<Vec<u8>> {
     files.push(written(|out| public.write(out)).unwrap());
     files.push(public.fingerprint().short_name().into());
     for key in identities(KEY_LINES[..2].join("\n").as_bytes()) {
-        files.push(written(|out| key.recipient()?.write(out)).unwrap());
+        files.push(format!("{}\n", key.recipient().unwrap()).into());
     }
     files.push([&files[3][..], b"# a list\r\n", &files[5]].concat());
     files.push([&b"Hello,\nmy key:\n"[..], &files[3], b"Bye\n"].concat());
@@ -52,6 +51,8 @@ fn seeds() -> Vec<Vec<u8>> {
     let typed = KEY_LINES[0].as_bytes().chunks(5).collect::<Vec<_>>().join(&b" \n"[..]);
     files.extend([typed, KEY_LINES.join(",").into(), files[5].trim_ascii().repeat(2)]);
     files.push(b"no-pty,command=\"a \\\" b\" ssh-rsa AAAAB3 c".into());
+    files.push(b"expiry-time=\"20991231Z\" ssh-rsa AAAAB3 c\n# d\r../e.pub\n".into());
+    files.push(secret.in_groups().to_vec());
     files.push(b"-----BEGIN PRIVATE KEY-----\nAAAA\n-----END PRIVATE KEY-----\n".into());
 
     let mut seeds: Vec<_> = files.iter().map(|file| seed(&[FILE, 0xff], file)).collect();
@@ -80,38 +81,38 @@ fn check(data: &[u8]) -> Option<()> {
     };
     let open = || trickle(&file, choice);
 
-    let public = accepted(PublicKey::read(open()));
-    let recipients = accepted(Recipient::read_all(open(), None));
-    let secret = accepted(IdentityFile::read(open()));
-    if let (Some(key), Some(all)) = (&public, &recipients) {
-        assert!(all.iter().any(|each| each.public_key() == Some(key)));
-    }
-    let two_blocks = [&b"BEGIN"[..], b"B\0E\0G\0I\0N"]
-        .iter()
-        .any(|word| file.windows(word.len()).filter(|window| window == word).count() > 1);
-    match (accepted(inspect(open(), None)), &recipients, &secret) {
-        (Some(Contents::Recipients(found)), Some(all), None) => assert_eq!(found.len(), all.len()),
-        (Some(Contents::Identities(found)), None, Some(IdentityFile::Plain(all))) => {
-            assert_eq!(found.len(), all.len());
-            check_identity(&all[0]);
+    let list = |step| accepted(reader().recipients_from(trickle(&file, step), "-".as_ref()));
+    let recipients = list(choice);
+    assert_eq!(recipients.as_deref().map(lines), list(!choice).as_deref().map(lines));
+    let secret = accepted(reader().identities_from(open(), "keys"));
+    let keys = secret.as_ref().and_then(|file| file.keys());
+    assert!(keys.is_none() || classify(&file) >= Kind::OtherPrivateKey);
+    match (accepted(inspect(&file)), &recipients, keys) {
+        (Some(Contents::Recipients(found)), Some(all), None) => {
+            assert_eq!(lines(&found), lines(all))
         }
-        // A text that starts with armor may hold a public key too.
-        (None | Some(Contents::Encrypted { .. }), _, None | Some(IdentityFile::Protected(_)))
-            if recipients.is_none() || two_blocks => {}
+        (Some(Contents::Identities(found)), None, Some(all)) => {
+            assert_eq!(found.identities.len(), all.identities.len());
+            check_identity(&all.identities[0]);
+        }
+        (None | Some(Contents::Encrypted(..)), None, None) => {}
+        // A text with armor in it may hold a public key too.
+        (None | Some(Contents::Encrypted(..)), Some(_), None)
+            if matches!(classify(&file), Kind::Armored | Kind::ArmorInText) => {}
         disagreement => panic!("{disagreement:?}"),
     }
     if let Some(recipients) = recipients {
         check_recipients(&recipients, (mode == LINE).then_some(&file));
     }
 
-    kind_of(&file);
-    resembles_secret_key(open(), true);
-    if let Some(passphrase) = accepted(Passphrase::read(open())) {
-        assert_eq!(Passphrase::read(&file[..]).unwrap(), passphrase);
+    if let Some(passphrase) = accepted(passphrase::read(open())) {
+        assert_eq!(passphrase::read(&file[..]).unwrap(), passphrase);
     }
     if let Ok(text) = str::from_utf8(&file) {
-        is_key_text(text);
-        accepted(Recipient::parse(text, None));
+        if classify_argument(text) != Kind::Other {
+            accepted(reader().read_recipients(&[Source::Argument(text.as_ref())]));
+        }
+        accepted(text.parse::<Recipient>());
         accepted(text.parse::<Identity>());
         if let Some(kind) = accepted(text.parse::<KeyKind>()) {
             assert_eq!(kind.to_string().parse::<KeyKind>().unwrap(), kind);
@@ -136,13 +137,17 @@ fn public_key_file(data: &[u8], stretch: bool) -> Option<Vec<u8>> {
     Some(pem("NIEDER PUBLIC KEY", &bytes))
 }
 
+fn lines(recipients: &[Recipient]) -> String {
+    recipients.iter().map(|key| format!("{key}\n")).collect()
+}
+
 fn check_recipients(recipients: &[Recipient], line: Option<&Vec<u8>>) {
-    let write = |all: &[Recipient]| {
-        written(|out| all.iter().try_for_each(|key| key.write(&mut *out))).unwrap()
-    };
-    let text = write(recipients);
-    assert_eq!(write(&Recipient::read_all(&text[..], None).unwrap()), text);
-    assert!(line.is_none_or(|line| line == text.trim_ascii()));
+    let text = lines(recipients);
+    assert_eq!(lines(&reader().recipients_from(text.as_bytes(), "-".as_ref()).unwrap()), text);
+    assert!(line.is_none_or(|line| line == text.trim().as_bytes()));
+    if is_plugin(&recipients[0].type_name()) {
+        return;
+    }
     let encryptor = Encryptor::new(&recipients[..1]).unwrap().allow_insecure(true).threads(1);
     if let Some(file) = accepted(written(|out| encryptor.encrypt(&b"text"[..], out))) {
         assert!(Decryptor::new(&file[..]).is_ok());
@@ -150,13 +155,24 @@ fn check_recipients(recipients: &[Recipient], line: Option<&Vec<u8>>) {
 }
 
 fn check_identity(identity: &Identity) {
-    let Some(key) = identity.secret_key() else {
-        let encryptor = Encryptor::new(&[identity.recipient().unwrap()]).unwrap();
+    let Some(key) = SecretKey::of(identity) else {
+        let recipient =
+            accepted(identity.recipient()).filter(|_| !is_plugin(&identity.type_name()));
+        // A locked SSH key would ask for its passphrase.
+        let (Some(recipient), Effort::None) = (recipient, identity.effort()) else { return };
+        let encryptor = Encryptor::new(&[recipient]).unwrap();
         let file = written(|out| encryptor.encrypt(&b"text"[..], out)).unwrap();
         let identities = std::slice::from_ref(identity);
         return Decryptor::new(&file[..]).unwrap().decrypt(identities, io::sink()).unwrap();
     };
     let text = written(|out| key.write(out)).unwrap();
-    let again = identities(&text);
-    assert_eq!(written(|out| again[0].secret_key().unwrap().write(out)).unwrap(), text);
+    for form in [&text[..], &key.in_groups()] {
+        let again = SecretKey::of(&identities(form)[0]).unwrap();
+        assert_eq!(written(|out| again.write(out)).unwrap(), text);
+    }
+}
+
+/// No plugin is started.
+fn is_plugin(type_name: &str) -> bool {
+    type_name.starts_with("age-plugin-")
 }

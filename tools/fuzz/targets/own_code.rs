@@ -1,7 +1,7 @@
 //! A user's Goppa code as JSON. Every code that is taken must give a whole lesson.
 #![no_main]
 
-use nieder_file::Codec;
+use nieder_file::CodecKind;
 use nieder_fuzz::{accepted, pick, seed};
 use nieder_lab::lesson::paper::{self, Message, OwnCode, Scheme, Trace};
 
@@ -28,7 +28,7 @@ fn check(data: &[u8]) -> Option<()> {
         _ => Message::Input(data.to_vec()),
     };
     // This fails unless the decoder finds the word again.
-    let trace = Trace::new(key, scheme, *pick(Codec::ALL, choice), message, positions).unwrap();
+    let trace = Trace::new(key, scheme, *pick(CodecKind::ALL, choice), message, positions).unwrap();
     paper::text(&trace, true, &mut std::io::sink()).unwrap();
     OwnCode::parse(paper::json(&trace, true).to_string().as_bytes()).expect("its own JSON is read");
     Some(())

@@ -3,7 +3,8 @@
 
 use std::sync::LazyLock;
 
-use nieder_file::{Codec, Decryptor, Encryptor, Identity, KeyKind, PublicKey, SecretKey, inspect};
+use nieder_file::{CodecKind, Decryptor, Encryptor, Identity, KeyKind, PublicKey, SecretKey};
+use nieder_fuzz::age::inspect;
 use nieder_fuzz::{accepted, chain_checksums, kat, pem, pick, rng, seed, stretched, written};
 
 nieder_fuzz::target!();
@@ -27,7 +28,7 @@ fn seeds() -> Vec<Vec<u8>> {
     let mut seeds = Vec::new();
     for (key, codec) in (0..6).flat_map(|key| (0..3).map(move |codec| (key, codec))) {
         let text = &kat("compress/prose.txt")[..40];
-        let file = encrypt(&pick(&*KEYS, key).1, *pick(Codec::ALL, codec), text);
+        let file = encrypt(&pick(&*KEYS, key).1, *pick(CodecKind::ALL, codec), text);
         seeds.push(seed(&[FILE, key, codec], pem("NIEDER PAPER FILE", &file)));
         seeds.push(seed(&[REPAIR, key, codec], file));
         seeds.push(seed(&[PLAINTEXT, key, codec], text));
@@ -44,23 +45,23 @@ fn check(data: &[u8]) -> Option<()> {
     if mode == PLAINTEXT {
         // The longest texts fill several strips.
         let text = stretched(data, data.len() * if codec == 0xff { 20 } else { 1 });
-        assert_eq!(decrypt(&encrypt(public, *pick(Codec::ALL, codec), &text)).unwrap(), text);
+        assert_eq!(decrypt(&encrypt(public, *pick(CodecKind::ALL, codec), &text)).unwrap(), text);
         return Some(());
     }
 
     let parts = if mode == REPAIR { Some(parts(data)?) } else { None };
     let file = parts.clone().map_or_else(|| data.to_vec(), chain_checksums);
-    accepted(inspect(&file[..], None));
+    accepted(inspect(&file));
     let text = accepted(decrypt(&file))?;
     // Under one header, a text in one chunk has exactly one encryption.
     if let [header, _] | [header, _, _] = parts?[..] {
-        let ours = Codec::ALL.iter().map(|&codec| encrypt(public, codec, &text));
+        let ours = CodecKind::ALL.iter().map(|&codec| encrypt(public, codec, &text));
         ours.filter(|ours| ours.starts_with(header)).for_each(|ours| assert_eq!(ours, file));
     }
     Some(())
 }
 
-fn encrypt(key: &PublicKey, codec: Codec, text: &[u8]) -> Vec<u8> {
+fn encrypt(key: &PublicKey, codec: CodecKind, text: &[u8]) -> Vec<u8> {
     let encryptor = Encryptor::new(&[key.clone().into()]).unwrap();
     written(|out| encryptor.allow_insecure(true).codec(codec).threads(1).encrypt(text, out))
         .unwrap()

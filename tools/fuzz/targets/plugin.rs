@@ -3,8 +3,7 @@
 
 use std::sync::LazyLock;
 
-use nieder_file::KeyStore;
-use nieder_file::internal::run_age_plugin;
+use nieder_file::{KeyStore, PublicKey, run_age_plugin};
 use nieder_fuzz::age::{FILE_KEY, KEY_LINES, base64, identities, session, stanza, wrap_command};
 use nieder_fuzz::{accepted, find, pick, seed, trickle, written};
 
@@ -19,9 +18,9 @@ fn seeds() -> Vec<Vec<u8>> {
     let mut seeds = Vec::new();
     for line in &*KEY_LINES {
         let recipient = identities(line.as_bytes())[0].recipient().unwrap();
-        let name = match recipient.public_key() {
-            Some(key) => STORE.import(key).map(|_| key.fingerprint().short_name()).unwrap(),
-            None => String::from_utf8(written(|out| recipient.write(out)).unwrap()).unwrap(),
+        let name = match PublicKey::of(&recipient) {
+            Some(key) => STORE.import(&key).map(|_| key.fingerprint().short_name()).unwrap(),
+            None => recipient.to_string(),
         };
         let wrap = format!("-> add-recipient {}\n\n-> extension-labels\n\n", name.trim());
         seeds.push(seed(&[0, 0xff], session(&(wrap + &wrap_command()))));

@@ -2,7 +2,7 @@
 #![no_main]
 
 use nieder_fuzz::{kat, seed, stretched, trickle, utf16};
-use nieder_stream::{Encoding, Text, TextError, escape, excerpt};
+use nieder_stream::{Text, TextError, escape, excerpt};
 
 nieder_fuzz::target!();
 
@@ -19,13 +19,13 @@ fn check(data: &[u8]) -> Option<()> {
     let data = stretched(data, if mode >= 0xfc { 70_000 } else { data.len() });
     let (tokens, limit) = (mode & 1 == 1, usize::from(limit).pow(2));
 
-    let (text, whole) = decoded(&data);
+    let text = decoded(&data);
     let mut reader = Text::new(trickle(&data, step));
-    for (number, piece, ended) in pieces(&text, tokens) {
+    for (number, piece) in pieces(text.as_bytes(), tokens) {
         match if tokens { reader.next_token(limit) } else { reader.next_line(limit) } {
             Ok(Some(line)) => {
                 assert_eq!((line.number, line.bytes), (number, piece));
-                assert!(piece.len() <= limit && (ended || whole));
+                assert!(piece.len() <= limit);
                 assert_eq!(line.trimmed(), line.trimmed().trim_ascii());
             }
             Ok(None) => panic!("line {number} is lost"),
@@ -33,40 +33,37 @@ fn check(data: &[u8]) -> Option<()> {
                 assert!(line == number && piece.len() > limit);
                 return None;
             }
-            Err(TextError::Io(_)) => {
-                assert!(!ended && !whole);
-                return None;
-            }
+            Err(TextError::Io(error)) => panic!("{error}"),
         }
     }
     let end = if tokens { reader.next_token(limit) } else { reader.next_line(limit) };
-    assert_eq!(end.ok().map(|line| line.is_none()), whole.then_some(true));
+    assert!(end.unwrap().is_none());
     Some(())
 }
 
-/// The UTF-8 up to the first fault, and whether there was none.
-fn decoded(data: &[u8]) -> (Vec<u8>, bool) {
-    let (encoding, mark) = Encoding::detect(data);
-    let unit = match encoding {
-        Encoding::Utf8 => return (data[mark..].to_vec(), true),
-        Encoding::Utf16Le => u16::from_le_bytes,
-        Encoding::Utf16Be => u16::from_be_bytes,
+/// The text, with U+FFFD for each fault.
+fn decoded(data: &[u8]) -> String {
+    let (unit, rest): (fn([u8; 2]) -> u16, _) = match data {
+        [0xff, 0xfe, rest @ ..] => (u16::from_le_bytes, rest),
+        [0xfe, 0xff, rest @ ..] => (u16::from_be_bytes, rest),
+        [0xef, 0xbb, 0xbf, rest @ ..] | rest => return String::from_utf8_lossy(rest).into(),
     };
-    let units = data[mark..].as_chunks().0.iter().copied().map(unit);
-    let text: String = char::decode_utf16(units).map_while(Result::ok).collect();
-    let whole = mark + 2 * text.encode_utf16().count() == data.len();
-    (text.into(), whole)
+    let (units, odd) = rest.as_chunks();
+    let units = Vec::from_iter(units.iter().copied().map(unit));
+    // A last byte after a lone first half of a pair is part of the same fault.
+    let is_own_fault = !odd.is_empty() && !matches!(units.last(), Some(0xd800..0xdc00));
+    String::from_utf16_lossy(&units) + if is_own_fault { "\u{fffd}" } else { "" }
 }
 
-/// Each line or token, with its line number and whether a separator ends it.
-fn pieces(mut text: &[u8], tokens: bool) -> Vec<(u64, &[u8], bool)> {
+/// Each line or token, with its line number.
+fn pieces(mut text: &[u8], tokens: bool) -> Vec<(u64, &[u8])> {
     let separates =
         |byte: &u8| if tokens { byte.is_ascii_whitespace() } else { b"\r\n".contains(byte) };
     let (mut pieces, mut number) = (Vec::new(), 1);
     while !text.is_empty() {
         let (piece, rest) = text.split_at(text.iter().position(separates).unwrap_or(text.len()));
         if !tokens || !piece.is_empty() {
-            pieces.push((number, piece, !rest.is_empty()));
+            pieces.push((number, piece));
         }
         (text, number) = match rest {
             [b'\r', b'\n', rest @ ..] | [b'\r' | b'\n', rest @ ..] => (rest, number + 1),

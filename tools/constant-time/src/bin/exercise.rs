@@ -6,7 +6,7 @@
 use std::hint::black_box;
 
 use nieder_constant_time::{Source, backend, leak};
-use nieder_file::internal::{bech32_decode, bech32_encode};
+use nieder_file::hazmat::bech32;
 use nieder_kem::{Ciphertext, CompactKey, ParameterSet, PublicKey};
 use nieder_secret::ct;
 use rand_chacha::ChaCha8Rng;
@@ -45,12 +45,12 @@ fn bech32(rng: &mut ChaCha8Rng, leak: fn(&[u8])) {
         let mut key = vec![0; len];
         rng.fill_bytes(&mut key);
         ct::classify(&mut key);
-        let text = bech32_encode(prefix, &key);
+        let text = bech32::encode(prefix, &key);
         leak(&text[prefix.len()..][..1]);
         let decode = |text: &[u8]| {
             let mut text = text.to_vec();
             ct::classify(&mut text[prefix.len()..]);
-            bech32_decode(prefix, &text)
+            bech32::decode(prefix, &text)
         };
         let back = decode(&text).unwrap();
         leak(&back[..1]);

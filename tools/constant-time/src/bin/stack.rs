@@ -8,8 +8,8 @@ use std::os::unix::fs::FileExt;
 use std::process::ExitCode;
 
 use nieder_constant_time::backend;
-use nieder_file::{Decryptor, Encryptor, Identity, IdentityFile, KeyKind, Passphrase, Recipient};
-use nieder_file::{SecretKey, internal::bech32_encode};
+use nieder_file::hazmat::bech32;
+use nieder_file::{Decryptor, Encryptor, Identity, KeyKind, Passphrase, Recipient, SecretKey};
 use nieder_kem::{CompactKey, ParameterSet};
 use rand_chacha::ChaCha8Rng;
 use rand_core::{Rng, SeedableRng};
@@ -94,9 +94,11 @@ fn main() -> ExitCode {
     if sets.is_empty() {
         sets = ParameterSet::ALL.into();
         for prefix in ["AGE-SECRET-KEY-1", "AGE-SECRET-KEY-PQ-1"] {
-            let file = IdentityFile::read(&bech32_encode(prefix, &[0x42; 32])[..]);
-            let Ok(IdentityFile::Plain(keys)) = file else { panic!("{file:?}") };
-            check.file_key(keys[0].clone(), keys[0].recipient().unwrap());
+            let line = bech32::encode(prefix, &[0x42; 32]);
+            let (line, mut key) = (str::from_utf8(&line).unwrap(), None::<Identity>);
+            check.wipes(&format!("parsing {prefix}"), CALLERS, &mut || key = line.parse().ok());
+            let key = key.unwrap();
+            check.file_key(key.clone(), key.recipient().unwrap());
         }
         let passphrase = Passphrase::new("passphrase").unwrap();
         check.file_key(passphrase.clone().into(), passphrase.into());
