@@ -193,7 +193,9 @@ impl Line {
                 args.keys.identities.extend(self.values(Flag::Identity));
                 args.keys.plugins.extend(plugins);
                 args.keys.keys_only = self.has_identity();
-                self.complete_output(&mut args.out, args.each || args.check)
+                self.complete_output(&mut args.out, args.each || args.check)?;
+                args.out.replace &= !args.salvage;
+                Ok(())
             }
             _ => Ok(()),
         }

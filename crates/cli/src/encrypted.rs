@@ -34,12 +34,15 @@ pub(crate) fn with_offsets(fault: Fault, info: &FileInfo) -> Error {
     else {
         return fault.into();
     };
-    let (start, next) = (chunk * CHUNK_LEN, (chunk + 1) * CHUNK_LEN);
+    let start = chunk * CHUNK_LEN;
     let stored = header_len as u64 + NONCE_LEN + start + chunk * TAG_LEN;
     let stored = if info.armored { String::new() } else { format!(", and {stored} in the file") };
-    Error::new(format!("{fault}; the chunk is at byte offset {start} in the plaintext{stored}")).hint(format!(
-        "get the file again; without another copy, `nieder decrypt --offset {next}` can recover what follows"
-    ))
+    let unless =
+        if chunk == 0 { ", unless the nonce is damaged: then nothing can be saved" } else { "" };
+    Error::new(format!("{fault}; the chunk is at byte offset {start} in the plaintext{stored}"))
+        .hint(format!(
+            "get the file again; `nieder decrypt --salvage` saves the other chunks{unless}"
+        ))
 }
 
 /// A paper key has no file key, so nothing can be moved to it.

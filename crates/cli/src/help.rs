@@ -6,7 +6,7 @@ use clap::Command;
 
 const JOBS: [(&str, &[&str]); 5] = [
     ("Protect files", &["encrypt", "decrypt", "reencrypt", "rekey", "inspect"]),
-    ("Manage keys", &["keygen", "pubkey", "import", "keys", "passphrase"]),
+    ("Manage keys", &["keygen", "pubkey", "sheet", "import", "keys", "passphrase"]),
     ("Check an implementation of Classic McEliece", &["kat", "kem"]),
     ("Study Sendrier's paper", &["explain", "words", "bench"]),
     ("Other codes", &["code", "compress"]),

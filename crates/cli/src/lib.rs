@@ -12,6 +12,7 @@
 
 pub mod age_flags;
 mod commands;
+mod damage;
 mod encrypted;
 mod help;
 mod keys;

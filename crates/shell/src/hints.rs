@@ -13,7 +13,10 @@ pub(crate) fn for_error(error: &Error) -> Option<&'static str> {
         Error::TrailingData => {
             "nothing is missing: a program added a line ending, padding or another file; cut that off"
         }
-        Error::DamagedHeader(_) | Error::HeaderMac | Error::DamagedChunk { .. } => {
+        Error::DamagedHeader(_) | Error::HeaderMac => {
+            "nothing can be saved from this copy: get the file again, as binary, or restore it from a backup"
+        }
+        Error::DamagedChunk { .. } => {
             "get the file again, as binary and not as text, or restore it from a backup"
         }
         Error::Armor { .. } => FROM_TEXT,
@@ -104,6 +107,8 @@ fn for_wrong_kind(expected: Kind, found: Kind) -> Option<&'static str> {
         _ if is_secret || found == Kind::PublicKey => {
             "a key goes after -i, and the encrypted file comes last"
         }
-        _ => "check the name; the file may be decrypted already, or its start is damaged",
+        _ => {
+            "check the name; it may be decrypted already. If its start is damaged, nothing can be saved"
+        }
     })
 }

@@ -9,6 +9,7 @@ use nieder_shell::output::{Content, OutputArgs};
 use nieder_shell::terminal::{note, shown};
 use nieder_shell::{About, Context, Error, Result, arguments};
 
+use crate::damage;
 use crate::encrypted::{self, Encrypted, with_offsets};
 use crate::keys::keyring::{IdentityArgs, Keyring};
 use crate::walk::{self, Outcome, Skip, Visit, Walk, Work, is_named_as_encrypted};
@@ -19,6 +20,7 @@ Examples:
   nieder decrypt -i alice.key -o x x.age     with a key file
   nieder decrypt -i alice.key p.age | tar x  a folder
   nieder decrypt --check backups             see that each backup is whole
+  nieder decrypt --salvage -o x bad.age      what is left of a damaged file
   nieder decrypt --each letters              FILE beside each FILE.age
   nieder decrypt --from-text mail.txt        an armored block in a mail
   nieder decrypt --offset 9 --length 4 f     4 bytes, without reading the rest";
@@ -33,6 +35,14 @@ pub(crate) struct Args {
     /// Verify whole files, and write nothing; takes several, and folders
     #[arg(long, conflicts_with_all = ["output", "force", "offset", "length"])]
     pub(crate) check: bool,
+
+    /// With --check, print only failures
+    #[arg(short, long, requires = "check")]
+    quiet: bool,
+
+    /// Write every genuine chunk of a damaged file to a new file, and zeros in place of the others
+    #[arg(long, conflicts_with_all = ["check", "each", "force", "offset", "length"])]
+    pub(crate) salvage: bool,
 
     /// Write FILE beside each FILE.age; takes several, and folders
     #[arg(long, requires = "inputs", conflicts_with_all = ["output", "check", "offset", "length"])]
@@ -71,9 +81,15 @@ pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
         };
         let tally = Walk::new(&args.inputs, work, cx)
             .on_one_thread(keyring.has_paper_key())
+            .quiet(args.quiet)
             .run(label, |file| args.visit(file, &keyring))?;
-        note(tally.summary(done));
+        if !args.quiet {
+            note(tally.summary(done));
+        }
         return tally.status_if_any();
+    }
+    if args.salvage && args.out.output.is_none() {
+        return Err(Error::usage("--salvage needs -o OUT, since what it writes is not whole"));
     }
     let input = cx.open(arguments::only_input(&args.inputs, "--each or --check")?)?;
     let (file, keyring) = (args.start(&input)?.threads(cx.thread_limit()), args.keys.keyring(cx)?);
@@ -82,6 +98,7 @@ pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     let file = keyring.unlock(file, &input.name())?;
     input.start_bar(if args.check { "checking" } else { "decrypting" }, output.as_ref());
     match output {
+        Some(output) if args.salvage => damage::salvage(file, output).about(input.name()),
         Some(mut output) => args.write(file, &input, &mut output).and_then(|()| output.finish()),
         None => args.verify(file, &input),
     }
@@ -117,8 +134,11 @@ impl Args {
     /// Reads the header.
     fn start<'a>(&self, input: &'a Input) -> Result<Decryptor<Encrypted<'a>>> {
         let open = if self.from_text { Decryptor::from_text } else { Decryptor::new };
-        let file = open(encrypted::whole_if_pasted(input)?)
-            .map_err(|fault| self.error(fault, Error::from));
+        let mut source = encrypted::whole_if_pasted(input)?;
+        if self.check || self.salvage {
+            source = Box::new(damage::PastBadSectors::new(source));
+        }
+        let file = open(source).map_err(|fault| self.error(fault, Error::from));
         Ok(file.about(input.name())?.max_work_factor(self.max_work_factor))
     }
 
@@ -142,11 +162,24 @@ impl Args {
 
     fn verify(&self, file: Unlocked<Encrypted<'_>>, input: &Input) -> Result<()> {
         let verdict = match file.info().format {
-            Format::Paper { .. } => "the checksums match; a paper file is not authenticated",
-            Format::Age { .. } => "whole and authenticated",
+            Format::Age { .. } => {
+                let found =
+                    file.salvage(io::sink()).map_err(|fault| self.error(fault, Error::from));
+                let len = found.and_then(|found| damage::whole_len(&found)).about(input.name())?;
+                format!("{len} bytes, whole and authenticated")
+            }
+            Format::Paper { .. } => {
+                let mut counter = Counter(0);
+                self.write(file, input, &mut counter)?;
+                format!(
+                    "{} bytes; the checksums match, but a paper file is not authenticated",
+                    counter.0
+                )
+            }
         };
-        self.write(file, input, io::sink())?;
-        note(format!("{}: OK, {verdict}", shown(&input.name())));
+        if !self.quiet {
+            note(format!("{}: OK, {verdict}", shown(&input.name())));
+        }
         Ok(())
     }
 
@@ -174,5 +207,18 @@ impl Args {
                 .better_hint("copy the text again, from its BEGIN line to its END line"),
             false => convert(fault),
         }
+    }
+}
+
+struct Counter(u64);
+
+impl Write for Counter {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0 += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }

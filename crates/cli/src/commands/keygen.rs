@@ -97,7 +97,9 @@ fn paths(name: &Path) -> Result<(PathBuf, PathBuf)> {
         return Err(Error::usage("keygen writes two files, so -o needs a name for them")
             .hint("-o alice writes alice.key and alice.pub"));
     }
-    Ok((name.with_added_extension("key"), name.with_added_extension("pub")))
+    let names_a_half = name.extension().is_some_and(|end| end == "key" || end == "pub");
+    let stem = if names_a_half { &name.with_extension("") } else { name };
+    Ok((stem.with_added_extension("key"), stem.with_added_extension("pub")))
 }
 
 fn report(key: &PublicKey, secret: &Path, public: &Path, is_default: bool) {

@@ -10,6 +10,7 @@ pub(crate) mod passphrase;
 pub(crate) mod pubkey;
 pub(crate) mod reencrypt;
 pub(crate) mod rekey;
+pub(crate) mod sheet;
 
 use nieder_shell::{Context, Result};
 
@@ -24,6 +25,7 @@ pub(crate) enum Command {
     Rekey(rekey::Args),
     Inspect(inspect::Args),
     Pubkey(pubkey::Args),
+    Sheet(sheet::Args),
     Import(import::Args),
     Keys(keys::Args),
     Passphrase(passphrase::Args),
@@ -42,6 +44,7 @@ impl Command {
             Self::Rekey(args) => rekey::run(args, cx),
             Self::Inspect(args) => inspect::run(args, cx),
             Self::Pubkey(args) => pubkey::run(args, cx),
+            Self::Sheet(args) => sheet::run(args, cx),
             Self::Import(args) => import::run(args, cx),
             Self::Keys(args) => keys::run(args, cx),
             Self::Passphrase(args) => passphrase::run(args, cx),

@@ -49,6 +49,7 @@ pub(crate) struct Walk<'a> {
     work: Work,
     cx: &'a Context,
     one_at_a_time: bool,
+    quiet: bool,
     stdout: Option<FileId>,
     /// Held by a file that takes all the threads, or much memory.
     turn: Mutex<()>,
@@ -75,12 +76,29 @@ impl<'a> Walk<'a> {
         let stdout = stdout.ok().and_then(|facts| facts.stored_id());
         let (turn, reached, links, unsynced, tally) = Default::default();
         let one_at_a_time = matches!(work, Work::Listing | Work::Rehearsing);
-        Self { paths, work, cx, one_at_a_time, stdout, turn, reached, links, unsynced, tally }
+        Self {
+            paths,
+            work,
+            cx,
+            one_at_a_time,
+            quiet: false,
+            stdout,
+            turn,
+            reached,
+            links,
+            unsynced,
+            tally,
+        }
     }
 
     /// For paper keys, whose large tables the allocator would keep for each thread that has had them.
     pub(crate) fn on_one_thread(self, wanted: bool) -> Self {
         Self { one_at_a_time: self.one_at_a_time || wanted, ..self }
+    }
+
+    /// Names no file that is skipped.
+    pub(crate) fn quiet(self, quiet: bool) -> Self {
+        Self { quiet, ..self }
     }
 
     fn writes(&self) -> bool {
@@ -201,6 +219,7 @@ impl<'a> Walk<'a> {
         .map_err(|error| error.within(&name))?;
         // The user may expect something of these, so a mere count could hide a loss.
         if let Some(Outcome::Skipped(reason)) = outcome
+            && !self.quiet
             && (named
                 || matches!(reason, Skip::Report | Skip::LockedKey)
                 || (reason == Skip::Encrypted && !is_named_as_encrypted(&path)))

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::MutexGuard;
 
 use nieder_file::{Decryptor, FileInfo, Format, Kind};
-use nieder_os::{Entry, folder_of};
+use nieder_os::{Entry, FileId, folder_of};
 use nieder_shell::context::lock;
 use nieder_shell::input::Input;
 use nieder_shell::output::{Content, Output, Target};
@@ -40,6 +40,11 @@ impl<'a> Visit<'a> {
     ) -> Result<Self> {
         let kind = if input.size().is_some() { input.classify()? } else { Kind::Other };
         Ok(Self { walk, path, named, input, kind, places })
+    }
+
+    /// The identity of the folder that it lies in.
+    pub(crate) fn folder(&self) -> FileId {
+        self.places().0.folder.id()
     }
 
     /// Whether a job on encrypted files has to open this one, or else fail.

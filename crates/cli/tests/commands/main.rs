@@ -3,6 +3,7 @@
 mod age_flags;
 mod age_interop;
 mod age_testkit;
+mod archive;
 mod bench;
 mod codes;
 mod common;
@@ -24,6 +25,7 @@ mod reencrypt;
 mod secret_arguments;
 #[cfg(unix)]
 mod session;
+mod store;
 mod terminal;
 mod undone;
 mod usage;

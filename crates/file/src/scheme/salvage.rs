@@ -15,7 +15,7 @@ pub struct Salvage {
     pub len: u64,
     /// Where zeros stand for chunks that do not verify. Ranges that touch are joined.
     pub damaged: Vec<Range<u64>>,
-    /// No chunk verifies as the last: the file is cut off, or its last chunk is damaged.
+    /// No chunk verifies as the last: the file is cut off, or its last chunk or its armor is damaged.
     pub end_is_missing: bool,
     /// Something else follows the last chunk.
     pub has_extra_data: bool,
@@ -47,7 +47,7 @@ pub(super) fn salvage(
         Ok(())
     });
     let (end_is_missing, has_extra_data) = match result {
-        Err(Error::CutOff) => (true, false),
+        Err(Error::CutOff | Error::Armor { .. }) => (true, false),
         Err(Error::TrailingData) => (false, true),
         result => result.map(|()| (false, false))?,
     };

@@ -1,6 +1,6 @@
 //! One run of a plugin: its messages, its questions and its errors.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -25,6 +25,8 @@ pub(super) struct Answers {
     /// The PINs that this session has had, and whether the user was spared typing any.
     pub(super) given: Vec<(String, Zeroizing<String>)>,
     pub(super) reused: bool,
+    /// The questions that got their second choice, such as to skip a token that is not there.
+    declined: HashSet<String>,
 }
 
 pub(super) struct Session<'a> {
@@ -109,11 +111,14 @@ impl Session<'_> {
             }
             "request-public" => self.user.ask(&text, false).map_or_else(unanswered, typed),
             "request-secret" => self.pin(text).map_or_else(unanswered, typed),
+            "confirm" if self.answers.declined.contains(&text) => chose(false),
             "confirm" => {
                 let decode = |choice| Base64Unpadded::decode_vec(choice).ok().map(escape);
                 let choices = message.arguments().map(decode).collect::<Option<Vec<_>>>()?;
                 let (yes, no) = (choices.first()?, choices.get(1).map(String::as_str));
-                self.user.confirm(&text, yes, no).map_or_else(unanswered, chose);
+                let choice = self.user.confirm(&text, yes, no);
+                self.answers.declined.extend((choice == Some(false)).then_some(text));
+                choice.map_or_else(unanswered, chose);
             }
             _ => process.send("unsupported", &[], &[]),
         }

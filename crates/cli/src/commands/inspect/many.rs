@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use nieder_file::{Contents, Decryptor, Format, Identity, KeyReader, Kind, Recipient, Source};
+use nieder_file::{Contents, Decryptor, Format, KeyReader, Kind, PublicKey, SecretKey, Source};
 use nieder_shell::output::{Content, Target};
 use nieder_shell::terminal::{self, note, print, shown};
 use nieder_shell::{Context, Result, keys};
 
-use super::report::Report;
+use super::report::{Report, tag};
 use crate::walk::{Outcome, Skip, Visit, Walk, Work};
 
 const VERDICTS: [&str; 4] = ["post-quantum", "classical", "of unknown strength", "insecure"];
@@ -90,18 +90,54 @@ fn describe(contents: &Contents) -> (Option<usize>, String) {
     };
     let (verdict, kinds) = match contents {
         Contents::Recipients(all) => {
-            return keys("public key", all.iter().map(Recipient::type_name).collect());
+            return keys(
+                "public key",
+                all.iter()
+                    .map(|key| {
+                        marked(
+                            key.type_name(),
+                            PublicKey::of(key)
+                                .map(|key| key.fingerprint().to_string())
+                                .or(key.tag()),
+                        )
+                    })
+                    .collect(),
+            );
         }
         Contents::Identities(all) => {
-            return keys("secret key", all.identities.iter().map(Identity::type_name).collect());
+            return keys(
+                "secret key",
+                all.identities
+                    .iter()
+                    .map(|key| {
+                        marked(
+                            key.type_name(),
+                            SecretKey::of(key)
+                                .map(|key| key.fingerprint().to_string())
+                                .or(tag(key)),
+                        )
+                    })
+                    .collect(),
+            );
         }
         Contents::Encrypted(info, _) => match &info.format {
             Format::Age { .. } => {
                 let verdict = info.is_post_quantum().map_or(2, |yes| usize::from(!yes));
-                (verdict, info.recipients.iter().map(ToString::to_string).collect())
+                (
+                    verdict,
+                    info.recipients
+                        .iter()
+                        .map(|each| marked(each.to_string(), each.tag.clone()))
+                        .collect(),
+                )
             }
             Format::Paper { kind, .. } => (3, vec![kind.to_string()]),
         },
     };
     (Some(verdict), format!("encrypted, {} ({})", VERDICTS[verdict], kinds.join(", ")))
+}
+
+/// A kind of key, with its fingerprint or tag if it has one.
+fn marked(kind: String, mark: Option<String>) -> String {
+    mark.into_iter().fold(kind, |kind, mark| format!("{kind} {mark}"))
 }

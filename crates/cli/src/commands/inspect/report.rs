@@ -87,7 +87,11 @@ impl Report {
 }
 
 fn public(recipient: &Recipient) -> Report {
-    key(recipient.type_name(), PublicKey::of(recipient).map(|key| (key.kind(), key.fingerprint())))
+    key(
+        recipient.type_name(),
+        PublicKey::of(recipient).map(|key| (key.kind(), key.fingerprint())),
+        recipient.tag(),
+    )
 }
 
 fn secrets(Keys { identities, passed_over }: &Keys) -> Report {
@@ -99,14 +103,24 @@ fn secrets(Keys { identities, passed_over }: &Keys) -> Report {
 }
 
 fn secret(identity: &Identity) -> Report {
-    key(identity.type_name(), SecretKey::of(identity).map(|key| (key.kind(), key.fingerprint())))
+    key(
+        identity.type_name(),
+        SecretKey::of(identity).map(|key| (key.kind(), key.fingerprint())),
+        tag(identity),
+    )
 }
 
-fn key(type_name: String, ours: Option<(KeyKind, Fingerprint)>) -> Report {
+/// Only an SSH key has one, and a locked one in the old format hides it.
+pub(super) fn tag(identity: &Identity) -> Option<String> {
+    identity.type_name().starts_with("ssh-").then(|| identity.recipient().ok()?.tag())?
+}
+
+fn key(type_name: String, ours: Option<(KeyKind, Fingerprint)>, tag: Option<String>) -> Report {
     let mut report = Report::default();
     let Some((kind, fingerprint)) = ours else {
         report.text("kind", type_name);
         report.text("scheme", "age");
+        tag.into_iter().for_each(|tag| report.text("tag", tag));
         return report;
     };
     report.nieder_key(kind, fingerprint);
@@ -145,6 +159,14 @@ fn encrypted(info: &FileInfo, plaintext_len: Option<u64>) -> Report {
 fn recipients(report: &mut Report, info: &FileInfo) {
     let names: Vec<String> = info.recipients.iter().map(ToString::to_string).collect();
     report.add("recipients", names.join(", "), json!(names));
+    let tags = Vec::from_iter(info.recipients.iter().map(|each| each.tag.as_deref()));
+    if tags.iter().any(Option::is_some) {
+        report.add(
+            "tags",
+            Vec::from_iter(tags.iter().map(|tag| tag.unwrap_or("none"))).join(", "),
+            tags,
+        );
+    }
     if let Some(log_n) = info.work_factor {
         let mebibytes = 2f64.powi(i32::from(log_n) - 10).ceil();
         report.add(

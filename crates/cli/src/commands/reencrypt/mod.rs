@@ -1,13 +1,13 @@
 //! `nieder reencrypt`.
 
+mod plan;
 mod readers;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::slice;
 use std::sync::Mutex;
 
-use nieder_file::{Decryptor, Encryptor, Error as Fault, FileInfo, Format, Problem, Recipient};
+use nieder_file::{Decryptor, Error as Fault, FileInfo, Format, Problem};
 use nieder_os::FileId;
 use nieder_shell::context::lock;
 use nieder_shell::output::Content;
@@ -19,7 +19,7 @@ use crate::keys::default::IfMissing;
 use crate::keys::keyring::{IdentityArgs, Keyring};
 use crate::keys::recipients::{RecipientArgs, refuse_public_keys};
 use crate::walk::{Outcome, Skip, Visit, Walk, Work};
-use readers::Groups;
+use plan::Plan;
 
 const EXAMPLES: &str = "\
 Each file is replaced by a new encryption under a fresh file key, for just the
@@ -29,7 +29,8 @@ each file is wholly old or wholly new, and running it again finishes the job.
 Examples:
   nieder reencrypt -i old.key --self --dry-run box   see what would happen
   nieder reencrypt -i old.key --self box             move a folder to your key
-  nieder reencrypt -R team.txt secrets               after a member has left";
+  nieder reencrypt -R team.txt secrets               after a member has left
+  nieder reencrypt --by-folder store                 to each folder's own list";
 
 /// Encrypt files and folders again, in place, for new recipients
 #[derive(clap::Args)]
@@ -40,6 +41,10 @@ pub(crate) struct Args {
 
     #[command(flatten)]
     recipients: RecipientArgs,
+
+    /// Give each file to the nearest .age-recipients at or above it, within the folder named
+    #[arg(long, conflicts_with_all = ["recipients", "lists", "to_self"])]
+    by_folder: bool,
 
     /// List what would happen, and change nothing
     #[arg(long)]
@@ -63,25 +68,21 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
-    args.recipients.check(false, "-R LIST for several")?;
+    if !args.by_folder {
+        args.recipients.check(false, "-R LIST for several")?;
+    } else if let Some(path) = args.paths.iter().find(|path| path.exists() && !path.is_dir()) {
+        return Err(Error::usage("--by-folder takes folders only").about(path.display()));
+    }
     refuse_public_keys(args.paths.iter())?;
     let (mut recipients, mut keyring) = (args.recipients.read(cx)?, args.keys.keyring(cx)?);
     recipients.extend(args.recipients.own(IfMissing::Fail, &keyring.default_reader, cx)?);
     // A second run meets files that the first has moved already.
     keyring.add_default();
-    let to = encrypted::encryptor(&recipients)?;
-    if (!args.force || args.recipients.to_self) && !keyring.can_open(&recipients)? {
-        return Err(Error::new(
-            "none of your keys could open the new files, so nothing was changed",
-        )
-        .hint("add --self, or give a new recipient's secret key with -i, or add --force"));
-    }
 
     let walk =
         Walk::new(&args.paths, if args.dry_run { Work::Rehearsing } else { Work::Rewriting }, cx);
-    let mut job =
-        Job { args: &args, keyring, recipients, to, groups: None, linked: Mutex::default() };
-    job.groups = job.compare_readers(&walk)?;
+    let plan = Plan::new(&args, recipients, &keyring, &walk, cx)?;
+    let job = Job { args: &args, keyring, plan, linked: Mutex::default() };
     let mut tally = match args.dry_run {
         true => walk.run("checking", |file| job.list(file)),
         false => walk.run("moving", |file| job.reencrypt(file)),
@@ -99,53 +100,27 @@ pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     tally.status_if_any()
 }
 
+impl Args {
+    /// Why a file that has this header is not to be moved.
+    fn skip(&self, file: &Visit<'_>, info: &FileInfo) -> Option<Skip> {
+        let is_done = self.only_classical && info.is_post_quantum() == Some(true);
+        file.is_locked_key(info).then_some(Skip::LockedKey).or(is_done.then_some(Skip::PostQuantum))
+    }
+}
+
 struct Job<'a> {
     args: &'a Args,
     keyring: Keyring,
-    recipients: Vec<Recipient>,
-    to: Encryptor,
-    /// The readers that every file must have, unless any will do.
-    groups: Option<Groups>,
+    plan: Plan,
     /// Each old file with several hard links: one of its names, and how many still lead to it.
     linked: Mutex<HashMap<FileId, (String, u64)>>,
 }
 
 impl Job<'_> {
-    /// Reads all headers, so that no file is given to somebody who could not read it before.
-    fn compare_readers(&self, walk: &Walk<'_>) -> Result<Option<Groups>> {
-        if self.args.same_readers {
-            return Ok(None);
-        }
-        let mut groups = Groups::default();
-        walk.survey(|file| {
-            if file.path.ends_with(readers::LIST) {
-                groups.add_list(file.input, file.path)?;
-            } else if file.kind.is_encrypted() {
-                let old = Decryptor::new(file.input)?;
-                if matches!(old.info().format, Format::Age { .. })
-                    && self.skip(file, old.info()).is_none()
-                {
-                    groups.add_file(old.info(), file.path);
-                }
-            }
-            Ok(())
-        });
-        let is_own = |recipient| self.keyring.can_open(slice::from_ref(recipient)).unwrap_or(false);
-        match groups.differ() {
-            false => Ok(Some(groups)),
-            true if self.recipients.iter().all(is_own) => Ok(None),
-            true => Err(groups.refusal()),
-        }
-    }
-
-    fn skip(&self, file: &Visit<'_>, info: &FileInfo) -> Option<Skip> {
-        let is_done = self.args.only_classical && info.is_post_quantum() == Some(true);
-        file.is_locked_key(info).then_some(Skip::LockedKey).or(is_done.then_some(Skip::PostQuantum))
-    }
-
     fn list(&self, file: &Visit<'_>) -> Result<Outcome> {
         let (outcome, name) = (self.reencrypt(file)?, shown(&file.input.name()));
         match outcome {
+            Outcome::Done if self.args.by_folder => {}
             Outcome::Done => print(format!("would move {name}"))?,
             Outcome::Skipped(Skip::NotEncrypted) => {}
             Outcome::Skipped(why) => print(format!("would skip {name}, which is {}", why.words()))?,
@@ -170,19 +145,19 @@ impl Job<'_> {
             };
         }
         let old = Decryptor::new(encrypted::whole_if_pasted(file.input)?)?;
-        if let Some(reason) = self.skip(file, old.info()) {
+        if let Some(reason) = self.args.skip(file, old.info()) {
             return Ok(Outcome::Skipped(reason));
         } else if let Format::Paper { .. } = old.info().format {
             return Err(Error::new("it is a paper file, which cannot be encrypted again in place")
                 .hint("decrypt it, and encrypt the result"));
         }
-        self.groups.as_ref().map_or(Ok(()), |groups| groups.check(old.info()))?;
+        let audience = self.plan.audience(file, old.info())?;
         let (threads, _turn) = file.threads(old.info().needs_passphrase());
         let old = Opened::new(old, file.input, &self.keyring, threads)?;
         if old.holds_key {
             return Ok(Outcome::Skipped(Skip::LockedKey));
         } else if !self.args.force {
-            refuse_weakening(&old.info, &self.recipients)?;
+            refuse_weakening(&old.info, &audience.recipients)?;
         }
         let (armored, facts) = (old.info.armored, file.input.facts());
         // Before it is replaced, since that leaves its other names with fewer links.
@@ -190,7 +165,7 @@ impl Job<'_> {
             lock(&self.linked).entry(facts.id).or_insert((file.input.name(), facts.links));
         }
         let content = Content::Ciphertext { armored, under_passphrase: false };
-        file.rewrite(content, |output| old.reencrypt(self.to.clone().armor(armored), output))?;
+        file.rewrite(content, |output| old.reencrypt(audience.to.clone().armor(armored), output))?;
         lock(&self.linked).entry(facts.id).and_modify(|(_, left)| *left = left.saturating_sub(1));
         Ok(Outcome::Done)
     }

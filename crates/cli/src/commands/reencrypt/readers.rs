@@ -3,14 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use nieder_file::{FileInfo, limits};
+use nieder_file::{FileInfo, RecipientInfo, limits};
 use nieder_shell::input::Input;
 use nieder_shell::terminal::{note, quoted};
 use nieder_shell::{Error, Result};
 use nieder_stream::Text;
-
-/// How passage and gopass name the list of a folder's readers.
-pub(super) const LIST: &str = ".age-recipients";
 
 /// The first files of a group, and how many it has.
 type Group = (Vec<PathBuf>, usize);
@@ -21,9 +18,14 @@ pub(super) struct Groups {
     lists: BTreeMap<BTreeSet<Vec<u8>>, Group>,
 }
 
-/// The number and kinds of a file's recipients, such as `2 × X25519`.
+/// The number and kinds of a file's recipients, such as `2 × X25519`. An SSH key is known by its tag.
 fn readers(info: &FileInfo) -> String {
-    let mut kinds = Vec::from_iter(info.recipients.iter().map(ToString::to_string));
+    let kind = |each: &RecipientInfo| match &each.tag {
+        // A token's tag differs from file to file.
+        Some(tag) if each.name.starts_with("ssh-") => format!("{each} {tag}"),
+        _ => each.to_string(),
+    };
+    let mut kinds = Vec::from_iter(info.recipients.iter().map(kind));
     kinds.sort();
     let counts = kinds.chunk_by(PartialEq::eq).map(|same| format!("{} × {}", same.len(), same[0]));
     Vec::from_iter(counts).join(", ")

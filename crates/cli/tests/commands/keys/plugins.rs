@@ -144,6 +144,17 @@ fn its_questions_are_asked_on_the_terminal() {
 }
 
 #[test]
+fn a_token_that_was_skipped_is_not_asked_for_again() {
+    let dir = with_file();
+    let line = "cp x y; TOY=ask nieder decrypt --check -j toy x y";
+    let first = |choice| at_terminal(&dir, line).answer("Slot:", "9a\r").answer("Use it?", choice);
+    let shown = first("2\r").answer("Slot:", "9a\r").run().fails("declined").stderr;
+    assert_eq!(["Use it?", "declined"].map(|words| shown.matches(words).count()), [1, 2]);
+    // Consent is for one file.
+    first("1\r").answer("Slot:", "9a\r").answer("Use it?", "1\r").run().ok();
+}
+
+#[test]
 fn a_pin_is_asked_for_once_in_a_run_unless_it_is_wrong() {
     let dir = with_file();
     let line = "cp x y; cp x z; TOY=pin nieder decrypt --check -j toy x y z";

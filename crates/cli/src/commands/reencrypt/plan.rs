@@ -1,0 +1,165 @@
+//! Who gets each file. All headers and lists are read, and every guard is passed, before anything
+//! is written.
+
+use std::collections::HashMap;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::slice;
+
+use nieder_file::{Decryptor, Encryptor, FileInfo, Format, PublicKey, Recipient, Source};
+use nieder_os::{FileId, folder_of};
+use nieder_shell::terminal::{print, shown};
+use nieder_shell::{About, Context, Error, Result, keys};
+
+use super::Args;
+use super::readers::Groups;
+use crate::encrypted;
+use crate::keys::imported::read_label;
+use crate::keys::keyring::Keyring;
+use crate::walk::{Visit, Walk};
+
+/// How passage and gopass name the list of a folder's readers.
+const LIST: &str = ".age-recipients";
+
+/// The recipients that the command line or one list names.
+pub(super) struct Audience {
+    pub(super) recipients: Vec<Recipient>,
+    pub(super) to: Encryptor,
+    /// The readers that each of its files must have now, unless any will do.
+    groups: Option<Groups>,
+}
+
+pub(super) struct Plan {
+    audiences: Vec<Audience>,
+    /// With `--by-folder`, the audience of each folder that has one.
+    folders: Option<HashMap<FileId, usize>>,
+}
+
+/// The files that one list, or the command line, is for.
+#[derive(Default)]
+struct Share {
+    list: Option<PathBuf>,
+    groups: Groups,
+    /// Only for a dry run.
+    files: Vec<PathBuf>,
+}
+
+impl Plan {
+    pub(super) fn new(
+        args: &Args,
+        named: Vec<Recipient>,
+        keyring: &Keyring,
+        walk: &Walk<'_>,
+        cx: &Context,
+    ) -> Result<Self> {
+        let (shares, folders) = survey(args, walk);
+        let reader = keys::public_reader(cx);
+        let mut all = Vec::new();
+        for share in shares {
+            let listed =
+                share.list.as_ref().map(|list| reader.read_recipients(&[Source::List(list)]));
+            let recipients = listed.transpose()?.unwrap_or_else(|| named.clone());
+            if let (Some(list), true) = (&share.list, args.dry_run) {
+                show(list, &recipients, &share.files)?;
+            }
+            all.push((share, recipients));
+        }
+        let check = |(Share { list, groups, .. }, recipients)| match (
+            Audience::checked(args, recipients, groups, keyring),
+            list,
+        ) {
+            (checked, Some(list)) => checked.about(list.display()),
+            (checked, None) => checked,
+        };
+        Ok(Self { audiences: all.into_iter().map(check).collect::<Result<_>>()?, folders })
+    }
+
+    pub(super) fn audience(&self, file: &Visit<'_>, info: &FileInfo) -> Result<&Audience> {
+        let index = self.folders.as_ref().map_or(Some(&0), |folders| folders.get(&file.folder()));
+        let audience = &self.audiences[*index.ok_or_else(|| {
+            Error::new(format!("there is no {LIST} in its folder, or above it in the folder named"))
+                .hint("add one, or name a folder that has one")
+        })?];
+        audience.groups.as_ref().map_or(Ok(()), |groups| groups.check(info)).map(|()| audience)
+    }
+}
+
+impl Audience {
+    fn checked(
+        args: &Args,
+        recipients: Vec<Recipient>,
+        groups: Groups,
+        keyring: &Keyring,
+    ) -> Result<Self> {
+        let to = encrypted::encryptor(&recipients)?;
+        if (!args.force || args.recipients.to_self) && !keyring.can_open(&recipients)? {
+            let add = if args.by_folder { "add your key to the list" } else { "add --self" };
+            return Err(Error::new(
+                "none of your keys could open the new files, so nothing was changed",
+            )
+            .hint(format!("{add}, or give a new recipient's secret key with -i, or add --force")));
+        }
+        let is_own = |recipient| keyring.can_open(slice::from_ref(recipient)).unwrap_or(false);
+        let groups = match groups.differ() {
+            _ if args.same_readers => None,
+            false => Some(groups),
+            true if recipients.iter().all(is_own) => None,
+            true => return Err(groups.refusal()),
+        };
+        Ok(Self { recipients, to, groups })
+    }
+}
+
+fn survey(args: &Args, walk: &Walk<'_>) -> (Vec<Share>, Option<HashMap<FileId, usize>>) {
+    let mut shares = Vec::from_iter((!args.by_folder).then(Share::default));
+    let (mut folders, mut lists) = (HashMap::new(), HashMap::new());
+    walk.survey(|file| {
+        if file.path.ends_with(LIST) && !args.by_folder {
+            return shares[0].groups.add_list(file.input, file.path);
+        }
+        let old = file.kind.is_encrypted().then(|| Decryptor::new(file.input)).transpose()?;
+        let is_moved = |info: &&FileInfo| {
+            matches!(info.format, Format::Age { .. }) && args.skip(file, info).is_none()
+        };
+        let Some(info) = old.as_ref().map(Decryptor::info).filter(is_moved) else { return Ok(()) };
+        let index = match folders.get(&file.folder()) {
+            _ if !args.by_folder => 0,
+            Some(&index) => index,
+            None => {
+                let Some(list) = nearest_list(file.path, &args.paths) else { return Ok(()) };
+                let index = *lists.entry(list.clone()).or_insert_with(|| {
+                    shares.push(Share { list: Some(list), ..Share::default() });
+                    shares.len() - 1
+                });
+                *folders.entry(file.folder()).or_insert(index)
+            }
+        };
+        shares[index].groups.add_file(info, file.path);
+        shares[index].files.extend((args.by_folder && args.dry_run).then(|| file.path.into()));
+        Ok(())
+    });
+    (shares, args.by_folder.then_some(folders))
+}
+
+/// A list that cannot be read still counts, so that its files never fall to the wider one above.
+fn nearest_list(file: &Path, named: &[PathBuf]) -> Option<PathBuf> {
+    let depth =
+        |root: &PathBuf| Some(folder_of(file).strip_prefix(root).ok()?.components().count());
+    let folders = folder_of(file).ancestors().take(1 + named.iter().filter_map(depth).min()?);
+    let is_there =
+        |list: &PathBuf| !list.symlink_metadata().is_err_and(|e| e.kind() == ErrorKind::NotFound);
+    folders.map(|folder| folder.join(LIST)).find(is_there)
+}
+
+/// The answer to "who will be able to open this?".
+fn show(list: &Path, recipients: &[Recipient], files: &[PathBuf]) -> Result<()> {
+    print(shown(&list.to_string_lossy()))?;
+    for recipient in recipients {
+        let unnamed = PublicKey::of(recipient)
+            .map(|key| key.fingerprint())
+            .filter(|key| key.short_name() == recipient.name());
+        let label = unnamed.and_then(|key| read_label(key).ok()?);
+        print(format!("  reader  {}", shown(&label.unwrap_or_else(|| recipient.name()))))?;
+    }
+    files.iter().try_for_each(|file| print(format!("  file    {}", shown(&file.to_string_lossy()))))
+}
