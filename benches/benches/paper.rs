@@ -44,7 +44,7 @@ fn steps(criterion: &mut Criterion) {
         group.throughput(Throughput::Bytes(data.len() as u64));
         let (mut words, mut rounds, mut bytes) = (Vec::new(), Vec::new(), Vec::new());
         for &kind in Kind::ALL {
-            let codec = Codec::new(kind, n as u32, t as u32).unwrap();
+            let codec = Codec::new(kind, n, t).unwrap();
             words.clear();
             encode(&codec, &data, |round| words.extend(round.positions()));
             rounds.clear();

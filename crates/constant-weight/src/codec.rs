@@ -32,11 +32,12 @@ impl Codec {
     /// t ≤ 128. Where none fits it computes each binomial coefficient afresh, which is far slower.
     ///
     /// # Errors
-    /// Unless 0 < t < n.
-    pub fn new(kind: Kind, n: u32, t: u32) -> Result<Self, Error> {
-        if t == 0 || t >= n {
-            return Err(Error::Parameters { n, t });
-        }
+    /// Unless 0 < t < n < 2^32.
+    pub fn new(kind: Kind, n: usize, t: usize) -> Result<Self, Error> {
+        let (n, t) = match u32::try_from(n) {
+            Ok(length) if 0 < t && t < n => (length, t as u32),
+            _ => return Err(Error::Parameters { n, t }),
+        };
         let method = match kind {
             Kind::Combinatorial => Method::Combinatorial(Combinatorial::new(n, t)),
             Kind::Linear | Kind::Pow2 => {
@@ -52,13 +53,13 @@ impl Codec {
     }
 
     /// The length of a word.
-    pub fn n(&self) -> u32 {
-        self.n
+    pub fn n(&self) -> usize {
+        self.n as usize
     }
 
     /// The number of ones in a word.
-    pub fn t(&self) -> u32 {
-        self.t
+    pub fn t(&self) -> usize {
+        self.t as usize
     }
 
     /// Reads at least one bit, and fills `word` with the `t` positions that the bits spell.
@@ -71,7 +72,7 @@ impl Codec {
 
     /// Writes the bits that spell `word`.
     pub(crate) fn write_word(&self, word: &[u32], bits: &mut BitWriter) -> Result<(), Error> {
-        check_word(self.n, self.t, word)?;
+        check_word(self.n(), self.t(), word)?;
         match &self.method {
             Method::Combinatorial(method) => method.write_word(word, bits),
             Method::RunLength(method) => method.write_word(word, bits),

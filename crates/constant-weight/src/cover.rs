@@ -22,7 +22,7 @@ use crate::inversion::Inversion;
 /// # Errors
 /// If the positions do not ascend or reach `n`.
 pub fn rank(n: u32, word: &[u32]) -> Result<BigUint, Error> {
-    check_positions(n, word)?;
+    check_positions(n as usize, word)?;
     Ok(rank_of_valid(word))
 }
 

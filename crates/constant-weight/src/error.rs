@@ -2,15 +2,13 @@
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// Fewer than two such words exist, so they cannot carry a bit.
-    #[error(
-        "words of length {n} and weight {t} carry no information: the weight must be from 1 to n - 1"
-    )]
+    /// There are too few such words, or their positions do not fit in 32 bits.
+    #[error("length {n} and weight {t} are out of range: a codec needs 0 < t < n < 2^32")]
     Parameters {
         /// The length asked for.
-        n: u32,
+        n: usize,
         /// The weight asked for.
-        t: u32,
+        t: usize,
     },
     /// The name is not that of a [`Kind`](crate::Kind).
     #[error("the codecs are combinatorial, linear and pow2")]
@@ -19,7 +17,7 @@ pub enum Error {
     #[error("the word has {found} positions and must have {expected}")]
     Weight {
         /// The weight of every word.
-        expected: u32,
+        expected: usize,
         /// The number of positions given.
         found: usize,
     },
@@ -37,7 +35,7 @@ pub enum Error {
         /// The position.
         position: u32,
         /// The length of the word.
-        n: u32,
+        n: usize,
     },
     /// A delta is zero, or the deltas add up to more than the length of the word.
     #[error("deltas must be positive and add up to at most the length of the word")]
@@ -66,16 +64,16 @@ pub enum Error {
 }
 
 /// Checks that `word` is `t` ascending positions below `n`.
-pub fn check_word(n: u32, t: u32, word: &[u32]) -> Result<(), Error> {
-    if word.len() != t as usize {
+pub fn check_word(n: usize, t: usize, word: &[u32]) -> Result<(), Error> {
+    if word.len() != t {
         return Err(Error::Weight { expected: t, found: word.len() });
     }
     check_positions(n, word)
 }
 
 /// Checks that the positions ascend and stay below `n`, so there are at most `n`.
-pub(crate) fn check_positions(n: u32, word: &[u32]) -> Result<(), Error> {
-    if let Some(&position) = word.iter().find(|&&position| position >= n) {
+pub(crate) fn check_positions(n: usize, word: &[u32]) -> Result<(), Error> {
+    if let Some(&position) = word.iter().find(|&&position| position as usize >= n) {
         return Err(Error::Range { position, n });
     }
     match word.array_windows().find(|[previous, position]| previous >= position) {

@@ -30,7 +30,7 @@ use crate::error::{Error, check_positions, check_word};
 /// # Errors
 /// If the positions do not ascend or reach `n`.
 pub fn rank(n: u32, choice: &[u32]) -> Result<BigUint, Error> {
-    check_positions(n, choice)?;
+    check_positions(n as usize, choice)?;
     let mut walk = Walk::new(n, choice.len() as u32);
     let mut rank = BigUint::ZERO;
     for &position in choice {
@@ -143,7 +143,7 @@ impl Table {
     /// # Errors
     /// If k > n, or the table would take more than about 256 MiB.
     pub fn new(n: u32, k: u32) -> Result<Self, Error> {
-        let spare = n.checked_sub(k).ok_or(Error::Parameters { n, t: k })?;
+        let spare = n.checked_sub(k).ok_or(Error::Parameters { n: n as usize, t: k as usize })?;
         let entries = (u64::from(spare) + 2) * u64::from(k);
         let fits = |bytes_each: u64| entries.saturating_mul(bytes_each) <= Self::MAX_BYTES;
         if !fits(32) || !fits(32 + binomial(n, k).bits() / 8) {
@@ -164,7 +164,7 @@ impl Table {
     /// # Errors
     /// If it is not `k` ascending positions below `n`.
     pub fn rank(&self, choice: &[u32]) -> Result<BigUint, Error> {
-        check_word(self.n, self.k, choice)?;
+        check_word(self.n as usize, self.k as usize, choice)?;
         let terms = choice.iter().zip((1..=self.k).rev());
         Ok(terms.map(|(&position, wanted)| self.group_start(position, wanted)).sum())
     }

@@ -12,7 +12,7 @@ impl Codec {
     pub fn encode(&self, message: &[u8]) -> Vec<Vec<u32>> {
         let (mut bits, mut words) = (BitReader::new(message), Vec::new());
         while bits.remaining() > 0 {
-            let mut word = vec![0; self.t() as usize];
+            let mut word = vec![0; self.t()];
             self.read_word(&mut bits, &mut word);
             words.push(word);
         }
@@ -55,7 +55,7 @@ pub struct Encoder<'a> {
 impl<'a> Encoder<'a> {
     /// Starts a message.
     pub fn new(codec: &'a Codec) -> Self {
-        let word = vec![0; codec.t() as usize];
+        let word = vec![0; codec.t()];
         Self { codec, bytes: Vec::new(), position: 0, closed: false, word }
     }
 

@@ -56,8 +56,8 @@ pub struct Round<'a> {
 
 impl Round<'_> {
     /// The positions, word by word.
-    pub fn positions(self) -> impl Iterator<Item = u16> {
-        (0..self.count).flat_map(move |lane| self.rows.iter().map(move |row| row[lane] as u16))
+    pub fn positions(self) -> impl Iterator<Item = u32> {
+        (0..self.count).flat_map(move |lane| self.rows.iter().map(move |row| row[lane]))
     }
 }
 
@@ -74,7 +74,7 @@ impl<'a> StripEncoder<'a> {
             cursors: Cursors::new(input, strip_len),
             starts: [0; STRIPS],
             ranks: new_ranks(codec),
-            rows: alloc::vec![[0; STRIPS]; codec.t() as usize],
+            rows: alloc::vec![[0; STRIPS]; codec.t()],
         })
     }
 
@@ -121,7 +121,7 @@ pub struct StripDecoder<'a> {
     /// Every strip, empty until it is complete.
     strips: Vec<Vec<u8>>,
     /// The words of the next round, of which the first `filled` positions have come.
-    words: Vec<u16>,
+    words: Vec<u32>,
     filled: usize,
     ranks: Vec<[u64; STRIPS]>,
     rows: Vec<Row>,
@@ -136,16 +136,16 @@ impl<'a> StripDecoder<'a> {
         check_shape(codec, len, strip_len)?;
         let lens = (0..len).step_by(strip_len).map(|start| strip_len.min(len - start));
         // Room for the padding of a typical last word, which would otherwise double the vector.
-        let writer = |len| BitWriter::after(Vec::with_capacity(len + 2 * codec.t() as usize + 16));
+        let writer = |len| BitWriter::after(Vec::with_capacity(len + 2 * codec.t() + 16));
         Ok(Self {
             codec,
             writers: lens.clone().map(writer).collect(),
             open: lens.clone().map(|len| len as u64).enumerate().collect(),
             strips: lens.map(|_| Vec::new()).collect(),
-            words: alloc::vec![0; STRIPS * codec.t() as usize],
+            words: alloc::vec![0; STRIPS * codec.t()],
             filled: 0,
             ranks: new_ranks(codec),
-            rows: alloc::vec![[0; STRIPS]; codec.t() as usize],
+            rows: alloc::vec![[0; STRIPS]; codec.t()],
         })
     }
 
@@ -154,7 +154,7 @@ impl<'a> StripDecoder<'a> {
     /// # Errors
     /// If a word is not ascending positions below `n`, follows the end of the last strip, or
     /// completes its strip with anything but zeros. The decoder is of no use afterwards.
-    pub fn push(&mut self, mut positions: &[u16]) -> Result<(), Error> {
+    pub fn push(&mut self, mut positions: &[u32]) -> Result<(), Error> {
         while !positions.is_empty() {
             let round = self.writers.len() * self.rows.len();
             if round == 0 {
@@ -187,11 +187,9 @@ impl<'a> StripDecoder<'a> {
     fn write_round(&mut self) -> Result<(), Error> {
         let Self { codec, writers, words, ranks, rows, .. } = self;
         let (count, t) = (writers.len(), rows.len());
-        let widen =
-            |word: &[u16]| word.iter().map(|&position| position.into()).collect::<Vec<u32>>();
-        let widened = || words.chunks_exact(t).take(count).map(widen);
-        if !to_rows(&words[..count * t], codec.n(), rows) {
-            widened().try_for_each(|word| check_positions(codec.n(), &word))?;
+        let words = &words[..count * t];
+        if !to_rows(words, codec.n() as u32, rows) {
+            words.chunks(t).try_for_each(|word| check_positions(codec.n(), word))?;
         }
         match &codec.method {
             Method::RunLength(method) => {
@@ -201,7 +199,7 @@ impl<'a> StripDecoder<'a> {
                 dispatch!(|_s| table.write_words(rows, ranks, writers));
             }
             Method::Combinatorial(method) => {
-                widened().zip(writers).for_each(|(word, writer)| method.write_word(&word, writer));
+                words.chunks(t).zip(writers).for_each(|(word, bits)| method.write_word(word, bits));
             }
         }
         Ok(())
@@ -221,10 +219,10 @@ impl<'a> StripDecoder<'a> {
 
 /// Gives each word a lane of `rows`, and the spare lanes the word 0, 1, 2, … Returns whether every
 /// word is valid.
-fn to_rows(words: &[u16], n: u32, rows: &mut [Row]) -> bool {
+fn to_rows(words: &[u32], n: u32, rows: &mut [Row]) -> bool {
     let count = words.len() / rows.len();
     for (lane, word) in (0..STRIPS).zip(words.chunks_exact(rows.len())) {
-        rows.iter_mut().zip(word).for_each(|(row, &position)| row[lane] = position.into());
+        rows.iter_mut().zip(word).for_each(|(row, &position)| row[lane] = position);
     }
     (0..).zip(&mut *rows).for_each(|(j, row)| row[count..].fill(j));
     let (mut faults, mut above) = (0, &[n; STRIPS]);

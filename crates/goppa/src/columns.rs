@@ -7,7 +7,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use nieder_simd::{Block, Simd, dispatch};
+use nieder_simd::{Block, Simd, dispatch, prefetch};
 
 use crate::Params;
 
@@ -56,6 +56,23 @@ impl Columns {
         let bits = params.syndrome_bits();
         let all = bytemuck::cast_slice(&self.blocks).chunks_exact(self.stride.into());
         all.take(params.n()).skip(bits).map(move |column: &[u8]| &column[..bits.div_ceil(8)])
+    }
+
+    /// One sum of any number of columns, in whole bytes.
+    pub(crate) fn sum_of(&self, positions: &[u32]) -> Vec<u8> {
+        let (table, len): (&[u8], _) = (bytemuck::cast_slice(&self.blocks), self.bits.div_ceil(8));
+        let columns = || positions.iter().map(|&p| &table[p as usize * usize::from(self.stride)..]);
+        // A large table misses the cache, and this has all the misses under way at once.
+        for column in columns() {
+            (0..len).step_by(CACHE_LINE).chain([len]).for_each(|at| prefetch(&column[at]));
+        }
+        let mut sum = Vec::with_capacity(len + 16);
+        for at in (0..len).step_by(16) {
+            let load = |column: &[u8]| bytemuck::pod_read_unaligned::<u128>(&column[at..at + 16]);
+            sum.extend(columns().map(load).fold(0, |a, b| a ^ b).to_ne_bytes());
+        }
+        sum.truncate(len);
+        sum
     }
 
     /// Appends the syndromes of the first `count` lanes to the `before` that end `out`.

@@ -20,6 +20,7 @@
 //! ```
 #![cfg_attr(doctest, doc = include_str!("../README.md"))]
 #![no_std]
+#![warn(clippy::missing_errors_doc)]
 
 extern crate alloc;
 

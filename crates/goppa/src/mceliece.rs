@@ -18,6 +18,9 @@ impl PublicKey {
     /// The generator matrix is systematic, so the ciphertext's last n − mt bits are the message,
     /// but for those errors. A scrambled generator would only hide that from the eye: anyone can
     /// reduce it to this one.
+    ///
+    /// # Errors
+    /// If the message has the wrong length, or a padding bit is set.
     pub fn encrypt_mceliece<R: CryptoRng + ?Sized>(
         &self,
         message: &[u8],
@@ -35,19 +38,22 @@ impl PublicKey {
         let mut positions = Buffer::new(params.n());
         positions.iter_mut().zip(0..=u16::MAX).for_each(|(position, i)| *position = i);
         shuffle_front(&mut positions, params.t(), &mut || rng.next_u32());
-        flip(&mut codeword, &positions[..params.t()]);
+        flip(&mut codeword, positions[..params.t()].iter().map(|&position| position.into()));
         Ok(codeword)
     }
 }
 
 impl SecretKey {
     /// Textbook McEliece decryption of n bits: the message of the codeword at distance t.
+    ///
+    /// # Errors
+    /// If it is not n bits completed with zeros, or there is no such codeword.
     pub fn decrypt_mceliece(&self, ciphertext: &[u8]) -> Result<Vec<u8>, Error> {
         let params = self.params();
         check_packed(ciphertext, params.n())?;
         let error = Zeroizing::new(self.locate_errors(ciphertext, params.n())?);
         let mut codeword = Zeroizing::new(ciphertext.to_vec());
-        flip(&mut codeword, &error);
+        flip(&mut codeword, error.iter().copied());
         let mut writer = BitWriter::after(Vec::with_capacity(params.message_bits().div_ceil(8)));
         let message = BitReader::at(&codeword, params.syndrome_bits() as u64);
         copy_bits(&mut writer, message, params.message_bits());
@@ -59,8 +65,8 @@ fn copy_bits(writer: &mut BitWriter, mut reader: BitReader, count: usize) {
     (0..count).for_each(|_| writer.write_bit(reader.read_bit()));
 }
 
-fn flip(bits: &mut [u8], positions: &[u16]) {
-    for &position in positions {
-        bits[usize::from(position / 8)] ^= 0x80 >> (position % 8);
+fn flip(bits: &mut [u8], positions: impl Iterator<Item = u32>) {
+    for position in positions {
+        bits[position as usize / 8] ^= 0x80 >> (position % 8);
     }
 }

@@ -11,8 +11,10 @@ pub struct Params {
 }
 
 impl Params {
-    /// Needs 3 ≤ m ≤ 16, 2 ≤ t ≤ 256 and mt < n ≤ 2^m. The bound on `t` keeps the search for a
-    /// Goppa polynomial within seconds.
+    /// The bound on `t` keeps the search for a Goppa polynomial within seconds.
+    ///
+    /// # Errors
+    /// Unless 3 ≤ m ≤ 16, 2 ≤ t ≤ 256 and mt < n ≤ 2^m.
     pub fn new(m: usize, n: usize, t: usize) -> Result<Self, Error> {
         let valid = (3..=16).contains(&m) && (2..=256).contains(&t) && m * t < n && n <= 1 << m;
         if valid { Ok(Self { m, n, t }) } else { Err(Error::Params) }

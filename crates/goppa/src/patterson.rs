@@ -11,7 +11,7 @@ pub(crate) fn decode(
     g: &[u16],
     support: &[u16],
     ones: impl Iterator<Item = usize>,
-) -> Option<Vec<u16>> {
+) -> Option<Vec<u32>> {
     let t = g.len() - 1;
     let mt = logs.field.m() * t;
 
@@ -28,6 +28,6 @@ pub(crate) fn decode(
     let locator = add(&logs.square(&a), &logs.product(&[0, 1], &logs.square(&b)));
 
     let is_root = |&i: &usize| logs.evaluate(&locator, support[i]) == 0;
-    let word: Vec<u16> = (0..support.len()).filter(is_root).map(|i| i as u16).collect();
+    let word: Vec<u32> = (0..support.len()).filter(is_root).map(|i| i as u32).collect();
     (word.len() == t).then_some(word)
 }

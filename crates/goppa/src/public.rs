@@ -18,6 +18,9 @@ pub struct PublicKey {
 
 impl PublicKey {
     /// Reads what [`to_bytes`](Self::to_bytes) wrote.
+    ///
+    /// # Errors
+    /// If the length is wrong, or a padding bit is set.
     pub fn from_bytes(params: Params, bytes: &[u8]) -> Result<Self, Error> {
         let (expected, bits) = (params.public_key_bytes(), params.syndrome_bits());
         if bytes.len() != expected {
@@ -41,27 +44,32 @@ impl PublicKey {
     }
 
     /// Textbook Niederreiter encryption of one word: its syndrome, as mt bits.
-    pub fn syndrome(&self, word: &[u16]) -> Result<Vec<u8>, Error> {
-        if word.len() != self.params().t() || !word.is_sorted_by(|a, b| a < b) {
+    ///
+    /// # Errors
+    /// Unless the word is t ascending positions below n.
+    pub fn syndrome(&self, word: &[u32]) -> Result<Vec<u8>, Error> {
+        let (n, t) = (self.params.n(), self.params.t());
+        if word.len() != t || !word.is_sorted_by(|a, b| a < b) || word[t - 1] as usize >= n {
             return Err(Error::Word);
         }
-        let mut syndrome = Vec::new();
-        self.syndromes(word, &mut syndrome)?;
-        Ok(syndrome)
+        Ok(self.columns.sum_of(word))
     }
 
     /// Appends the syndromes of many words, t positions each, with no padding between them. The
     /// order and distinctness of a word's positions are not checked.
-    pub fn syndromes(&self, words: &[u16], out: &mut Vec<u8>) -> Result<(), Error> {
+    ///
+    /// # Errors
+    /// If the last word is not whole, or a position is not below n.
+    pub fn syndromes(&self, words: &[u32], out: &mut Vec<u8>) -> Result<(), Error> {
         let (n, t) = (self.params().n(), self.params().t());
-        if !words.len().is_multiple_of(t) || words.iter().any(|&p| usize::from(p) >= n) {
+        if !words.len().is_multiple_of(t) || words.iter().any(|&p| p as usize >= n) {
             return Err(Error::Word);
         }
         let mut rows: Vec<Row> = vec![[0; _]; t];
         // A full row of syndromes ends on a byte.
         for words in words.chunks(rows.as_flattened().len()) {
             for (lane, word) in words.chunks_exact(t).enumerate() {
-                rows.iter_mut().zip(word).for_each(|(row, &position)| row[lane] = position.into());
+                rows.iter_mut().zip(word).for_each(|(row, &position)| row[lane] = position);
             }
             self.push_syndromes(&rows, words.len() / t, 0, out);
         }
@@ -81,16 +89,9 @@ impl PublicKey {
 
     /// H·v, for a vector of n bits.
     pub(crate) fn multiply(&self, vector: &[u8]) -> Vec<u8> {
-        let bits = self.params.syndrome_bits();
-        let mut sum = vec![0; bits.div_ceil(8)];
         let mut vector = BitReader::new(vector);
-        for i in 0..bits {
-            sum[i / 8] |= u8::from(vector.read_bit()) << (7 - i % 8);
-        }
-        for column in self.columns.of_t(self.params).filter(|_| vector.read_bit()) {
-            sum.iter_mut().zip(column).for_each(|(sum, byte)| *sum ^= byte);
-        }
-        sum
+        let ones = (0..self.params.n() as u32).filter(|_| vector.read_bit());
+        self.columns.sum_of(&Vec::from_iter(ones))
     }
 }
 
@@ -124,7 +125,7 @@ mod tests {
             for _ in 0..9 {
                 let mut vector = vec![0; n.div_ceil(8)];
                 for position in sample(&mut rng, n - 1, t - 1).into_iter().chain([n - 1]) {
-                    words.push(position as u16);
+                    words.push(position as u32);
                     vector[position / 8] |= 0x80 >> (position % 8);
                 }
                 let product = key.multiply(&vector);

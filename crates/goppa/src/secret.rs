@@ -32,14 +32,17 @@ impl SecretKey {
     }
 
     /// Textbook Niederreiter decryption: the word with this syndrome, by Patterson's algorithm.
-    pub fn decode(&self, syndrome: &[u8]) -> Result<Vec<u16>, Error> {
+    ///
+    /// # Errors
+    /// If it is not mt bits completed with zeros, or no word has it.
+    pub fn decode(&self, syndrome: &[u8]) -> Result<Vec<u32>, Error> {
         check_packed(syndrome, self.params.syndrome_bits())?;
         // H begins with the identity, so a syndrome followed by zeros is a vector that has it.
         self.locate_errors(syndrome, self.params.syndrome_bits())
     }
 
     /// The word that turns a vector, of which the first `len` bits are given, into a codeword.
-    pub(crate) fn locate_errors(&self, received: &[u8], len: usize) -> Result<Vec<u16>, Error> {
+    pub(crate) fn locate_errors(&self, received: &[u8], len: usize) -> Result<Vec<u32>, Error> {
         let mut received = BitReader::new(received);
         let ones = (0..len).filter(|_| received.read_bit());
         patterson::decode(&self.logs, &self.g, &self.support, ones)
@@ -47,14 +50,17 @@ impl SecretKey {
     }
 
     /// Decodes `count` syndromes, packed as [`PublicKey::syndromes`](crate::PublicKey::syndromes)
-    /// packs them, and appends their words. After an error, `words` is as it was.
+    /// packs them, and appends their words.
     ///
     /// This works on 512 syndromes at a time, and is at its fastest on thousands.
+    ///
+    /// # Errors
+    /// As [`decode`](Self::decode), for the first bad syndrome. Then `words` is as it was.
     pub fn decode_batch(
         &self,
         syndromes: &[u8],
         count: usize,
-        words: &mut Vec<u16>,
+        words: &mut Vec<u32>,
     ) -> Result<(), Error> {
         check_packed(syndromes, count.saturating_mul(self.params.syndrome_bits()))?;
         let decoder = self.batch.get_or_init(|| {

@@ -152,13 +152,12 @@ impl Question {
 
     /// `None` unless the ciphertext leads back to the message.
     fn fast(&self) -> Option<Answers> {
-        let codec = Codec::new(self.codec, self.params.n() as u32, self.params.t() as u32).ok()?;
+        let codec = Codec::new(self.codec, self.params.n(), self.params.t()).ok()?;
         let (public, secret) = nieder_goppa::keypair(self.params, &self.seed);
         let (words, mut ct) = (codec.encode(&self.msg), Vec::new());
         for word in &words {
-            let word = Vec::from_iter(word.iter().map(|&position| position as u16));
-            let syndrome = public.syndrome(&word).ok()?;
-            ct.extend((secret.decode(&syndrome).ok()? == word).then_some(syndrome)?);
+            let syndrome = public.syndrome(word).ok()?;
+            ct.extend((secret.decode(&syndrome).ok()? == *word).then_some(syndrome)?);
         }
         (codec.decode(&words, self.msg.len()).ok()? == self.msg)
             .then(|| (public.to_bytes(), words, ct))

@@ -100,7 +100,7 @@ mod tests {
             let word = [0, 3, 9, 14, 27].map(|gap| first + gap);
             let found =
                 cracker.crack(&key.syndrome(&word).unwrap(), &|| failures.update(|n| n + 1));
-            assert!(matches!(found, Outcome::Word(found) if found == word.map(usize::from)));
+            assert!(matches!(found, Outcome::Word(found) if found == word.map(|p| p as usize)));
         }
         let ratio = f64::from(failures.get() + words) / f64::from(words) / Effort::of(size).tries;
         assert!((0.7..1.4).contains(&ratio), "{ratio}");

@@ -101,7 +101,7 @@ fn case(
     secret: &SecretKey,
     record: &[u8],
     raw: bool,
-) -> (Vec<u8>, Option<Vec<u16>>) {
+) -> (Vec<u8>, Option<Vec<u32>>) {
     let params = public.params();
     let mut syndrome = Vec::new();
     if raw {
@@ -112,8 +112,8 @@ fn case(
         assert!(word.iter().all(|word| public.syndrome(word).unwrap() == syndrome));
         return (syndrome, word);
     }
-    let position = |pair: &[u8; 2]| (usize::from(u16::from_le_bytes(*pair)) % params.n()) as u16;
-    let positions: Vec<u16> = record.as_chunks().0.iter().map(position).collect();
+    let position = |pair: &[u8; 2]| (usize::from(u16::from_le_bytes(*pair)) % params.n()) as u32;
+    let positions: Vec<u32> = record.as_chunks().0.iter().map(position).collect();
     public.syndromes(&positions, &mut syndrome).unwrap();
     let word = Vec::from_iter(BTreeSet::from_iter(positions));
     let word = (word.len() == params.t()).then_some(word);

@@ -32,7 +32,7 @@ fn convert(mode: u8, key: u8, text: &[u8], step: u8) -> Option<Vec<u8>> {
 fn seeds() -> Vec<Vec<u8>> {
     let mut seeds = Vec::new();
     for (key, (public, _)) in (0..).zip(&*KEYS) {
-        let (n, t) = (public.params().n() as u32, public.params().t() as u32);
+        let (n, t) = (public.params().n(), public.params().t());
         let codec = Codec::new(Kind::Linear, n, t).unwrap();
         let list = written(|out| words::encode(&codec, &b"words"[..], out)).unwrap();
         for mode in [0, 2, 4] {

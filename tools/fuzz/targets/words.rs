@@ -20,7 +20,7 @@ const POSITIONS: u8 = 2;
 /// The data is a Golomb code, after its modulus.
 const GOLOMB: u8 = 3;
 
-const SIZES: [(u32, u32); 11] = [
+const SIZES: [(usize, usize); 11] = [
     (2, 1),
     (7, 6),
     (37, 5),
@@ -49,7 +49,7 @@ fn seeds() -> Vec<Vec<u8>> {
         let positions = in_strips(codec, &message[..9], 4);
         seeds.push(seed(
             &[POSITIONS, choice, 9],
-            Vec::from_iter(positions.iter().flat_map(|p| p.to_le_bytes())),
+            Vec::from_iter(positions.iter().flat_map(|&p| (p as u16).to_le_bytes())),
         ));
     }
     seeds
@@ -73,7 +73,7 @@ fn check(data: &[u8]) -> Option<()> {
             let strips: Vec<_> = data.chunks(strip_len).map(|strip| codec.encode(strip)).collect();
             let round = |round| strips.iter().filter_map(move |words| words.get(round)).flatten();
             let rounds = strips.iter().map(Vec::len).max().unwrap_or(0);
-            let expected: Vec<u16> = (0..rounds).flat_map(round).map(|&p| p as u16).collect();
+            let expected: Vec<u32> = (0..rounds).flat_map(round).copied().collect();
             for _ in Backend::in_turn() {
                 assert_eq!(in_strips(codec, data, strip_len), expected);
                 assert_eq!(from_strips(codec, &expected, data.len(), strip_len).unwrap(), data);
@@ -81,7 +81,7 @@ fn check(data: &[u8]) -> Option<()> {
         }
         POSITIONS => {
             let positions =
-                Vec::from_iter(data.as_chunks().0.iter().map(|&p| u16::from_le_bytes(p)));
+                Vec::from_iter(data.as_chunks().0.iter().map(|&p| u32::from(u16::from_le_bytes(p))));
             let message = from_strips(codec, &positions, len, 4);
             assert!(Backend::in_turn().all(|_| from_strips(codec, &positions, len, 4) == message));
             assert_eq!(in_strips(codec, &message?, 4), positions);
@@ -99,14 +99,14 @@ fn check(data: &[u8]) -> Option<()> {
     Some(())
 }
 
-fn in_strips(codec: &Codec, message: &[u8], strip_len: usize) -> Vec<u16> {
+fn in_strips(codec: &Codec, message: &[u8], strip_len: usize) -> Vec<u32> {
     let mut encoder = StripEncoder::new(codec, message, strip_len).unwrap();
     std::iter::from_fn(|| encoder.next_round().map(|round| Vec::from_iter(round.positions())))
         .flatten()
         .collect()
 }
 
-fn from_strips(codec: &Codec, positions: &[u16], len: usize, strip_len: usize) -> Option<Vec<u8>> {
+fn from_strips(codec: &Codec, positions: &[u32], len: usize, strip_len: usize) -> Option<Vec<u8>> {
     let mut decoder = StripDecoder::new(codec, len, strip_len).unwrap();
     accepted(positions.chunks(100).try_for_each(|part| decoder.push(part)))?;
     accepted(written(|out| decoder.finish(out)))

@@ -56,9 +56,9 @@ fn the_word_is_that_of_words_encode_and_the_key_that_of_keygen() {
             let json = dir.run(&format!("explain --json --seed {SEED} {options}")).ok().json();
             let words = dir.run(&format!("words encode {options}")).ok();
             let first =
-                words.text().lines().next().unwrap().split(' ').map(|p| p.parse::<u16>().unwrap());
-            let word = numbers(&json["positions"]);
-            assert_eq!(word, first.collect::<Vec<u16>>(), "{options}");
+                words.text().lines().next().unwrap().split(' ').map(|p| p.parse::<u32>().unwrap());
+            let word: Vec<u32> = serde_json::from_value(json["positions"].clone()).unwrap();
+            assert_eq!(word, first.collect::<Vec<u32>>(), "{options}");
             assert_eq!(
                 paper_secret_code(&secret).unwrap().decode(&bytes(&json["syndrome"])).unwrap(),
                 word

@@ -10,7 +10,7 @@ fn pinned_vectors_hold_for_the_crate_and_the_reference() {
     assert_eq!(lines.len(), 45);
     for line in lines {
         let row: serde_json::Value = serde_json::from_str(line).unwrap();
-        let [n, t] = ["n", "t"].map(|name| row[name].as_u64().unwrap() as u32);
+        let [n, t] = ["n", "t"].map(|name| row[name].as_u64().unwrap() as usize);
         let kind = row["codec"].as_str().unwrap().parse().unwrap();
         let input = hex::decode(row["input"].as_str().unwrap()).unwrap();
         let words: Vec<Vec<u32>> = serde_json::from_value(row["words"].clone()).unwrap();
@@ -28,8 +28,8 @@ fn small_codes_are_bijections() {
     for &kind in Kind::ALL {
         for (n, t) in (2..=12).flat_map(|n| (1..n).map(move |t| (n, t))) {
             let (codec, mut kraft) = (Codec::new(kind, n, t).unwrap(), 0);
-            for word in all_words(n, t) {
-                let bits = reference(kind).bits(n as usize, &wide(&word));
+            for word in all_words(n as u32, t as u32) {
+                let bits = reference(kind).bits(n, &wide(&word));
                 let bytes = to_bytes_msb(&bits);
                 let mut decoder = Decoder::new(&codec, None);
                 decoder.push(&word).unwrap();
@@ -55,11 +55,11 @@ fn any_size_and_any_input_match_the_reference() {
         (65536, 10),
         (65536, 40),
         (1 << 24, 5),
-        (u32::MAX / 2, 2),
+        (u32::MAX as usize / 2, 2),
     ]) {
         for &kind in Kind::ALL {
             let codec = Codec::new(kind, n, t).unwrap();
-            for message in messages(n.into(), 150) {
+            for message in messages(n as u64, 150) {
                 let words = codec.encode(&message);
                 assert_eq!(words, reference_words(kind, n, t, &message), "{codec:?}");
                 assert_eq!(codec.decode(&words, message.len()).unwrap(), message, "{codec:?}");
@@ -72,7 +72,7 @@ fn any_size_and_any_input_match_the_reference() {
 fn the_largest_length_round_trips() {
     for &kind in Kind::ALL {
         for t in [1, 2, 7] {
-            let codec = Codec::new(kind, u32::MAX, t).unwrap();
+            let codec = Codec::new(kind, u32::MAX as usize, t).unwrap();
             for message in messages(1, 100) {
                 assert_eq!(
                     codec.decode(&codec.encode(&message), 100).unwrap(),

@@ -7,8 +7,8 @@ pub(crate) fn reference(kind: Kind) -> sendrier::Codec {
     sendrier::Codec::named(kind.name()).expect("the reference has every codec")
 }
 
-pub(crate) fn reference_words(kind: Kind, n: u32, t: u32, message: &[u8]) -> Vec<Vec<u32>> {
-    let words = reference(kind).words(n as usize, t as usize, message);
+pub(crate) fn reference_words(kind: Kind, n: usize, t: usize, message: &[u8]) -> Vec<Vec<u32>> {
+    let words = reference(kind).words(n, t, message);
     words.iter().map(|word| word.iter().map(|&p| p as u32).collect()).collect()
 }
 

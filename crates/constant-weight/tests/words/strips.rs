@@ -7,7 +7,7 @@ use nieder_simd::Backend;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-fn encode(codec: &Codec, input: &[u8], strip_len: usize) -> Vec<u16> {
+fn encode(codec: &Codec, input: &[u8], strip_len: usize) -> Vec<u32> {
     let (mut encoder, mut all) = (StripEncoder::new(codec, input, strip_len).unwrap(), Vec::new());
     while let Some(round) = encoder.next_round() {
         all.extend(round.positions());
@@ -15,7 +15,7 @@ fn encode(codec: &Codec, input: &[u8], strip_len: usize) -> Vec<u16> {
     all
 }
 
-fn decode(codec: &Codec, words: &[u16], len: usize, strip_len: usize) -> Result<Vec<u8>, Error> {
+fn decode(codec: &Codec, words: &[u32], len: usize, strip_len: usize) -> Result<Vec<u8>, Error> {
     let (mut decoder, mut output) = (StripDecoder::new(codec, len, strip_len)?, Vec::new());
     words.chunks(1001).try_for_each(|positions| decoder.push(positions))?;
     decoder.finish(&mut output).map(|()| output)
@@ -26,7 +26,7 @@ fn check(codec: &Codec, input: &[u8], strip_len: usize, oracle: impl Fn(&[u8]) -
     let strips: Vec<_> = input.chunks(strip_len).map(oracle).collect();
     let rounds = 0..strips.iter().map(Vec::len).max().unwrap_or(0);
     let words = rounds.flat_map(|round| strips.iter().filter_map(move |words| words.get(round)));
-    let expected: Vec<u16> = words.flatten().map(|&position| position as u16).collect();
+    let expected: Vec<u32> = words.flatten().copied().collect();
     for backend in Backend::in_turn() {
         assert!(encode(codec, input, strip_len) == expected, "{codec:?} {backend:?}");
         let back = decode(codec, &expected, input.len(), strip_len).unwrap();
@@ -44,8 +44,8 @@ fn every_back_end_gives_the_reference_words() {
         for &kind in Kind::ALL {
             // A little over a word in each strip. The reference is slow on a large rank.
             let strips = if kind == Kind::Combinatorial && t > 16 { 3 } else { 64 };
-            let strip_len = 2 * t as usize;
-            let [random, .., runs] = messages(n.into(), strips * strip_len - 1);
+            let strip_len = 2 * t;
+            let [random, .., runs] = messages(n as u64, strips * strip_len - 1);
             let oracle = |strip: &[u8]| reference_words(kind, n, t, strip);
             let codec = Codec::new(kind, n, t).unwrap();
             check(&codec, &random, strip_len, oracle);
@@ -64,7 +64,7 @@ fn every_back_end_gives_the_scalar_words() {
         for &kind in Kind::ALL {
             let codec = Codec::new(kind, n, t).unwrap();
             for (len, strip_len) in [(64 * 97, 97), (33 * 5 - 4, 5), (300, 4096), (0, 1)] {
-                for input in messages(t.into(), len) {
+                for input in messages(t as u64, len) {
                     check(&codec, &input, strip_len, |strip| codec.encode(strip));
                 }
             }
@@ -80,10 +80,10 @@ fn ranks_beside_a_coefficient_give_their_own_words() {
     for (n, t) in [(1024, 50), (2048, 93), (8192, 128), (65536, 9), (65536, 24), (65536, 128)] {
         let codec = Codec::new(Kind::Combinatorial, n, t).unwrap();
         for _ in 0..40 {
-            let room = (n - t) >> rng.random_range(0..12);
-            let mut zeros = vec![0; rng.random_range(0..t as usize)];
-            while zeros.len() < t as usize {
-                let len = rng.random_range(zeros.len() + 1..=t as usize);
+            let room = (n - t) as u32 >> rng.random_range(0..12);
+            let mut zeros = vec![0; rng.random_range(0..t)];
+            while zeros.len() < t {
+                let len = rng.random_range(zeros.len() + 1..=t);
                 zeros.resize(len, rng.random_range(0..=room));
             }
             zeros.sort();
@@ -92,10 +92,7 @@ fn ranks_beside_a_coefficient_give_their_own_words() {
             decoder.push(&word).unwrap();
             let input = decoder.finish().unwrap();
             let found = encode(&codec, &input, input.len());
-            assert!(
-                found.iter().zip(&word).all(|(&a, &b)| u32::from(a) == b),
-                "{codec:?} {word:?}"
-            );
+            assert!(found.starts_with(&word), "{codec:?} {word:?}");
         }
     }
 }
@@ -128,8 +125,8 @@ fn wrong_words_and_shapes_are_refused() {
     for &kind in Kind::ALL {
         let codec = Codec::new(kind, 256, 3).unwrap();
         let words = encode(&codec, &random_bytes(4, 640), 10);
-        let error = |words: &[u16]| decode(&codec, words, 640, 10).unwrap_err();
-        let with = |at: usize, word: [u16; 3]| [&words[..at], &word, &words[at + 3..]].concat();
+        let error = |words: &[u32]| decode(&codec, words, 640, 10).unwrap_err();
+        let with = |at: usize, word: [u32; 3]| [&words[..at], &word, &words[at + 3..]].concat();
         assert_eq!(error(&words[..words.len() - 1]), Error::TooFewWords);
         assert_eq!(error(&[&words[..], &[0]].concat()), Error::TooManyWords);
         assert_eq!(error(&with(300, [1, 2, 256])), Error::Range { position: 256, n: 256 });

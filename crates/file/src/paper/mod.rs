@@ -45,7 +45,7 @@ fn decrypt_chunk(
     mut strips: StripDecoder,
     key: &SecretKey,
     chunk: &Chunk,
-    words: &mut Vec<u16>,
+    words: &mut Vec<u32>,
     plaintext: &mut Vec<u8>,
 ) -> Option<()> {
     let size = (DECODE_BATCH / key.params().t()).next_multiple_of(512);
@@ -102,7 +102,7 @@ pub(crate) fn decrypt(
     let codec = codec(header)?;
     let mut reader = ChunkReader::new(header, input);
     // The strips and their concatenation, the syndromes, a batch of words, and the decoder's own.
-    let job_bytes = (2 + MAX_EXPANSION) * header.chunk_len() + 2 * DECODE_BATCH + (3 << 20);
+    let job_bytes = (2 + MAX_EXPANSION) * header.chunk_len() + 4 * DECODE_BATCH + (3 << 20);
     let (threads, spare_jobs) = affordable(threads, job_bytes);
     pipeline(
         threads,
@@ -123,7 +123,7 @@ pub(crate) fn decrypt(
 }
 
 fn codec(header: &Header) -> Result<constant_weight::Codec, Error> {
-    constant_weight::Codec::new(header.codec, header.n as u32, header.t as u32).map_err(unsupported)
+    constant_weight::Codec::new(header.codec, header.n, header.t).map_err(unsupported)
 }
 
 fn unsupported(error: constant_weight::Error) -> Error {

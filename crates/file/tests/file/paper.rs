@@ -175,8 +175,8 @@ fn framing_and_the_ends_of_strips_cost_under_half_a_percent() {
     let plaintext = random(4, 1 << 20);
     for (n, t) in [(1024, 50), (2048, 29), (4096, 9), (4096, 128)] {
         let codec = nieder_constant_weight::Codec::new(CodecKind::Linear, n, t).unwrap();
-        let bare = codec.encode(&plaintext).len() as f64 * f64::from(n.ilog2() * t) / 8.0;
-        let file = Pair::new(n as usize, t as usize).encrypt(CodecKind::Linear, 2, &plaintext);
+        let bare = codec.encode(&plaintext).len() as f64 * f64::from(n.ilog2()) * t as f64 / 8.0;
+        let file = Pair::new(n, t).encrypt(CodecKind::Linear, 2, &plaintext);
         assert!(file.len() as f64 / bare < 1.005, "{n},{t}: {} against {bare}", file.len());
     }
 }

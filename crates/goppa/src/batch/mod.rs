@@ -59,11 +59,11 @@ impl BatchDecoder {
     }
 
     /// Fills `words`, t positions for each syndrome.
-    pub(crate) fn decode(&self, syndromes: &[u8], words: &mut [u16]) -> Result<(), Error> {
+    pub(crate) fn decode(&self, syndromes: &[u8], words: &mut [u32]) -> Result<(), Error> {
         dispatch!(self.backend, |s| self.decode_with(s, syndromes, words))
     }
 
-    fn decode_with<S: Simd>(&self, s: S, syndromes: &[u8], words: &mut [u16]) -> Result<(), Error> {
+    fn decode_with<S: Simd>(&self, s: S, syndromes: &[u8], words: &mut [u32]) -> Result<(), Error> {
         let mut pending: Vec<usize> = (0..words.len() / self.params.t()).collect();
         if affine::serves(self.params) {
             let mut affine = AffineSearch::new(s, self.params, &self.positions);
@@ -89,7 +89,7 @@ impl BatchDecoder {
         s: S,
         syndromes: &[u8],
         indexes: &[usize],
-        words: &mut [u16],
+        words: &mut [u32],
         find_roots: &mut FindRoots,
     ) -> Vec<usize> {
         let t = self.params.t();
@@ -105,7 +105,7 @@ impl BatchDecoder {
             for run in batch.chunk_by(|a, b| a + 1 == *b) {
                 let own;
                 (own, found) = found.split_at(run.len() * t);
-                words[run[0] * t..][..own.len()].copy_from_slice(own);
+                words[run[0] * t..].iter_mut().zip(own).for_each(|(to, &from)| *to = from.into());
             }
             for (group, indexes) in batch.chunks(64).enumerate() {
                 let lanes = solved.word(group);

@@ -13,8 +13,8 @@ fn word(rng: &mut ChaCha8Rng, n: usize, weight: usize) -> Vec<usize> {
     word
 }
 
-fn narrow(word: &[usize]) -> Vec<u16> {
-    word.iter().map(|&position| position as u16).collect()
+fn narrow(word: &[usize]) -> Vec<u32> {
+    word.iter().map(|&position| position as u32).collect()
 }
 
 /// Keys from a seed, syndromes, and both decoders of Niederreiter's scheme.

@@ -10,8 +10,8 @@ fn params(m: usize, n: usize, t: usize) -> Params {
     Params::new(m, n, t).unwrap()
 }
 
-fn word(rng: &mut ChaCha8Rng, n: usize, weight: usize) -> Vec<u16> {
-    let mut word: Vec<u16> = sample(rng, n, weight).iter().map(|i| i as u16).collect();
+fn word(rng: &mut ChaCha8Rng, n: usize, weight: usize) -> Vec<u32> {
+    let mut word: Vec<u32> = sample(rng, n, weight).iter().map(|i| i as u32).collect();
     word.sort();
     word
 }
@@ -47,7 +47,7 @@ fn all_back_ends_give_the_same_keys_syndromes_and_words() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     for (m, n, t) in sizes {
         let count = 512 + 67;
-        let mut words: Vec<u16> = (0..t).chain(n - t..n).map(|i| i as u16).collect();
+        let mut words: Vec<u32> = (0..t).chain(n - t..n).map(|i| i as u32).collect();
         words.extend((2..count).flat_map(|_| word(&mut rng, n, t)));
         let mut results = Vec::new();
         for backend in Backend::in_turn() {
@@ -91,7 +91,7 @@ fn every_syndrome_of_small_codes() {
 fn large_batches_of_small_codes() {
     let mut rng = ChaCha8Rng::seed_from_u64(4);
     for (m, n, t) in [(4, 16, 3), (5, 32, 6), (6, 64, 10), (7, 100, 13), (9, 300, 30)] {
-        let words: Vec<u16> = (0..4000).flat_map(|_| word(&mut rng, n, t)).collect();
+        let words: Vec<u32> = (0..4000).flat_map(|_| word(&mut rng, n, t)).collect();
         for backend in Backend::in_turn() {
             let (public, secret) = keypair(params(m, n, t), &[6; 32]);
             let (mut syndromes, mut decoded) = (Vec::new(), Vec::new());
@@ -108,7 +108,7 @@ fn a_batch_names_its_first_undecodable_syndrome() {
     for (m, n, t) in [(10, 1000, 20), (16, 60000, 9)] {
         let (public, secret) = keypair(params(m, n, t), &[2; 32]);
         for bad in [0, 63, 511, 512, 699] {
-            let mut words: Vec<u16> = (0..700).flat_map(|_| word(&mut rng, n, t)).collect();
+            let mut words: Vec<u32> = (0..700).flat_map(|_| word(&mut rng, n, t)).collect();
             // A repeated position cancels, which leaves weight t − 2.
             for index in [bad, 699] {
                 words[index * t] = words[index * t + 1];
@@ -126,7 +126,7 @@ fn every_small_size_has_a_code() {
     for (m, t) in (3..=6).flat_map(|m| (2..=10).map(move |t| (m, t))) {
         for n in m * t + 1..=1 << m {
             let (public, secret) = keypair(params(m, n, t), &[3; 32]);
-            let word: Vec<u16> = (n - t..n).map(|i| i as u16).collect();
+            let word: Vec<u32> = (n - t..n).map(|i| i as u32).collect();
             let syndrome = public.syndrome(&word).unwrap();
             for secret in [secret, SecretKey::from_seed(params(m, n, t), &[3; 32])] {
                 assert_eq!(secret.decode(&syndrome).unwrap(), word);

@@ -48,7 +48,7 @@ fn check_vector(line: &str, implementation: Implementation) -> Option<bool> {
     let input = crate::rsp::from_hex(row["input"].as_str()?.as_bytes())?;
     let words: Vec<Vec<u32>> = from_value(row["words"].take()).ok()?;
     if implementation == Implementation::Reference {
-        return Some(reference_words(kind, n as usize, t as usize, &input)? == words);
+        return Some(reference_words(kind, n, t, &input)? == words);
     }
     let codec = Codec::new(kind, n, t).ok()?;
     Some(codec.encode(&input) == words && codec.decode(&words, input.len()).ok()? == input)

@@ -76,7 +76,7 @@ extern "C" fn record() {
 /// Takes a codec's name and a message. Gives its words as JSON, and what they decode to.
 #[unsafe(no_mangle)]
 extern "C" fn words(n: u32, t: u32) {
-    let codec = Codec::new(name().parse().unwrap(), n, t).unwrap();
+    let codec = Codec::new(name().parse().unwrap(), n as usize, t as usize).unwrap();
     let message = argument();
     let words = codec.encode(&message);
     result(format!("{words:?}").as_bytes());

@@ -34,7 +34,7 @@ pub(super) fn measure(
     runs: usize,
 ) -> Result<Figures> {
     let key = paper_public_code(public)?;
-    let log2_binomial = log2_binomial(codec.n() as usize, codec.t() as usize);
+    let log2_binomial = log2_binomial(codec.n(), codec.t());
     let bits = bits_per_word(codec, data, log2_binomial)?;
     let shares = (0..runs).map(|_| word_share(codec, &key, data));
     let word_share = shares.collect::<Result<Sample>>()?.median();

@@ -65,7 +65,7 @@ pub(super) fn measure(codec: &Codec, key: &PublicKey, data: &[u8]) -> Result<Fig
         let start = Instant::now();
         coder.for_each_word(piece, |word| words.extend_from_slice(word));
         let middle = Instant::now();
-        for word in words.chunks(codec.t() as usize) {
+        for word in words.chunks(codec.t()) {
             matrix.push_syndrome(word, &mut syndromes);
         }
         black_box(&syndromes);
@@ -85,7 +85,7 @@ pub(super) fn measure(codec: &Codec, key: &PublicKey, data: &[u8]) -> Result<Fig
 fn expected(codec: &Codec, key: &PublicKey, message: &[u8]) -> Result<Vec<u8>> {
     let mut syndromes = Vec::new();
     for word in codec.encode(message) {
-        syndromes.extend(key.syndrome(&Vec::from_iter(word.iter().map(|&p| p as u16)))?);
+        syndromes.extend(key.syndrome(&word)?);
     }
     Ok(syndromes)
 }
@@ -101,8 +101,10 @@ enum Coder<'a> {
 impl<'a> Coder<'a> {
     fn new(codec: &'a Codec) -> Self {
         match codec.kind() {
-            Kind::Combinatorial => Self::Combinatorial(Unranker::new(codec.n(), codec.t())),
-            Kind::Pow2 => Self::Pow2(Pow2::new(codec.n(), codec.t())),
+            Kind::Combinatorial => {
+                Self::Combinatorial(Unranker::new(codec.n() as u32, codec.t() as u32))
+            }
+            Kind::Pow2 => Self::Pow2(Pow2::new(codec.n() as u32, codec.t() as u32)),
             _ => Self::Linear(codec),
         }
     }

@@ -45,7 +45,7 @@ impl Row {
         threads: usize,
         runs: usize,
     ) -> Result<Self> {
-        let codec = Codec::new(kind, n as u32, t as u32)?;
+        let codec = Codec::new(kind, n, t)?;
         let pair = SecretKey::paper_from_seed(n, t, &[0; 32])?;
         let fast = fast::measure(&codec, &pair, data, threads, runs)?;
         let key = paper_public_code(&pair.1)?;

@@ -37,8 +37,8 @@ pub fn decode(
     mut output: impl Write,
 ) -> Result<()> {
     let (mut decoder, mut word, mut bytes) = (Decoder::new(codec, len), Vec::new(), Vec::new());
-    lines::for_each(input, codec.t(), &mut output, |entry, output| {
-        entry.word(codec.n(), codec.t(), &mut word)?;
+    lines::for_each(input, codec.t() as u32, &mut output, |entry, output| {
+        entry.word(codec.n() as u32, codec.t() as u32, &mut word)?;
         decoder.push(&word).map_err(|fault| entry.error(&fault).hint(fix(&fault)))?;
         decoder.take(&mut bytes);
         Ok(output.write_all(bytes.drain(..).as_slice())?)

@@ -139,7 +139,7 @@ impl Entry {
         if self.is_set {
             word.sort_unstable();
         }
-        check_word(n, t, word).map_err(|fault| {
+        check_word(n as usize, t as usize, word).map_err(|fault| {
             self.error(&fault).hint(match fault {
                 Fault::Order { .. } => {
                     "list each position once, from the lowest to the highest".into()

@@ -46,6 +46,6 @@ impl Size {
 
     pub(super) fn codec(&self, kind: Kind) -> Result<Codec> {
         let (n, t) = if kind == Kind::Combinatorial { self.ranked()? } else { self.paper };
-        Ok(Codec::new(kind, n, t)?)
+        Ok(Codec::new(kind, n as usize, t as usize)?)
     }
 }

@@ -22,8 +22,7 @@ pub fn encrypt(key: &PublicKey, input: impl Read, output: impl Write) -> Result<
     let (n, t, mut word) = (key.params().n() as u32, key.params().t() as u32, Vec::new());
     lines::for_each(input, t, output, |entry, output| {
         entry.word(n, t, &mut word)?;
-        let positions: Vec<u16> = word.iter().map(|&position| position as u16).collect();
-        Ok(writeln!(output, "{}", hex::encode(key.syndrome(&positions)?))?)
+        Ok(writeln!(output, "{}", hex::encode(key.syndrome(&word)?))?)
     })
 }
 
