@@ -48,6 +48,21 @@ impl BitWriter {
         self.write(bit.into(), 1);
     }
 
+    /// Appends whole bytes.
+    pub fn write_bytes(&mut self, bytes: &[u8]) {
+        let (words, rest) = bytes.as_chunks();
+        words.iter().for_each(|&word| self.write(u64::from_be_bytes(word), 64));
+        rest.iter().for_each(|&byte| self.write(byte.into(), 8));
+    }
+
+    /// Moves all the bits of `other` to the end of these.
+    pub fn append(&mut self, other: &mut Self) {
+        self.write_bytes(&other.bytes);
+        self.write(other.window.unbounded_shr(64 - other.pending), other.pending);
+        other.bytes.clear();
+        (other.window, other.pending) = (0, 0);
+    }
+
     /// Removes bytes that are complete, so that a long stream needs no more than a buffer.
     /// Fewer than 64 bits stay behind.
     pub fn drain(&mut self) -> alloc::vec::Drain<'_, u8> {

@@ -31,6 +31,7 @@
 #![cfg_attr(doctest, doc = include_str!("../README.md"))]
 
 mod carrier;
+mod chain;
 mod error;
 pub mod integer;
 pub mod prefix_free;

@@ -2,7 +2,7 @@
 //!
 //! After n bits the next block has 2k bits, k = ⌈log2 n⌉ but at least 4. A block of halves (a, b)
 //! is the number b · 2^k + a, where b = 2^k means EOF, and the blocks pass through a chain of
-//! [`Carrier`]s. The code of a message with at least two full blocks is
+//! [`Carrier`](crate::Carrier)s. The code of a message with at least two full blocks is
 //!
 //! ```text
 //! 1 || each block's memory bits || the last spill || b || δ(r + 1) || the last r bits
@@ -23,146 +23,107 @@
 //! # Ok::<(), nieder_codes::Error>(())
 //! ```
 
-use std::collections::VecDeque;
 use std::io::{Read, Write};
 
+use nieder_bits::{BitReader, BitWriter};
+
+use crate::chain::{Block, Link, MAX_HALF, MIN_HALF, half_width};
 use crate::integer::elias::{read_count, write_delta};
 use crate::wire::{BUFFER, Bare, Inlet, Sink, Source};
-use crate::word::ceil_log2;
-use crate::{Carrier, Error, Form, Result};
+use crate::word::load;
+use crate::{Error, Form, Result};
 
-const MIN_HALF: u64 = 4;
-/// Keeps the carriers within `u128`. Blocks would outgrow it after 2^62 bits.
-const MAX_HALF: u64 = 62;
 /// The bits of the first two blocks.
-const SHORT: u64 = 4 * MIN_HALF;
-
-/// k for the block that starts after `seen` bits.
-fn half_width(seen: u64) -> u64 {
-    ceil_log2(&u128::from(seen.max(1))).clamp(MIN_HALF, MAX_HALF)
-}
-
-fn carrier(half: u64, spill_range: u128) -> Result<Carrier<u128>> {
-    Carrier::new(((1 << half) + 1) << half, spill_range)
-}
-
-fn low_bits(value: u128, count: u64) -> u128 {
-    value & ((1 << count) - 1)
-}
-
-/// Two halves of `half` bits, `a` first.
-#[derive(Clone, Copy)]
-struct Block {
-    a: u128,
-    b: u128,
-    half: u64,
-}
-
-impl Block {
-    fn from_bits(bits: u128, half: u64) -> Self {
-        Self { a: bits >> half, b: low_bits(bits, half), half }
-    }
-
-    fn bits(self) -> u128 {
-        self.a << self.half | self.b
-    }
-
-    fn from_symbol(x: u128, half: u64) -> Self {
-        Self { a: low_bits(x, half), b: x >> half, half }
-    }
-
-    fn symbol(self) -> u128 {
-        self.b << self.half | self.a
-    }
-
-    fn is_eof(self) -> bool {
-        self.b >> self.half != 0
-    }
-}
+const SHORT: u64 = 4 * MIN_HALF as u64;
 
 /// Encodes a stream of bits whose length is not known in advance.
 pub struct Encoder<'a> {
     sink: Sink<'a>,
-    /// The bits in full blocks.
-    seen: u64,
-    /// The last two full blocks, held back because EOF may have to go in the first.
-    held: VecDeque<Block>,
-    partial: u128,
-    partial_bits: u64,
-    spill: u128,
-    spill_range: u128,
+    /// The message that is held back: `bytes` from bit `position` on, and then `fresh`.
+    bytes: Vec<u8>,
+    position: u64,
+    fresh: BitWriter,
+    /// The carrier of the next block, and the spill that it is to carry.
+    link: Link,
+    spill: u64,
 }
 
 impl<'a> Encoder<'a> {
     /// Starts a code. Only [`finish`](Self::finish) completes it.
     pub fn new(form: Form, output: impl Write + 'a) -> Self {
-        let (sink, held) = (Sink::new(form.outlet(output)), VecDeque::new());
-        Self { sink, seen: 0, held, partial: 0, partial_bits: 0, spill: 0, spill_range: 1 }
+        let (sink, fresh) = (Sink::new(form.outlet(output)), BitWriter::new());
+        Self { sink, bytes: Vec::new(), position: 0, fresh, link: Link::first(), spill: 0 }
     }
 
     /// Appends one bit.
     pub fn push_bit(&mut self, bit: bool) -> Result<()> {
-        self.push(bit.into(), 1)
+        self.fresh.write_bit(bit);
+        self.send()
     }
 
     /// Appends bytes, most significant bit first.
     pub fn push_bytes(&mut self, bytes: &[u8]) -> Result<()> {
-        let (words, rest) = bytes.as_chunks();
-        words.iter().try_for_each(|&word| self.push(u64::from_be_bytes(word).into(), 64))?;
-        rest.iter().try_for_each(|&byte| self.push(byte.into(), 8))
+        bytes.chunks(BUFFER).try_for_each(|bytes| {
+            self.fresh.write_bytes(bytes);
+            self.send()
+        })
     }
 
-    fn push(&mut self, value: u128, mut count: u64) -> Result<()> {
-        while count > 0 {
-            let half = half_width(self.seen);
-            let taken = count.min(2 * half - self.partial_bits);
-            count -= taken;
-            self.partial = self.partial << taken | low_bits(value >> count, taken);
-            self.partial_bits += taken;
-            if self.partial_bits == 2 * half {
-                self.hold(Block::from_bits(self.partial, half))?;
-                (self.partial, self.partial_bits) = (0, 0);
-            }
+    fn send(&mut self) -> Result<()> {
+        if self.fresh.position() >= 4096 {
+            self.bytes.drain(..(self.position / 8) as usize);
+            self.position %= 8;
+            self.bytes.extend_from_slice(self.fresh.drain().as_slice());
+            // EOF may have to go in the last full block but one, so two stay behind.
+            let end = 8 * self.bytes.len() as u64;
+            self.commit(false, |position, _| position + 6 * u64::from(MAX_HALF) <= end);
         }
         self.sink.send_if_full()
     }
 
-    fn hold(&mut self, block: Block) -> Result<()> {
-        self.seen += 2 * block.half;
-        if self.seen == SHORT {
+    /// Writes blocks, with EOF for their b if `is_eof`, while `more` holds of the position and of
+    /// the bits before it in the message.
+    #[inline]
+    fn commit(&mut self, is_eof: bool, more: impl Fn(u64, u64) -> bool) {
+        let (mut link, mut spill) = (self.link, self.spill);
+        let mut bits = BitReader::at(&self.bytes, self.position);
+        if link.seen == 0 && more(bits.position(), 0) {
             self.sink.write(1, 1);
         }
-        let oldest = if self.held.len() == 2 { self.held.pop_front() } else { None };
-        self.held.push_back(block);
-        oldest.map_or(Ok(()), |block| self.commit(block))
-    }
-
-    fn commit(&mut self, block: Block) -> Result<()> {
-        let carrier = carrier(block.half, self.spill_range)?;
-        let (memory, spill) = carrier.encode(block.symbol(), self.spill)?;
-        self.sink.write_word(&memory, carrier.memory_bits());
-        (self.spill, self.spill_range) = (spill, *carrier.spill_range());
-        Ok(())
+        while more(bits.position(), link.seen) {
+            let (a, b, half) = (bits.read(link.half), bits.read(link.half), link.half);
+            let block = Block { a, b: if is_eof { 1 << half } else { b }, half };
+            spill = link.write(block, spill, &mut self.sink);
+            link.advance();
+        }
+        (self.link, self.spill, self.position) = (link, spill, bits.position());
     }
 
     /// Completes the code, and returns its length in bits.
     pub fn finish(mut self) -> Result<u64> {
-        let (mut rest, mut rest_bits) = (self.partial, self.partial_bits);
-        match (self.held.pop_front(), self.held.pop_front()) {
-            (Some(marked), Some(last)) => {
-                self.commit(Block { b: 1 << marked.half, ..marked })?;
-                self.commit(last)?;
-                self.sink.write_word(&self.spill, ceil_log2(&self.spill_range));
-                self.sink.write_word(&marked.b, marked.half);
+        let end = 8 * self.bytes.len() as u64 + self.fresh.position();
+        self.bytes.extend(std::mem::take(&mut self.fresh).finish());
+        // Whether this many full blocks are left.
+        let has = |blocks| {
+            move |position, seen| {
+                let after = (0..blocks).fold(seen, |n, _| n + 2 * u64::from(half_width(n)));
+                position + (after - seen) <= end
             }
-            (only, _) => {
-                self.sink.write(0, 1);
-                rest |= only.map_or(0, Block::bits) << rest_bits;
-                rest_bits += self.seen;
-            }
+        };
+        if has(2)(self.position, self.link.seen) {
+            self.commit(false, has(3));
+            let half = self.link.half;
+            let b = BitReader::at(&self.bytes, self.position + u64::from(half)).read(half);
+            self.commit(true, has(2));
+            self.commit(false, has(1));
+            self.sink.write(self.spill, self.link.carried_bits());
+            self.sink.write(b, half);
+        } else {
+            self.sink.write(0, 1);
         }
-        write_delta(&mut self.sink, &(rest_bits + 1).into());
-        self.sink.write_word(&rest, rest_bits);
+        let rest = end - self.position;
+        write_delta(&mut self.sink, &(rest + 1).into());
+        self.sink.write_word(&load::<u128>(&self.bytes, self.position, rest), rest);
         self.sink.finish()
     }
 }
@@ -181,11 +142,16 @@ pub fn encode(form: Form, input: impl Read, output: impl Write) -> Result<u64> {
 pub fn decode(form: Form, input: impl Read, output: impl Write) -> Result<()> {
     let mut sink = Sink::new(Box::new(Bare(output)));
     let mut total = 0;
-    decode_blocks(form, input, |bits, count| {
-        total += count;
-        sink.write_word(&bits, count);
-        sink.send_if_full()
-    })?;
+    decode_blocks(
+        form,
+        input,
+        #[inline(always)]
+        |bits, count| {
+            total += u64::from(count);
+            sink.write(bits, count);
+            sink.send_if_full()
+        },
+    )?;
     if total % 8 != 0 {
         return Err(Error::Damaged("the message is not a whole number of bytes"));
     }
@@ -207,7 +173,7 @@ pub fn decode_bits(
 fn decode_blocks(
     form: Form,
     input: impl Read,
-    mut output: impl FnMut(u128, u64) -> Result<()>,
+    mut output: impl FnMut(u64, u32) -> Result<()>,
 ) -> Result<()> {
     let mut source = Source::new(form.inlet(input));
     if source.available(1)? == 0 {
@@ -216,52 +182,37 @@ fn decode_blocks(
     let limit = if source.read(1)? == 1 { decode_chain(&mut source, &mut output)? } else { SHORT };
     let count = read_count(&mut source, limit)?;
     let count = count.ok_or(Error::Damaged("the last block is too long"))? - 1;
-    output(source.read_word(count)?, count)?;
+    for count in [count / 2, count.div_ceil(2)] {
+        output(source.read(count as u32)?, count as u32)?;
+    }
     source.finish()
-}
-
-/// A block whose memory bits have been read. Its spill comes with those of the next.
-struct Link {
-    half: u64,
-    carrier: Carrier<u128>,
-    memory: u128,
-}
-
-impl Link {
-    fn read(source: &mut Source<'_>, seen: &mut u64, spill_range: u128) -> Result<Self> {
-        let half = half_width(*seen);
-        *seen += 2 * half;
-        let carrier = carrier(half, spill_range)?;
-        Ok(Self { half, memory: source.read_word(carrier.memory_bits())?, carrier })
-    }
-
-    fn block(&self, spill: u128) -> Result<Block> {
-        Ok(Block::from_symbol(self.carrier.decode_x(&self.memory, spill)?, self.half))
-    }
 }
 
 /// Decodes the full blocks, and returns the size that the next would have had.
 fn decode_chain(
     source: &mut Source<'_>,
-    output: &mut impl FnMut(u128, u64) -> Result<()>,
+    output: &mut impl FnMut(u64, u32) -> Result<()>,
 ) -> Result<u64> {
-    let mut emit = |block: Block| output(block.bits(), 2 * block.half);
-    let mut seen = 0;
-    let mut link = Link::read(source, &mut seen, 1)?;
+    let mut link = Link::first();
+    let (mut shared, _) = link.read(source)?;
+    // A block's spill comes with the memory bits of the next.
     let marked = loop {
-        let next = Link::read(source, &mut seen, *link.carrier.spill_range())?;
-        let block = link.block(next.carrier.decode_y(&next.memory))?;
-        link = next;
-        if block.is_eof() {
-            break block;
+        let (own, own_shared) = (link, shared);
+        link.advance();
+        let spill;
+        (shared, spill) = link.read(source)?;
+        match own.block(own_shared, spill)? {
+            block if block.is_eof() => break block,
+            block => block.emit(output)?,
         }
-        emit(block)?;
     };
-    let last = link.block(source.read_word(ceil_log2(link.carrier.spill_range()))?)?;
+    let own = link;
+    link.advance();
+    let last = own.block(shared, source.read(link.carried_bits())?)?;
     if last.is_eof() {
         return Err(Error::Damaged("the end is marked twice"));
     }
-    emit(Block { b: source.read_word(marked.half)?, ..marked })?;
-    emit(last)?;
-    Ok(2 * half_width(seen))
+    Block { b: source.read(marked.half)?, ..marked }.emit(output)?;
+    last.emit(output)?;
+    Ok(2 * u64::from(link.half))
 }

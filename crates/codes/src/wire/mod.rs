@@ -100,6 +100,7 @@ impl<'a> Sink<'a> {
         Self { outlet, writer: BitWriter::new(), sent_bits: 0, failed: false }
     }
 
+    #[inline]
     pub(crate) fn write(&mut self, value: u64, count: u32) {
         self.writer.write(value, count);
     }
@@ -109,16 +110,20 @@ impl<'a> Sink<'a> {
     }
 
     /// Passes on what is written, once it fills a buffer.
+    #[inline]
     pub(crate) fn send_if_full(&mut self) -> Result<()> {
         self.check_whole()?;
-        if self.writer.position() < 8 * BUFFER as u64 {
-            return Ok(());
-        }
+        if self.writer.position() < 8 * BUFFER as u64 { Ok(()) } else { self.send() }
+    }
+
+    #[cold]
+    fn send(&mut self) -> Result<()> {
         let bytes = self.writer.drain();
         self.sent_bits += 8 * bytes.len() as u64;
         self.outlet.put(bytes.as_slice()).inspect_err(|_| self.failed = true)
     }
 
+    #[inline]
     fn check_whole(&self) -> Result<()> {
         if self.failed {
             return Err(Error::Write(io::Error::other("an earlier write failed")));
@@ -152,6 +157,7 @@ impl<'a> Source<'a> {
     }
 
     /// How many of the next `count` bits exist. Memory grows only with input that has arrived.
+    #[inline]
     pub(crate) fn available(&mut self, count: u64) -> Result<u64> {
         while self.end - self.position < count && !self.exhausted {
             self.refill()?;
@@ -183,6 +189,7 @@ impl<'a> Source<'a> {
         Ok((bits & !u64::MAX.unbounded_shr(count), count))
     }
 
+    #[inline]
     pub(crate) fn skip(&mut self, count: u64) -> Result<()> {
         if self.available(count)? < count {
             return Err(Error::CutOff);
@@ -191,8 +198,10 @@ impl<'a> Source<'a> {
         Ok(())
     }
 
+    #[inline]
     pub(crate) fn read(&mut self, count: u32) -> Result<u64> {
-        self.read_word(count.into()).map(|value: u128| value as u64)
+        self.skip(count.into())?;
+        Ok(BitReader::at(&self.buffer, self.position - u64::from(count)).read(count))
     }
 
     pub(crate) fn read_word<W: Word>(&mut self, count: u64) -> Result<W> {
