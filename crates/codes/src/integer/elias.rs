@@ -75,6 +75,7 @@ pub(crate) fn read_delta(source: &mut Source<'_>, max_bits: u64) -> Result<Optio
 
 /// Takes the δ codeword of a count, unless that is past `max`.
 pub(crate) fn read_count(source: &mut Source<'_>, max: u64) -> Result<Option<u64>> {
-    let count = read_delta(source, 64)?.and_then(|count| u64::try_from(count).ok());
-    Ok(count.filter(|&count| count <= max))
+    let Some(size_bits) = read_gamma_size(source, 64)? else { return Ok(None) };
+    let size @ ..=64 = source.read(size_bits as u32)? else { return Ok(None) };
+    Ok(Some(1 << (size - 1) | source.read(size as u32 - 1)?).filter(|&count| count <= max))
 }

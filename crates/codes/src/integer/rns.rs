@@ -1,7 +1,7 @@
 //! δ-RNS: δ(y) for the least y with x < p_1 ⋯ p_y, then each x mod p_i in ⌈log2 p_i⌉ bits.
 //!
 //! Both directions walk a tree of products of the primes. Dividing a large x by each prime in turn
-//! would take minutes at a million digits.
+//! would take minutes at a million digits. Up to 17,000 digits, Garner's method decodes sooner.
 
 use num_bigint::BigUint;
 use num_integer::Integer;
@@ -12,11 +12,16 @@ use crate::wire::{Sink, Source};
 use crate::word::Arithmetic;
 use crate::{Error, Result};
 
+/// The most residues for Garner's method, whose time is quadratic.
+const GARNER_LIMIT: usize = 1 << 12;
+
 #[derive(Default)]
 pub(super) struct Rns {
     primes: Vec<u64>,
     /// log2 of the product of the primes up to each. It guides searches and decides no codeword.
     logs: Vec<f64>,
+    /// The primes fall into groups whose product fits a `u64`, and each has a weight here.
+    weights: Vec<Vec<u64>>,
 }
 
 impl Rns {
@@ -28,6 +33,39 @@ impl Rns {
         let prime = (start..).find(is_prime).expect("there is always another prime");
         self.primes.push(prime);
         self.logs.push(self.logs.last().unwrap_or(&0.0) + (prime as f64).log2());
+    }
+
+    /// The integer that has these residues, and the product of their primes.
+    ///
+    /// Each group adds a multiple of the product before it. A prime's weight is the inverse of that
+    /// product modulo the prime, and 0 modulo the rest of its group, so it serves every integer.
+    fn garner(&mut self, residues: &[u64]) -> (BigUint, BigUint) {
+        let (mut value, mut before) = (BigUint::ZERO, BigUint::from(1u8));
+        let (mut start, mut group) = (0, 0);
+        while start < residues.len() {
+            if group == self.weights.len() {
+                self.add_group(start, &before);
+            }
+            let (primes, weights) = (&self.primes[start..residues.len()], &self.weights[group]);
+            let product: u64 = primes.iter().take(weights.len()).product();
+            let (rest, terms) = ((&value % product).limb(0), primes.iter().zip(&residues[start..]));
+            let term = |((p, r), &weight)| u128::from(r + p - rest % p) * u128::from(weight);
+            let multiple = terms.zip(weights).map(term).sum::<u128>() % u128::from(product);
+            value += &before * multiple as u64;
+            before *= product;
+            (start, group) = (start + weights.len(), group + 1);
+        }
+        (value, before)
+    }
+
+    fn add_group(&mut self, start: usize, before: &BigUint) {
+        // No 16 primes fit.
+        (self.primes.len()..start + 16).for_each(|_| self.add_prime());
+        let mut product = 1u64;
+        let fits = |&&p: &&u64| product.checked_mul(p).map(|more| product = more).is_some();
+        let primes = Vec::from_iter(self.primes[start..].iter().take_while(fits));
+        let before = (before % product).limb(0);
+        self.weights.push(primes.into_iter().map(|&p| weight(p, product, before)).collect());
     }
 
     /// The tree over the fewest primes whose product exceeds `value`.
@@ -50,6 +88,13 @@ fn width(prime: u64) -> u32 {
     (prime - 1).ilog2() + 1
 }
 
+/// The multiple of the other primes in `product` that is the inverse of `factor` modulo `prime`.
+fn weight(prime: u64, product: u64, factor: u64) -> u64 {
+    let others = product / prime;
+    let rest = u128::from(factor % prime) * u128::from(others % prime) % u128::from(prime);
+    (rest as i64).extended_gcd(&(prime as i64)).x.rem_euclid(prime as i64) as u64 * others
+}
+
 impl Model for Rns {
     fn write(&mut self, sink: &mut Sink<'_>, value: &BigUint, _: &Limits) -> Result<()> {
         let mut residues = Vec::new();
@@ -65,7 +110,7 @@ impl Model for Rns {
         let too_large = || Error::IntegerTooLarge(limits.integer_bits);
         let count = read_count(source, limits.integer_bits.saturating_add(1))?;
         // The count is a claim: primes and residues are stored only as the input bears it out.
-        let mut residues = Vec::new();
+        let mut residues = Vec::with_capacity(16);
         while (residues.len() as u64) < count.ok_or_else(too_large)? {
             let index = residues.len();
             if index == self.primes.len() {
@@ -79,10 +124,13 @@ impl Model for Rns {
                 return Err(Error::Damaged("a residue is not below its prime"));
             }
         }
-        let primes = &self.primes[..residues.len()];
-        let tree = Tree::new(primes);
-        let value = tree.combine(&1u8.into(), primes, &residues) % &tree.product;
-        if value < &tree.product / primes[primes.len() - 1] {
+        let (value, product) = if residues.len() <= GARNER_LIMIT {
+            self.garner(&residues)
+        } else {
+            let tree = Tree::new(&self.primes[..residues.len()]);
+            (tree.combine(&1u8.into(), &self.primes, &residues) % &tree.product, tree.product)
+        };
+        if &value * self.primes[residues.len() - 1] < product {
             return Err(Error::Damaged("an integer has more residues than it needs"));
         }
         limits.check_size(value.bits())?;
@@ -124,12 +172,8 @@ impl Tree {
     fn combine(&self, others: &BigUint, primes: &[u64], residues: &[u64]) -> BigUint {
         let Some([left, right]) = self.halves.as_deref() else {
             let term = |(&prime, &residue): (&u64, &u64)| {
-                let cofactor = self.product.limb(0) / prime;
-                let p = i128::from(prime);
-                let rest = i128::from(others.limb(0) % prime) * i128::from(cofactor % prime) % p;
-                let inverse = (rest as i64).extended_gcd(&(prime as i64)).x;
-                (i128::from(inverse) * i128::from(residue)).rem_euclid(p) as u128
-                    * u128::from(cofactor)
+                u128::from(residue)
+                    * u128::from(weight(prime, self.product.limb(0), others.limb(0)))
             };
             return primes.iter().zip(residues).take(self.count).map(term).sum::<u128>().into();
         };
