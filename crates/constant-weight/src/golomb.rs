@@ -15,6 +15,7 @@
 //! ```
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 use core::num::NonZeroU32;
 
 use nieder_bits::{BitReader, BitWriter};
@@ -34,8 +35,8 @@ pub fn encode(runs: &[u32], d: NonZeroU32) -> Vec<u8> {
     let mut bits = BitWriter::new();
     for &run in runs {
         (0..run / d).for_each(|_| bits.write_bit(true));
-        bits.write_bit(false);
-        write_truncated(&mut bits, run % d, d.get());
+        let (code, len) = truncated(run % d, d.get());
+        bits.write(code, 1 + len);
     }
     bits.finish()
 }
@@ -51,7 +52,9 @@ pub fn decode(code: &[u8], d: NonZeroU32, count: usize) -> Result<Vec<u32>, Erro
         while bits.read_bit() {
             run = run.checked_add(d.get())?;
         }
-        run.checked_add(read_truncated(&mut bits, d.get())).filter(|_| !bits.overran())
+        let (remainder, len) = read_truncated(bits.peek(), d.get());
+        bits.skip(len.into());
+        run.checked_add(remainder).filter(|_| !bits.overran())
     };
     (0..count).map(|_| run().ok_or(Error::Golomb)).collect()
 }
@@ -59,24 +62,25 @@ pub fn decode(code: &[u8], d: NonZeroU32, count: usize) -> Result<Vec<u32>, Erro
 /// u = ⌈log₂ d⌉, and the number 2^u − d of remainders that take only u − 1 bits.
 #[inline]
 fn shape(d: u32) -> (u32, u64) {
-    let u = u32::BITS - (d - 1).leading_zeros();
+    let u = ((2 * u64::from(d) - 1) | 1).ilog2();
     (u, (1 << u) - u64::from(d))
 }
 
-/// The paper's `encodefd`, and the reference's `sendrier::f_d`.
+/// The paper's `encodefd`, and the reference's `sendrier::f_d`: a code and its length.
 #[inline]
-pub(crate) fn write_truncated(bits: &mut BitWriter, remainder: u32, d: u32) {
+pub(crate) fn truncated(remainder: u32, d: u32) -> (u64, u32) {
     let ((u, short), remainder) = (shape(d), u64::from(remainder));
     let is_short = remainder < short;
-    bits.write(if is_short { remainder } else { remainder + short }, u - u32::from(is_short));
+    (select_unpredictable(is_short, remainder, remainder + short), u - u32::from(is_short))
 }
 
-/// The paper's `decodefd`, and the reference's `sendrier::decodefd`.
+/// The paper's `decodefd`, and the reference's `sendrier::decodefd`: the remainder at the top of
+/// `window`, and the length of its code.
 #[inline]
-pub(crate) fn read_truncated(bits: &mut BitReader, d: u32) -> u32 {
+pub(crate) fn read_truncated(window: u64, d: u32) -> (u32, u32) {
     let (u, short) = shape(d);
-    let long = bits.peek().unbounded_shr(64 - u);
+    let long = window >> 1 >> (63 - u);
     let is_short = long / 2 < short;
-    bits.skip(u64::from(u) - u64::from(is_short));
-    (if is_short { long / 2 } else { long - short }) as u32
+    let remainder = select_unpredictable(is_short, long / 2, long.wrapping_sub(short));
+    (remainder as u32, u - u32::from(is_short))
 }

@@ -2,7 +2,7 @@
 
 use nieder_simd::{Simd, U32s};
 
-use super::RunLength;
+use super::{Formula, RunLength};
 use crate::cursors::PEEK_BITS;
 
 /// The most ones that one pass handles. With the zero and a 16-bit remainder they fit in 32 bits.
@@ -23,10 +23,9 @@ pub(super) struct Step {
 
 impl Step {
     pub(super) fn new(codec: &RunLength, t: u32) -> Self {
-        let factor = codec.slope(t);
-        let offset = (t + 1) * factor / 2 + (1 << 14);
+        let formula @ Formula { slope: factor, offset } = codec.formula(t);
         // d only shrinks as zeros are placed.
-        let longest = (2 * codec.best_d(codec.zeros, t) - 1).ilog2();
+        let longest = (2 * formula.best_d(codec.zeros.into(), codec.pow2) - 1).ilog2();
         let bases = core::array::from_fn(|k| match k {
             // d = 1 outlasts any pass.
             0 => (RUN + 1).wrapping_neg(),
@@ -39,8 +38,7 @@ impl Step {
         Self { factor, offset, most_used: PEEK_BITS - (RUN + 1 + longest), bases }
     }
 
-    /// As [`RunLength::best_d`]. Its upper limits never bind while `zeros` > 0; a test shows it.
-    /// For `zeros` ≤ 0 it is 1.
+    /// As [`Formula::best_d`]. For `zeros` ≤ 0 it is 1.
     #[inline(always)]
     pub(super) fn best_d<S: Simd, const POW2: bool>(&self, zeros: U32s<S>) -> U32s<S> {
         let d = (zeros * self.factor + self.offset).max(1 << 15) >> 15;
@@ -116,13 +114,11 @@ mod tests {
         for pow2 in [false, true] {
             let codec = RunLength::new(65536, 65535, pow2);
             for t in 1..=codec.t {
-                let step = codec.step(t);
-                assert!(step.offset >> 15 <= 1, "t = {t}");
-                for zeros in 1..=8 {
-                    let d = ((zeros * step.factor + step.offset) >> 15).max(1);
-                    let d = if pow2 { 1 << ((181 * d) >> 7).ilog2() } else { d };
-                    assert_eq!(d, codec.best_d(zeros, t), "t = {t}, zeros = {zeros}");
-                }
+                assert!(codec.step(t).offset >> 15 <= 1, "t = {t}");
+                assert!(
+                    (1..=8).all(|zeros| codec.formula(t).best_d(zeros, pow2) <= zeros),
+                    "t = {t}"
+                );
             }
         }
     }
@@ -130,7 +126,7 @@ mod tests {
     #[test]
     fn pow2_skips_as_it_would_one_at_a_time() {
         fn check<S: Simd>(s: S, codec: &RunLength, t: u32) {
-            let one = |zeros: i32| if zeros > 0 { codec.best_d(zeros as u32, t) } else { 1 };
+            let one = |zeros: i32| codec.formula(t).best_d(zeros.into(), true) as u32;
             for first in (0..1 << 16).step_by(U32s::<S>::LANES) {
                 let starts: [u32; 64] = core::array::from_fn(|lane| first + lane as u32);
                 let (mut expected, mut found) = (starts, [[0; 64]; 2]);
