@@ -2,10 +2,9 @@ use core::fmt;
 
 use nieder_bits::{BitReader, BitWriter};
 
-use crate::Kind;
 use crate::combinatorial::Combinatorial;
-use crate::error::{Error, check_word};
 use crate::run_length::RunLength;
+use crate::{Error, Kind};
 
 /// One codec for words of one length and weight. Make it once and share it between threads.
 ///
@@ -62,22 +61,22 @@ impl Codec {
         self.t as usize
     }
 
-    /// Reads at least one bit, and fills `word` with the `t` positions that the bits spell.
-    pub(crate) fn read_word(&self, bits: &mut BitReader, word: &mut [u32]) {
+    /// Reads at least one bit, and fills `word` with the `t` positions that the bits spell. The
+    /// benchmark times this loop, which [`Encoder`](crate::Encoder) runs too.
+    #[doc(hidden)]
+    pub fn read_word(&self, bits: &mut BitReader, word: &mut [u32]) {
         match &self.method {
-            Method::Combinatorial(method) => method.read_word(bits, word),
+            Method::Combinatorial(method) => method.unrank(&[method.read_rank(bits)], word),
             Method::RunLength(method) => method.read_word(bits, word),
         }
     }
 
-    /// Writes the bits that spell `word`.
-    pub(crate) fn write_word(&self, word: &[u32], bits: &mut BitWriter) -> Result<(), Error> {
-        check_word(self.n(), self.t(), word)?;
+    /// Writes the bits that spell a valid word.
+    pub(crate) fn write_word(&self, word: &[u32], bits: &mut BitWriter) {
         match &self.method {
             Method::Combinatorial(method) => method.write_word(word, bits),
             Method::RunLength(method) => method.write_word(word, bits),
         }
-        Ok(())
     }
 }
 

@@ -25,16 +25,18 @@ pub(crate) struct Cursors<'a> {
     pub(crate) ends: Row,
     input: &'a [u8],
     /// The strips in use are in the first `count` lanes, in order. The other lanes read zeros.
+    /// The first [`retire`](Self::retire) counts them.
     pub(crate) count: usize,
 }
 
 impl<'a> Cursors<'a> {
-    /// There must be at most [`STRIPS`] strips, and far fewer than 2^31 bits.
-    pub(crate) fn new(input: &'a [u8], strip_len: usize) -> Self {
-        let bound = |strip: usize| 8 * input.len().min(strip * strip_len) as u32;
+    /// Strip i runs from `start(i)` to `start(i + 1)`, or to the end of `input`. There must be far
+    /// fewer than 2^31 bits.
+    pub(crate) fn new(input: &'a [u8], start: impl Fn(usize) -> usize) -> Self {
+        let bound = |strip: usize| 8 * input.len().min(start(strip)) as u32;
         Self {
             input,
-            count: input.len().div_ceil(strip_len),
+            count: STRIPS,
             positions: core::array::from_fn(bound),
             ends: core::array::from_fn(|strip| bound(strip + 1)),
         }

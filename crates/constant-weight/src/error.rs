@@ -3,7 +3,9 @@
 #[non_exhaustive]
 pub enum Error {
     /// There are too few such words, or their positions do not fit in 32 bits.
-    #[error("length {n} and weight {t} are out of range: a codec needs 0 < t < n < 2^32")]
+    #[error(
+        "length {n} and weight {t} are out of range: a codec needs 0 < t < n < 2^32, and ranks t ≤ n"
+    )]
     Parameters {
         /// The length asked for.
         n: usize,
@@ -63,7 +65,8 @@ pub enum Error {
     Golomb,
 }
 
-/// Checks that `word` is `t` ascending positions below `n`.
+/// # Errors
+/// Unless `word` is `t` ascending positions below `n`.
 pub fn check_word(n: usize, t: usize, word: &[u32]) -> Result<(), Error> {
     if word.len() != t {
         return Err(Error::Weight { expected: t, found: word.len() });
@@ -73,6 +76,11 @@ pub fn check_word(n: usize, t: usize, word: &[u32]) -> Result<(), Error> {
 
 /// Checks that the positions ascend and stay below `n`, so there are at most `n`.
 pub(crate) fn check_positions(n: usize, word: &[u32]) -> Result<(), Error> {
+    // Unlike the searches below, this vectorises.
+    let ascends = word.array_windows().fold(true, |so_far, [a, b]| so_far & (a < b));
+    if ascends && word.last().is_none_or(|&last| (last as usize) < n) {
+        return Ok(());
+    }
     if let Some(&position) = word.iter().find(|&&position| position as usize >= n) {
         return Err(Error::Range { position, n });
     }

@@ -17,11 +17,13 @@
 //! | for | use |
 //! |---|---|
 //! | one message | [`Codec::encode`], [`Codec::decode`] |
+//! | many messages at once | [`Codec::encode_many`] |
 //! | a stream | [`Encoder`], [`Decoder`] |
 //! | the rank of a word, and back | [`cover`], [`ormrod`] |
 //! | run lengths | [`golomb`] |
 #![cfg_attr(doctest, doc = include_str!("../README.md"))]
 #![no_std]
+#![warn(clippy::missing_errors_doc)]
 
 extern crate alloc;
 
@@ -34,6 +36,7 @@ mod error;
 pub mod golomb;
 mod inversion;
 mod kind;
+mod lanes;
 pub mod ormrod;
 mod run_length;
 mod stream;

@@ -7,16 +7,54 @@
 use alloc::vec::Vec;
 
 use nieder_bits::BitWriter;
-use nieder_simd::dispatch;
 
-use crate::codec::{Codec, Method};
-use crate::combinatorial::{Combinatorial, Table};
 use crate::cursors::{Cursors, Row, STRIPS};
-use crate::error::{Error, check_positions};
+use crate::lanes::Lanes;
 use crate::stream::unpad;
+use crate::{Codec, Error};
 
 /// Keeps bit positions within a 32-bit lane.
 const MAX_STRIP_LEN: usize = 1 << 20;
+
+impl Codec {
+    /// For each message, the words that [`encode`](Self::encode) gives, one after another.
+    ///
+    /// This is the encoder of paper files. It takes 64 messages at a time, one in each vector lane,
+    /// and is at its fastest if they are about equally long. That needs n ≤ 65536 and messages of
+    /// at most 1 MiB; others are encoded one by one.
+    ///
+    /// ```
+    /// # use nieder_constant_weight::{Codec, Kind};
+    /// let codec = Codec::new(Kind::Pow2, 2048, 29)?;
+    /// let words = codec.encode_many(&[b"one message", b"and another"]);
+    /// assert_eq!(words[1], codec.encode(b"and another").concat());
+    /// # Ok::<(), nieder_constant_weight::Error>(())
+    /// ```
+    pub fn encode_many(&self, messages: &[impl AsRef<[u8]>]) -> Vec<Vec<u32>> {
+        let mut all = alloc::vec![Vec::new(); messages.len()];
+        for (messages, words) in messages.chunks(STRIPS).zip(all.chunks_mut(STRIPS)) {
+            let (mut input, mut starts) = (Vec::new(), [usize::MAX; STRIPS + 1]);
+            for (i, message) in messages.iter().map(AsRef::as_ref).enumerate() {
+                starts[i] = input.len();
+                match check_shape(self, message.len(), message.len()) {
+                    Ok(()) => input.extend_from_slice(message),
+                    Err(_) => words[i] = self.encode(message).concat(),
+                }
+            }
+            if input.is_empty() {
+                continue;
+            }
+            let mut strips = StripEncoder::over(self, Cursors::new(&input, |i| starts[i]));
+            while let Some(Round { count, .. }) = strips.next_round() {
+                for (lane, &end) in (0..STRIPS).zip(&strips.cursors.ends[..count]) {
+                    let i = starts.partition_point(|&start| start < end as usize / 8) - 1;
+                    words[i].extend(strips.lanes.rows.iter().map(|row| row[lane]));
+                }
+            }
+        }
+        all
+    }
+}
 
 /// Cuts its input into strips and gives their words in rounds: the next word of every strip that has
 /// bits left, in order. A strip's words are those that [`Codec::encode`] gives for it.
@@ -41,8 +79,7 @@ pub struct StripEncoder<'a> {
     cursors: Cursors<'a>,
     /// Where the lanes stood at the start of the last round.
     starts: Row,
-    ranks: Vec<[u64; STRIPS]>,
-    rows: Vec<Row>,
+    lanes: Lanes,
 }
 
 /// The next word of every strip that has bits left.
@@ -69,39 +106,23 @@ impl<'a> StripEncoder<'a> {
     /// is above 65536.
     pub fn new(codec: &'a Codec, input: &'a [u8], strip_len: usize) -> Result<Self, Error> {
         check_shape(codec, input.len(), strip_len)?;
-        Ok(Self {
-            codec,
-            cursors: Cursors::new(input, strip_len),
-            starts: [0; STRIPS],
-            ranks: new_ranks(codec),
-            rows: alloc::vec![[0; STRIPS]; codec.t()],
-        })
+        Ok(Self::over(codec, Cursors::new(input, |strip| strip * strip_len)))
+    }
+
+    fn over(codec: &'a Codec, cursors: Cursors<'a>) -> Self {
+        Self { codec, cursors, starts: [0; STRIPS], lanes: Lanes::new(codec) }
     }
 
     /// `None` when every strip is used up.
     pub fn next_round(&mut self) -> Option<Round<'_>> {
-        let Self { codec, cursors, starts, ranks, rows } = self;
+        let Self { codec, cursors, starts, lanes } = self;
         cursors.retire();
         if cursors.count == 0 {
             return None;
         }
         *starts = cursors.positions;
-        match &codec.method {
-            Method::RunLength(method) => {
-                dispatch!(|s| method.read_words(s, cursors, rows));
-            }
-            Method::Combinatorial(Combinatorial { table: Some(table), .. }) => {
-                dispatch!(|_s| table.read_words(cursors, ranks, rows));
-            }
-            Method::Combinatorial(method) => {
-                let mut word = alloc::vec![0; rows.len()];
-                for w in 0..cursors.count {
-                    cursors.read(w, |bits| method.read_word(bits, &mut word));
-                    rows.iter_mut().zip(&word).for_each(|(row, &position)| row[w] = position);
-                }
-            }
-        }
-        Some(Round { rows, count: cursors.count })
+        lanes.read(codec, cursors);
+        Some(Round { rows: &lanes.rows, count: cursors.count })
     }
 
     /// How many bits each word of the last round carries, leaving out words that zeros completed.
@@ -123,8 +144,7 @@ pub struct StripDecoder<'a> {
     /// The words of the next round, of which the first `filled` positions have come.
     words: Vec<u32>,
     filled: usize,
-    ranks: Vec<[u64; STRIPS]>,
-    rows: Vec<Row>,
+    lanes: Lanes,
 }
 
 impl<'a> StripDecoder<'a> {
@@ -144,8 +164,7 @@ impl<'a> StripDecoder<'a> {
             strips: lens.map(|_| Vec::new()).collect(),
             words: alloc::vec![0; STRIPS * codec.t()],
             filled: 0,
-            ranks: new_ranks(codec),
-            rows: alloc::vec![[0; STRIPS]; codec.t()],
+            lanes: Lanes::new(codec),
         })
     }
 
@@ -156,7 +175,7 @@ impl<'a> StripDecoder<'a> {
     /// completes its strip with anything but zeros. The decoder is of no use afterwards.
     pub fn push(&mut self, mut positions: &[u32]) -> Result<(), Error> {
         while !positions.is_empty() {
-            let round = self.writers.len() * self.rows.len();
+            let round = self.writers.len() * self.codec.t();
             if round == 0 {
                 return Err(Error::TooManyWords);
             }
@@ -165,7 +184,7 @@ impl<'a> StripDecoder<'a> {
             self.words[self.filled..][..taken.len()].copy_from_slice(taken);
             self.filled = (self.filled + taken.len()) % round;
             if self.filled == 0 {
-                self.write_round()?;
+                self.lanes.write(self.codec, &self.words[..round], &mut self.writers)?;
                 self.close_strips()?;
             }
         }
@@ -184,27 +203,6 @@ impl<'a> StripDecoder<'a> {
         Ok(())
     }
 
-    fn write_round(&mut self) -> Result<(), Error> {
-        let Self { codec, writers, words, ranks, rows, .. } = self;
-        let (count, t) = (writers.len(), rows.len());
-        let words = &words[..count * t];
-        if !to_rows(words, codec.n() as u32, rows) {
-            words.chunks(t).try_for_each(|word| check_positions(codec.n(), word))?;
-        }
-        match &codec.method {
-            Method::RunLength(method) => {
-                dispatch!(|s| method.write_words(s, rows, writers));
-            }
-            Method::Combinatorial(Combinatorial { table: Some(table), .. }) => {
-                dispatch!(|_s| table.write_words(rows, ranks, writers));
-            }
-            Method::Combinatorial(method) => {
-                words.chunks(t).zip(writers).for_each(|(word, bits)| method.write_word(word, bits));
-            }
-        }
-        Ok(())
-    }
-
     fn close_strips(&mut self) -> Result<(), Error> {
         for lane in (0..self.open.len()).rev() {
             let (strip, len) = self.open[lane];
@@ -217,30 +215,7 @@ impl<'a> StripDecoder<'a> {
     }
 }
 
-/// Gives each word a lane of `rows`, and the spare lanes the word 0, 1, 2, … Returns whether every
-/// word is valid.
-fn to_rows(words: &[u32], n: u32, rows: &mut [Row]) -> bool {
-    let count = words.len() / rows.len();
-    for (lane, word) in (0..STRIPS).zip(words.chunks_exact(rows.len())) {
-        rows.iter_mut().zip(word).for_each(|(row, &position)| row[lane] = position);
-    }
-    (0..).zip(&mut *rows).for_each(|(j, row)| row[count..].fill(j));
-    let (mut faults, mut above) = (0, &[n; STRIPS]);
-    for row in rows.iter().rev() {
-        faults = row.iter().zip(above).fold(faults, |faults, (a, b)| faults | u32::from(a >= b));
-        above = row;
-    }
-    faults == 0
-}
-
 fn check_shape(codec: &Codec, len: usize, strip_len: usize) -> Result<(), Error> {
     let fits = (1..=MAX_STRIP_LEN).contains(&strip_len) && len <= STRIPS * strip_len;
     if fits && codec.n() <= 1 << 16 { Ok(()) } else { Err(Error::Strips) }
-}
-
-fn new_ranks(codec: &Codec) -> Vec<[u64; STRIPS]> {
-    match &codec.method {
-        Method::Combinatorial(method) => method.table.as_ref().map_or(Vec::new(), Table::ranks),
-        Method::RunLength(_) => Vec::new(),
-    }
 }

@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use nieder_lab::commands::words::{self, Order};
+use nieder_lab::commands::words::{self, Numbering, Order};
 use nieder_constant_weight::{Codec, Kind};
 use nieder_fuzz::{accepted, pick, seed, trickle, written};
 use nieder_goppa::{Params, PublicKey, SecretKey};
@@ -19,13 +19,14 @@ static KEYS: LazyLock<[(PublicKey, SecretKey); 5]> = LazyLock::new(|| {
 /// An even `mode` converts words, and the next converts them back.
 fn convert(mode: u8, key: u8, text: &[u8], step: u8) -> Option<Vec<u8>> {
     let ((public, secret), text) = (pick(&*KEYS, key), trickle(text, step));
-    let size = (public.params().n() as u32, public.params().t() as u32);
+    let size = (public.params().n(), public.params().t());
     let order = if mode & 2 == 0 { Order::Cover } else { Order::Ormrod };
+    let numbering = Numbering { order, from: (mode >> 3 & 1).into() };
     accepted(written(|out| match mode {
         0 => words::encrypt(public, text, out),
         1 => words::decrypt(secret, text, out),
-        _ if mode & 1 == 0 => words::rank(size, order, text, out),
-        _ => words::unrank(size, order, text, out),
+        _ if mode & 1 == 0 => words::rank(size, numbering, text, out),
+        _ => words::unrank(size, numbering, text, out),
     }))
 }
 

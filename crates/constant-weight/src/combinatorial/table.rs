@@ -46,10 +46,25 @@ impl Table {
         vec![[0; W]; 2 * self.short.len()]
     }
 
-    pub(super) fn read_word(&self, bits: &mut BitReader, word: &mut [u32]) {
+    /// The rank of a valid word.
+    pub(super) fn rank(&self, word: &[u32]) -> BigUint {
         let mut ranks = self.ranks::<1>();
-        read_rank(self, bits, &mut ranks, 0, self.short.len());
-        self.unrank(&mut ranks, 1, word.as_chunks_mut().0);
+        self.add_terms(word.as_chunks().0, &mut ranks, 1);
+        let halves = |&[limb]: &[u64; 1]| [limb as u32, (limb >> 32) as u32];
+        BigUint::new(ranks[..self.short.len()].iter().flat_map(halves).collect())
+    }
+
+    /// Fills `words` with the words of up to `W` ranks, one after another.
+    #[inline(always)]
+    pub(super) fn unrank_numbers<const W: usize>(&self, numbers: &[BigUint], words: &mut [u32]) {
+        let (mut ranks, mut rows) = (self.ranks::<W>(), vec![[0; W]; self.levels.len()]);
+        for (w, number) in (0..W).zip(numbers) {
+            ranks.iter_mut().zip(number.iter_u64_digits()).for_each(|(to, limb)| to[w] = limb);
+        }
+        self.unrank(&mut ranks, numbers.len(), &mut rows);
+        for (w, word) in (0..W).zip(words.chunks_mut(rows.len())) {
+            word.iter_mut().zip(&rows).for_each(|(position, row)| *position = row[w]);
+        }
     }
 
     /// Reads one word from each strip.
@@ -86,6 +101,12 @@ impl Table {
         ranks: &mut [[u64; W]],
         writers: &mut [BitWriter],
     ) {
+        self.add_terms(rows, ranks, writers.len());
+        with_width!(write_ranks(self, ranks, writers; self.short.len()));
+    }
+
+    #[inline(always)]
+    fn add_terms<const W: usize>(&self, rows: &[[u32; W]], ranks: &mut [[u64; W]], count: usize) {
         let (ranks, terms) = ranks.split_at_mut(self.short.len());
         ranks[0].iter_mut().zip(&rows[0]).for_each(|(rank, &position)| *rank = position.into());
         ranks[1..].fill([0; W]);
@@ -93,10 +114,9 @@ impl Table {
             let mut numbers = *row;
             numbers.iter_mut().for_each(|position| *position -= index);
             if !all_zero(&numbers) {
-                level.add([ranks, terms], writers.len(), &numbers);
+                level.add([ranks, terms], count, &numbers);
             }
         }
-        with_width!(write_ranks(self, ranks, writers; self.short.len()));
     }
 }
 
@@ -120,15 +140,15 @@ fn read_ranks(table: &Table, cursors: &mut Cursors, ranks: &mut [[u64; STRIPS]],
 
 /// f_d, without a branch: take a long code, and give a bit back if it was a short one.
 #[inline(always)]
-fn read_rank<const W: usize>(
+fn read_rank(
     table: &Table,
     bits: &mut BitReader,
-    ranks: &mut [[u64; W]],
+    ranks: &mut [[u64; STRIPS]],
     w: usize,
     width: usize,
 ) {
     let (ranks, short) = (&mut ranks[..width], &table.short[..width]);
-    let halved = |ranks: &[[u64; W]], k: usize| {
+    let halved = |ranks: &[[u64; STRIPS]], k: usize| {
         ranks[k][w] >> 1 | ranks.get(k + 1).map_or(0, |above| above[w] << 63)
     };
     let mut ahead = bits.clone();

@@ -1,10 +1,17 @@
 //! Cover's and Ormrod's orders, and Golomb's code.
 
 use std::num::NonZeroU32;
+use std::slice::from_ref;
 
 use crate::common::{all_words, random_bytes, wide};
-use nieder_constant_weight::{BigUint, Error, binomial, cover, golomb, ormrod};
+use nieder_constant_weight::cover::Ranker;
+use nieder_constant_weight::{BigUint, Error, binomial, golomb, ormrod};
 use nieder_reference as reference;
+use nieder_simd::Backend;
+
+fn ranker(n: u32, t: u32) -> Ranker {
+    Ranker::new(n as usize, t as usize).unwrap()
+}
 
 fn small_sizes() -> impl Iterator<Item = (u32, u32)> {
     (0..=11).flat_map(|n| (0..=n).map(move |t| (n, t)))
@@ -17,11 +24,33 @@ fn cover_counts_words_in_colexicographic_order() {
         words.sort_by(|a, b| a.iter().rev().cmp(b.iter().rev()));
         assert_eq!(binomial(n, t), words.len().into());
         for (rank, word) in words.iter().enumerate() {
-            assert_eq!(cover::rank(n, word).unwrap(), rank.into());
-            assert_eq!(cover::unrank(n, t, &rank.into()).unwrap(), *word);
+            assert_eq!(ranker(n, t).rank(word).unwrap(), rank.into());
+            assert_eq!(ranker(n, t).unrank(&[rank.into()]).unwrap(), *word);
         }
-        assert_eq!(cover::unrank(n, t, &words.len().into()), Err(Error::Rank));
+        assert_eq!(ranker(n, t).unrank(&[words.len().into()]), Err(Error::Rank));
     }
+}
+
+/// Enough words that the table is built on the way, in batches on both sides of a round of lanes.
+#[test]
+fn a_ranker_gives_the_same_before_and_after_its_table() {
+    for (n, t) in [(0, 0), (9, 0), (9, 9), (9, 1), (68, 34), (2048, 29), (9000, 100), (1 << 24, 5)]
+    {
+        let (count, new) = (binomial(n, t), || ranker(n, t));
+        let random = (0..150).map(|seed| BigUint::from_bytes_be(&random_bytes(seed, 120)) % &count);
+        let ranks = Vec::from_iter(random.chain([BigUint::ZERO, &count - 1u8]));
+        let words = Vec::from_iter(ranks.chunks(1).map(|rank| new().unrank(rank).unwrap()));
+        let mut ranker = new();
+        assert!(words.iter().zip(&ranks).all(|(word, rank)| ranker.rank(word).unwrap() == *rank));
+        for (_, batch) in Backend::in_turn().flat_map(|backend| [(backend, 3), (backend, 70)]) {
+            let mut ranker = new();
+            let found = ranks.chunks(batch).flat_map(|ranks| ranker.unrank(ranks).unwrap());
+            assert!(found.eq(words.concat()), "{n},{t}");
+        }
+        assert_eq!(ranker.unrank(&[count]), Err(Error::Rank));
+        assert!(matches!(ranker.rank(&[0, 1]), Err(Error::Weight { .. })));
+    }
+    assert_eq!(Ranker::new(3, 4).err(), Some(Error::Parameters { n: 3, t: 4 }));
 }
 
 fn check_ormrod(table: &ormrod::Table, n: u32, choice: &[u32], rank: &BigUint) {
@@ -73,8 +102,8 @@ fn the_two_orders_agree_on_large_words() {
         let (table, count) = (ormrod::Table::new(n, t).unwrap(), binomial(n, t));
         let random = |seed| BigUint::from_bytes_le(&random_bytes(seed, 200)) % &count;
         for rank in (0..20).map(random).chain([0u8.into(), 1u8.into(), &count - 1u8]) {
-            let word = cover::unrank(n, t, &rank).unwrap();
-            assert_eq!(cover::rank(n, &word).unwrap(), rank);
+            let word = ranker(n, t).unrank(from_ref(&rank)).unwrap();
+            assert_eq!(ranker(n, t).rank(&word).unwrap(), rank);
             assert_eq!(reference::cover::rank(&wide(&word)), rank);
             check_ormrod(
                 &table,
@@ -88,9 +117,8 @@ fn the_two_orders_agree_on_large_words() {
 
 #[test]
 fn bad_choices_are_refused() {
-    assert_eq!(cover::rank(4, &[2, 1]), Err(Error::Order { previous: 2, position: 1 }));
+    assert_eq!(ranker(4, 2).rank(&[2, 1]), Err(Error::Order { previous: 2, position: 1 }));
     assert_eq!(ormrod::rank(4, &[1, 4]), Err(Error::Range { position: 4, n: 4 }));
-    assert_eq!(cover::unrank(3, 4, &BigUint::ZERO), Err(Error::Rank));
     assert_eq!(ormrod::rank_deltas(4, &[1, 0]), Err(Error::Deltas));
     assert_eq!(ormrod::rank_deltas(4, &[u32::MAX, 2]), Err(Error::Deltas));
     assert_eq!(ormrod::Table::new(3, 4).unwrap_err(), Error::Parameters { n: 3, t: 4 });

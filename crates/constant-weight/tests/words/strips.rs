@@ -72,6 +72,23 @@ fn every_back_end_gives_the_scalar_words() {
     }
 }
 
+#[test]
+fn many_messages_get_the_words_that_each_gets_alone() {
+    let messages =
+        Vec::from_iter((0..131).map(|i| random_bytes(i, [0, 0, 1, 40, 7][i as usize % 5])));
+    for (n, t) in [(1024, 50), (16, 2), (70_000, 3)] {
+        for &kind in Kind::ALL {
+            let codec = Codec::new(kind, n, t).unwrap();
+            let alone =
+                Vec::from_iter(messages.iter().map(|message| codec.encode(message).concat()));
+            assert!(Backend::in_turn().all(|_| codec.encode_many(&messages) == alone), "{codec:?}");
+        }
+    }
+    let codec = Codec::new(Kind::Pow2, 65536, 9).unwrap();
+    let mixed = [vec![1], random_bytes(1, (1 << 20) + 1), vec![2]];
+    assert!(codec.encode_many(&mixed) == mixed.map(|message| codec.encode(&message).concat()));
+}
+
 /// A run of neighbouring ones puts a rank just beside a binomial coefficient, where the estimate
 /// cannot tell the sides apart, and a short word puts it far below its usual size.
 #[test]

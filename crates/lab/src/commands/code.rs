@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use nieder_codes::integer::{self, Limits};
 use nieder_codes::sole::{self, Variant};
-use nieder_codes::{BigUint, Error as CodeError, Form, prefix_free};
+use nieder_codes::{Error as CodeError, Form, prefix_free};
 use nieder_stream::{Text, TextError, excerpt, fill};
 
+use super::decimal;
 use nieder_shell::output::{Content, OutputArgs};
 use nieder_shell::{About, Context, Error, Result};
 
@@ -149,7 +150,7 @@ fn encode_integers(mut text: Text<impl Read>, mut encoder: integer::Encoder<'_>)
             return Err(Error::new(format!("line {line}: '{word}' is not a positive integer"))
                 .hint("write decimal digits only, with white space between integers"));
         }
-        encoder.push(&decimal(word)).map_err(|error| on_line(token.number, error))?;
+        encoder.push(&decimal::parse(word)).map_err(|error| on_line(token.number, error))?;
     }
 }
 
@@ -159,18 +160,6 @@ fn on_line(line: u64, error: CodeError) -> Error {
         CodeError::AlphabetTooLarge { .. } => Error::new(format!("line {line}: {error}"))
             .hint("split the list, or use elias-delta, which remembers nothing"),
         _ => Error::new(format!("line {line}: {error}")),
-    }
-}
-
-/// The value of ASCII digits. `num-bigint` parses in quadratic time, so long numbers are halved.
-fn decimal(digits: &[u8]) -> BigUint {
-    match digits.len() {
-        ..20 => digits.iter().fold(0, |value, digit| 10 * value + u64::from(digit - b'0')).into(),
-        20..4000 => BigUint::parse_bytes(digits, 10).expect("the caller checked the digits"),
-        len => {
-            let (high, low) = digits.split_at(len / 2);
-            decimal(high) * BigUint::from(10u8).pow(low.len() as u32) + decimal(low)
-        }
     }
 }
 
@@ -204,12 +193,7 @@ fn decode_from(
         Scheme::Integers(scheme) => {
             let mut output = BufWriter::with_capacity(1 << 16, output);
             for value in integer::Decoder::new(scheme, form, input)? {
-                let value = value?;
-                let written = match u64::try_from(&value) {
-                    Ok(small) => writeln!(output, "{small}"),
-                    Err(_) => writeln!(output, "{value}"),
-                };
-                written.map_err(CodeError::Write)?;
+                decimal::write_line(&value?, &mut output).map_err(CodeError::Write)?;
             }
             output.flush().map_err(CodeError::Write)
         }

@@ -4,6 +4,7 @@
 pub mod bench;
 pub mod code;
 pub mod compress;
+mod decimal;
 pub mod explain;
 pub mod kat;
 pub mod kem;

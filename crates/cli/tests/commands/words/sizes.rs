@@ -18,6 +18,48 @@ fn lex_is_the_order_of_nested_loops() {
 }
 
 #[test]
+fn a_lottery_counts_from_one() {
+    let run = |step, input: &str| {
+        let args = format!("words {step} --paper 49,6 --order lex --from 1");
+        Sandbox::new().pipe(&args, input.as_bytes())
+    };
+    let (words, ranks) = ("1 2 3 4 5 6\n1 2 3 4 5 7\n44 45 46 47 48 49\n", "1\n2\n13983816\n");
+    assert_eq!(run("rank", words).ok().text(), ranks);
+    assert_eq!(run("unrank", ranks).ok().text(), words);
+    run("rank", "0 1 2 3 4 5").fails("position 0 is not from 1 to 49");
+    run("rank", "1 2 3 4 5 50").fails("position 50 is not from 1 to 49");
+    run("rank", "1 2 3 4 9 8").fails("position 8 follows 9");
+    run("unrank", "0").fails("not from 1 to C(49,6)");
+    run("unrank", "13983817").fails("not from 1 to C(49,6)");
+    Sandbox::new().run("words rank --paper 49,6 --from 2").usage("--from");
+}
+
+#[test]
+fn no_ones_and_all_ones_are_one_word_each() {
+    for (size, word) in [("3,0", "\n"), ("3,3", "0 1 2\n")] {
+        let run = |step, input: &str| {
+            Sandbox::new().pipe(&format!("words {step} --paper {size}"), input.as_bytes())
+        };
+        assert_eq!(run("rank", &format!("# a note\n{word}{{{word}")).ok().text(), "0\n0\n");
+        assert_eq!(run("unrank", "0\n\n0\n").ok().text(), word.repeat(2));
+        run("unrank", "1").fails("not below");
+        run("rank", "1").fails("has 1 positions");
+    }
+}
+
+/// With one one, a word is its own rank.
+#[test]
+fn positions_of_every_length_are_printed_whole() {
+    let powers = (0..10).flat_map(|k| [10u32.pow(k) - 1, 10u32.pow(k)]);
+    let numbers = (0..20_000).map(|i| i * 5_003).chain(powers).chain([u32::MAX - 1]);
+    let list = String::from_iter(numbers.map(|number| format!("{number}\n")));
+    for step in ["rank", "unrank"] {
+        let args = format!("words {step} --paper 4294967295,1");
+        assert!(Sandbox::new().pipe(&args, list.as_bytes()).ok().text() == list);
+    }
+}
+
+#[test]
 fn any_weight_below_the_length_carries_bytes() {
     let (sandbox, input) = (Sandbox::new(), random_bytes(5, 400));
     let sizes = ["2,1", "5,4", "3000,1500", "70000,69999", "4294967295,3"];
@@ -40,5 +82,6 @@ fn a_size_past_the_limit_of_cost_is_refused() {
     for size in ["4294967296,1", "4000000000,100000"] {
         sandbox.run(&format!("words encode --paper {size}")).usage("10^12");
     }
-    sandbox.run("words rank --paper 5,0").usage("above 0");
+    sandbox.run("words encode --paper 5,0").usage("above 0");
+    sandbox.run("words rank --paper 5,6").usage("at most N");
 }

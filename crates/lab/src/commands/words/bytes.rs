@@ -37,11 +37,14 @@ pub fn decode(
     mut output: impl Write,
 ) -> Result<()> {
     let (mut decoder, mut word, mut bytes) = (Decoder::new(codec, len), Vec::new(), Vec::new());
-    lines::for_each(input, codec.t() as u32, &mut output, |entry, output| {
-        entry.word(codec.n() as u32, codec.t() as u32, &mut word)?;
-        decoder.push(&word).map_err(|fault| entry.error(&fault).hint(fix(&fault)))?;
-        decoder.take(&mut bytes);
-        Ok(output.write_all(bytes.drain(..).as_slice())?)
+    lines::for_each(input, codec.t(), |entry| {
+        let Some(entry) = entry else {
+            decoder.take(&mut bytes);
+            output.write_all(bytes.drain(..).as_slice())?;
+            return Ok(output.flush()?);
+        };
+        entry.word((codec.n(), codec.t()), 0, &mut word)?;
+        decoder.push(&word).map_err(|fault| entry.error(&fault).hint(fix(&fault)))
     })?;
     let rest = decoder.finish().map_err(|fault| Error::new(&fault).hint(fix(&fault)))?;
     Ok(output.write_all(&rest)?)

@@ -46,10 +46,11 @@ fn duration(seconds: f64) -> String {
 }
 
 /// Writes the word of each syndrome, as soon as it is found.
-pub(super) fn crack(key: &PublicKey, input: impl Read, output: impl Write) -> Result<()> {
+pub(super) fn crack(key: &PublicKey, input: impl Read, mut output: impl Write) -> Result<()> {
     let (size, mut cracker) = (key.params(), Cracker::new(key));
     let effort = Effort::of(size);
-    lines::for_each(input, size.t() as u32, output, |entry, output| {
+    lines::for_each(input, size.t(), |entry| {
+        let Some(entry) = entry else { return Ok(()) };
         let syndrome = parse(entry, size.syndrome_bits())?;
         let label = format!("line {}: tries, of those expected", entry.line);
         let progress = Progress::steps(&label, effort.tries.ceil() as u64);
@@ -57,7 +58,8 @@ pub(super) fn crack(key: &PublicKey, input: impl Read, output: impl Write) -> Re
         drop(progress);
         let cause = match outcome {
             Outcome::Word(word) => {
-                return Ok(write_word(&word, output).and_then(|()| output.flush())?);
+                let word = Vec::from_iter(word.into_iter().map(|position| position as u32));
+                return Ok(write_word(&word, &mut output).and_then(|()| output.flush())?);
             }
             Outcome::Lighter(ones) => {
                 format!("no word has this syndrome under this key: it is that of {ones} ones")

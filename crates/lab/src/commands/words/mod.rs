@@ -14,7 +14,7 @@ use std::path::PathBuf;
 use nieder_constant_weight::Kind;
 
 pub use self::bytes::{decode, encode};
-pub use self::ranks::{Order, rank, unrank};
+pub use self::ranks::{Numbering, Order, rank, unrank};
 use self::size::Size;
 pub use self::syndromes::{decrypt, encrypt};
 use crate::commands::paper_key;
@@ -117,9 +117,8 @@ struct Ranking {
     #[command(flatten)]
     size: Size,
 
-    /// Whose order of the words
-    #[arg(long, value_enum, ignore_case = true, default_value_t = Order::Cover)]
-    order: Order,
+    #[command(flatten)]
+    numbering: Numbering,
 
     #[command(flatten)]
     files: Files,
@@ -158,13 +157,13 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
             crack::announce(key.params())?;
             files.convert(None, Text, cx, |from, to| crack::crack(&key, from, to))
         }
-        Step::Rank(Ranking { size, order, files }) => {
+        Step::Rank(Ranking { size, numbering, files }) => {
             let size = size.ranked()?;
-            files.convert(Some("ranking"), Text, cx, |from, to| rank(size, order, from, to))
+            files.convert(Some("ranking"), Text, cx, |from, to| rank(size, numbering, from, to))
         }
-        Step::Unrank(Ranking { size, order, files }) => {
+        Step::Unrank(Ranking { size, numbering, files }) => {
             let size = size.ranked()?;
-            files.convert(Some("unranking"), Text, cx, |from, to| unrank(size, order, from, to))
+            files.convert(Some("unranking"), Text, cx, |from, to| unrank(size, numbering, from, to))
         }
     }
 }

@@ -17,24 +17,23 @@ const MAX_RANK_COST: f64 = 1e13;
 pub(super) struct Size {
     /// The length and weight of a word, such as 2048,29
     #[arg(long, value_name = "N,T", value_parser = size)]
-    paper: (u32, u32),
+    paper: (usize, usize),
 }
 
-fn size(text: &str) -> Result<(u32, u32), String> {
-    let (n, t) = arguments::pair(text)?;
-    match u32::try_from(n) {
-        _ if t == 0 || t >= n => Err("T must be above 0 and below N".into()),
-        Ok(n) if u64::from(n) * t as u64 <= MAX_AREA => Ok((n, t as u32)),
+fn size(text: &str) -> Result<(usize, usize), String> {
+    match arguments::pair(text)? {
+        (n, t) if t > n => Err("T must be at most N".into()),
+        (n, t) if u32::try_from(n).is_ok() && n as u64 * t as u64 <= MAX_AREA => Ok((n, t)),
         _ => Err("the limit is that N is below 2^32, and N times T is at most 10^12".into()),
     }
 }
 
 impl Size {
     /// N and T, if words of this size can be ranked in reasonable time.
-    pub(super) fn ranked(&self) -> Result<(u32, u32)> {
+    pub(super) fn ranked(&self) -> Result<(usize, usize)> {
         let (n, t) = self.paper;
-        let bits = log2_binomial(n as usize, t as usize);
-        if f64::from(t) * bits * bits > MAX_RANK_COST {
+        let bits = log2_binomial(n, t);
+        if t as f64 * bits * bits > MAX_RANK_COST {
             return Err(Error::usage(format!(
                 "a rank at {n},{t} has B = {bits:.0} bits, and the limit is that T times B^2 is at \
                  most 10^13"
@@ -46,6 +45,7 @@ impl Size {
 
     pub(super) fn codec(&self, kind: Kind) -> Result<Codec> {
         let (n, t) = if kind == Kind::Combinatorial { self.ranked()? } else { self.paper };
-        Ok(Codec::new(kind, n as usize, t as usize)?)
+        Codec::new(kind, n, t)
+            .map_err(|_| Error::usage("T must be above 0 and below N, for a word to carry bits"))
     }
 }

@@ -7,7 +7,7 @@ use nieder_bits::BitWriter;
 use nieder_goppa::{Error as Fault, PublicKey, SecretKey};
 use nieder_stream::excerpt;
 
-use super::lines::{self, Answers, Entry, on_line, write_word};
+use super::lines::{self, Entry, on_line, write_word};
 use nieder_shell::Result;
 
 const FORM: &str = "a syndrome is a line of hex digits, as `nieder words encrypt` prints it";
@@ -18,66 +18,60 @@ pub(super) const OTHER_KEY: &str =
 const BATCH: usize = 4096;
 
 /// Writes the syndrome of each word, in hex.
-pub fn encrypt(key: &PublicKey, input: impl Read, output: impl Write) -> Result<()> {
-    let (n, t, mut word) = (key.params().n() as u32, key.params().t() as u32, Vec::new());
-    lines::for_each(input, t, output, |entry, output| {
-        entry.word(n, t, &mut word)?;
-        Ok(writeln!(output, "{}", hex::encode(key.syndrome(&word)?))?)
+pub fn encrypt(key: &PublicKey, input: impl Read, mut output: impl Write) -> Result<()> {
+    let (n, t, mut word) = (key.params().n(), key.params().t(), Vec::new());
+    let digits = 2 * key.params().syndrome_bits().div_ceil(8);
+    let mut line = vec![b'\n'; digits + 1];
+    lines::for_each(input, t, |entry| {
+        let Some(entry) = entry else { return Ok(output.flush()?) };
+        entry.word((n, t), 0, &mut word)?;
+        hex::encode_to_slice(key.syndrome(&word)?, &mut line[..digits])?;
+        Ok(output.write_all(&line)?)
     })
 }
 
 /// Writes the word of each syndrome.
-pub fn decrypt(key: &SecretKey, input: impl Read, output: impl Write) -> Result<()> {
-    let batch = Batch { key, output, syndromes: BitWriter::new(), lines: Vec::new() };
-    lines::for_each(input, key.params().t() as u32, batch, |entry, batch| {
-        batch.push(entry)?;
-        if batch.lines.len() == BATCH { batch.deliver() } else { Ok(()) }
+pub fn decrypt(key: &SecretKey, input: impl Read, mut output: impl Write) -> Result<()> {
+    let (bits, mut syndromes, mut lines) =
+        (key.params().syndrome_bits(), BitWriter::new(), Vec::new());
+    lines::for_each(input, key.params().t(), |entry| {
+        if let Some(entry) = entry {
+            let (bytes, spare) = (parse(entry, bits)?, bits.next_multiple_of(8) - bits);
+            let (last, whole) = bytes.split_last().expect("a syndrome has bits");
+            syndromes.write_bytes(whole);
+            syndromes.write((last >> spare).into(), 8 - spare as u32);
+            lines.push(entry.line);
+            if lines.len() < BATCH {
+                return Ok(());
+            }
+        }
+        answer(key, mem::take(&mut syndromes).finish(), &mem::take(&mut lines), &mut output)
     })
 }
 
-struct Batch<'a, W> {
-    key: &'a SecretKey,
-    output: W,
-    /// At mt bits each.
-    syndromes: BitWriter,
-    /// The line that each came from.
-    lines: Vec<u64>,
-}
-
-impl<W> Batch<'_, W> {
-    fn push(&mut self, entry: &Entry) -> Result<()> {
-        let bits = self.key.params().syndrome_bits();
-        let (bytes, spare) = (parse(entry, bits)?, bits.next_multiple_of(8) - bits);
-        let (last, whole) = bytes.split_last().expect("a syndrome has bits");
-        whole.iter().for_each(|&byte| self.syndromes.write(byte.into(), 8));
-        self.syndromes.write((last >> spare).into(), 8 - spare as u32);
-        self.lines.push(entry.line);
-        Ok(())
-    }
-}
-
-impl<W: Write> Answers for Batch<'_, W> {
-    /// Writes the words, up to a syndrome that has none, and empties the batch.
-    fn deliver(&mut self) -> Result<()> {
-        let (syndromes, lines) = (mem::take(&mut self.syndromes), mem::take(&mut self.lines));
-        let (syndromes, params, mut words) = (syndromes.finish(), self.key.params(), Vec::new());
-        let outcome = match self.key.decode_batch(&syndromes, lines.len(), &mut words) {
-            Err(Fault::Undecodable { index }) => {
-                let (mut before, bits) = (syndromes, index * params.syndrome_bits());
-                before.truncate(bits.div_ceil(8));
-                if let Some(last) = before.last_mut() {
-                    *last &= 0xff << (bits.next_multiple_of(8) - bits);
-                }
-                self.key.decode_batch(&before, index, &mut words)?;
-                let cause = "no word has this syndrome under this key";
-                Err(on_line(lines[index], cause).hint(OTHER_KEY))
+/// Writes the words of the syndromes from these lines, up to one that has none.
+fn answer(
+    key: &SecretKey,
+    mut syndromes: Vec<u8>,
+    lines: &[u64],
+    output: &mut impl Write,
+) -> Result<()> {
+    let mut words = Vec::new();
+    let outcome = match key.decode_batch(&syndromes, lines.len(), &mut words) {
+        Err(Fault::Undecodable { index }) => {
+            let bits = index * key.params().syndrome_bits();
+            syndromes.truncate(bits.div_ceil(8));
+            if let Some(last) = syndromes.last_mut() {
+                *last &= 0xff << (bits.next_multiple_of(8) - bits);
             }
-            other => Ok(other?),
-        };
-        words.chunks(params.t()).try_for_each(|word| write_word(word, &mut self.output))?;
-        self.output.flush()?;
-        outcome
-    }
+            key.decode_batch(&syndromes, index, &mut words)?;
+            Err(on_line(lines[index], "no word has this syndrome under this key").hint(OTHER_KEY))
+        }
+        other => Ok(other?),
+    };
+    words.chunks(key.params().t()).try_for_each(|word| write_word(word, output))?;
+    output.flush()?;
+    outcome
 }
 
 /// The bytes of a line that should be a syndrome of this many `bits`.

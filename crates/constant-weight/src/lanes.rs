@@ -1,0 +1,85 @@
+//! One word in each vector lane, by any codec, for n ≤ 65536.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use nieder_bits::BitWriter;
+use nieder_simd::dispatch;
+
+use crate::codec::{Codec, Method};
+use crate::combinatorial::Combinatorial;
+use crate::cursors::{Cursors, Row, STRIPS};
+use crate::error::{Error, check_positions};
+
+pub(crate) struct Lanes {
+    /// Row j holds position j of each word.
+    pub(crate) rows: Vec<Row>,
+    ranks: Vec<[u64; STRIPS]>,
+}
+
+impl Lanes {
+    pub(crate) fn new(codec: &Codec) -> Self {
+        let ranks = match &codec.method {
+            Method::Combinatorial(Combinatorial { table: Some(table), .. }) => table.ranks(),
+            _ => Vec::new(),
+        };
+        Self { rows: vec![[0; STRIPS]; codec.t()], ranks }
+    }
+
+    /// Reads one word from each strip.
+    pub(crate) fn read(&mut self, codec: &Codec, cursors: &mut Cursors) {
+        let Self { rows, ranks } = self;
+        match &codec.method {
+            Method::RunLength(method) => dispatch!(|s| method.read_words(s, cursors, rows)),
+            Method::Combinatorial(Combinatorial { table: Some(table), .. }) => {
+                dispatch!(|_s| table.read_words(cursors, ranks, rows));
+            }
+            Method::Combinatorial(_) => {
+                let mut word = vec![0; rows.len()];
+                for w in 0..cursors.count {
+                    cursors.read(w, |bits| codec.read_word(bits, &mut word));
+                    rows.iter_mut().zip(&word).for_each(|(row, &position)| row[w] = position);
+                }
+            }
+        }
+    }
+
+    /// Writes one of `words` to each writer.
+    pub(crate) fn write(
+        &mut self,
+        codec: &Codec,
+        words: &[u32],
+        writers: &mut [BitWriter],
+    ) -> Result<(), Error> {
+        let (Self { rows, ranks }, mut each) = (self, words.chunks(codec.t()));
+        if !to_rows(words, codec.n() as u32, rows) {
+            return each.try_for_each(|word| check_positions(codec.n(), word));
+        }
+        match &codec.method {
+            Method::RunLength(method) => dispatch!(|s| method.write_words(s, rows, writers)),
+            Method::Combinatorial(Combinatorial { table: Some(table), .. }) => {
+                dispatch!(|_s| table.write_words(rows, ranks, writers));
+            }
+            Method::Combinatorial(_) => {
+                each.zip(writers).for_each(|(word, to)| codec.write_word(word, to))
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Gives each word a lane of `rows`, and the spare lanes the word 0, 1, 2, … Returns whether every
+/// word is valid.
+fn to_rows(words: &[u32], n: u32, rows: &mut [Row]) -> bool {
+    let count = words.len() / rows.len();
+    for (lane, word) in (0..STRIPS).zip(words.chunks_exact(rows.len())) {
+        rows.iter_mut().zip(word).for_each(|(row, &position)| row[lane] = position);
+    }
+    (0..).zip(&mut *rows).for_each(|(j, row)| row[count..].fill(j));
+    let (mut faults, mut above) = (0, &[n; STRIPS]);
+    for row in rows.iter().rev() {
+        faults = row.iter().zip(above).fold(faults, |faults, (a, b)| faults | u32::from(a >= b));
+        above = row;
+    }
+    faults == 0
+}
