@@ -1,4 +1,6 @@
-//! `nieder bench`: the paper suite, and the options and layout of all three.
+//! `nieder bench`: the paper suite, and the options and layout of all.
+
+use std::ops::RangeInclusive;
 
 use crate::common::{Sandbox, random_bytes};
 use serde_json::Value;
@@ -9,6 +11,39 @@ fn rows(sandbox: &Sandbox, args: &str) -> Vec<Value> {
 
 fn figure(row: &Value, name: &str) -> f64 {
     row[name].as_f64().unwrap_or_else(|| panic!("{name} in {row}"))
+}
+
+/// The stated rule, for a figure with enough readings.
+fn verdict(row: &Value, name: &str, bounds: RangeInclusive<f64>) -> &'static str {
+    let range @ [low, _, high] =
+        ["_min", "", "_max"].map(|end| figure(row, &format!("{name}{end}")));
+    assert!(range.is_sorted(), "{row}");
+    if bounds.contains(&low) && bounds.contains(&high) {
+        "reproduced"
+    } else if high < *bounds.start() || *bounds.end() < low {
+        "not reproduced"
+    } else {
+        "inconclusive"
+    }
+}
+
+#[test]
+fn scaling_fits_exponents_and_counts_the_calls() {
+    let sandbox = Sandbox::new();
+    let found = rows(&sandbox, "scaling --size 0.024 --codec linear --plot growth.svg");
+    let points =
+        found.iter().map(|row| ["log2_binomial", "word_us"].map(|name| figure(row, name).ln()));
+    let sum = |term: fn([f64; 2]) -> f64| points.clone().map(term).sum::<f64>();
+    let (x, y, count) = (sum(|[x, _]| x), sum(|[_, y]| y), found.len() as f64);
+    let slope = (count * sum(|[x, y]| x * y) - x * y) / (count * sum(|[x, _]| x * x) - x * x);
+    for row in &found {
+        assert!((figure(row, "exponent") - slope).abs() < 1e-9, "{row}");
+        assert_eq!(row["verdict_exponent"], verdict(row, "exponent", 0.75..=1.25));
+        assert!((figure(row, "calls_per_word") / figure(row, "t") - 2.0).abs() < 0.1, "{row}");
+        assert_eq!(row["verdict_calls_over_t"], "reproduced");
+    }
+    assert!(sandbox.text("growth.svg").contains(&format!("linear: exponent {slope:.2}")));
+    sandbox.run("bench scaling --paper 16,2").usage("for the paper suite only");
 }
 
 #[test]
@@ -30,7 +65,7 @@ fn the_benchmark_reproduces_the_papers_bits_and_sets_its_claims_beside_ours() {
     }
     let (combinatorial, pow2) = (&rows[1], &rows[9]);
     assert_eq!(figure(combinatorial, "paper_coding_over_syndromes"), 35.0);
-    assert_eq!(["paper_gain_overall", "paper_gain_coding"].map(|name| &pow2[name]), [8.0, 20.0]);
+    assert_eq!(["paper_gain_overall", "paper_gain_coding"].map(|name| &pow2[name]), [14.2, 20.0]);
     let gain = figure(pow2, "plain_mbit_s") / figure(combinatorial, "plain_mbit_s");
     assert!((figure(pow2, "plain_gain_overall") / gain - 1.0).abs() < 1e-9);
 }
@@ -38,7 +73,7 @@ fn the_benchmark_reproduces_the_papers_bits_and_sets_its_claims_beside_ours() {
 #[test]
 fn runs_give_a_spread_and_each_claim_a_verdict() {
     let sandbox = Sandbox::new();
-    let found = rows(&sandbox, "--size 0.002 --paper 2048,29 --runs 3");
+    let found = rows(&sandbox, "--size 0.008 --paper 2048,29 --runs 3");
     for (row, rate) in
         found.iter().flat_map(|row| ["encrypt", "plain", "decrypt"].map(|rate| (row, rate)))
     {
@@ -48,12 +83,11 @@ fn runs_give_a_spread_and_each_claim_a_verdict() {
     let (combinatorial, linear, pow2) = (&found[0], &found[1], &found[2]);
     for (row, claim, range) in [
         (combinatorial, "coding_over_syndromes", 26.25..=43.75),
-        (pow2, "gain_overall", 6.0..=10.0),
+        (pow2, "gain_overall", 10.65..=17.75),
         (pow2, "gain_coding", 20.0..=f64::MAX),
     ] {
-        let holds = range.contains(&figure(row, &format!("plain_{claim}")));
         let name = format!("verdict_{claim}");
-        assert_eq!(row[&name], if holds { "reproduced" } else { "not reproduced" });
+        assert_eq!(row[&name], verdict(row, &format!("plain_{claim}"), range));
         assert!(linear[&name].is_null());
     }
     // Both gains come from the same times, so the syndromes' share links them.
@@ -86,7 +120,7 @@ fn options_choose_the_rows() {
 
     sandbox.run("bench --set mceliece348864f").usage("nieder bench kem --set");
     for option in ["--paper 16,2", "--codec pow2", "--input x", "--plot x.svg"] {
-        sandbox.run(&format!("bench kem {option}")).usage("for the paper suite only");
+        sandbox.run(&format!("bench kem {option}")).usage("is for the paper ");
     }
     sandbox.run("bench --json --csv").usage("--csv");
 }
@@ -164,10 +198,12 @@ fn a_files_name_stays_text_in_csv_and_json() {
 #[test]
 fn tables_fit_80_columns() {
     let sandbox = Sandbox::new();
-    let claims = ["(about 35)", "(8)", "(over 20)", " reproduced", "median of 2 runs"];
+    let claims =
+        ["(35)", "(14.2)", "(20)", "input and output", "  inconclusive", "median of 2 runs"];
     for (args, parts) in [
         ("--size 0.001", &["Table I: combinatorial", "(282.4)", "(39.5)", "back end"][..]),
         ("--size 0.001 --paper 2048,29 --paper 10000,128 --runs 2", &claims),
+        ("scaling --size 0.001", &["65536, 512", "quadratic", "  inconclusive"]),
         ("kem --set mceliece460896pcf", &["keygen", "upper quartile"]),
         ("codes --size 0.001", &["1-1000"]),
     ] {

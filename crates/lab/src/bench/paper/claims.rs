@@ -1,76 +1,79 @@
-//! The paper's three claims at 2048,29, and the rule by which each is judged.
+//! The paper's claims, and the rule by which each is judged.
 
-use super::plain;
-use super::published::Published;
+use nieder_constant_weight::Kind;
+
+use crate::bench::sample::Figure;
+use crate::table::Table;
 
 /// How far, as a part of the paper's figure, ours may lie from one that it gives as approximate.
-pub(super) const TOLERANCE: f64 = 0.25;
+const TOLERANCE: f64 = 0.25;
 
-/// How many times as fast as plain `combinatorial` a plain codec is, at the same size.
+/// Fewer readings than these say too little about their range.
+const LEAST_READINGS: usize = 10;
+
+/// What the paper says of a codec.
 #[derive(Clone, Copy)]
-pub(super) struct Gain {
-    pub(super) overall: f64,
-    pub(super) coding: f64,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Claim {
-    CodingOverSyndromes,
-    GainOverall,
-    GainCoding,
-}
-
-/// Our figure, and the paper's.
-pub(super) struct Finding {
-    pub(super) claim: Claim,
-    pub(super) ours: f64,
+pub(super) struct Claim {
+    /// As in the JSON fields.
+    pub(super) name: &'static str,
+    pub(super) codec: Kind,
+    pub(super) statement: &'static str,
     pub(super) paper: f64,
+    /// The figures that agree with it.
+    pub(super) bounds: (f64, f64),
 }
+
+/// At 2048,29, from §II-D and §III-E.
+pub(super) const CLAIMS: [Claim; 3] = [
+    Claim::about(35.0, "coding_over_syndromes", Kind::Combinatorial, "costs 35x the syndromes"),
+    // (180 + 5) / (8 + 5) seconds.
+    Claim::about(14.2, "gain_overall", Kind::Pow2, "is 14.2x as fast in all"),
+    Claim::about(20.0, "gain_coding", Kind::Pow2, "codes over 20x as fast").or_more(20.0),
+];
 
 impl Claim {
-    pub(super) const ALL: [Self; 3] =
-        [Self::CodingOverSyndromes, Self::GainOverall, Self::GainCoding];
-
-    /// As in the JSON fields.
-    pub(super) fn name(self) -> &'static str {
-        ["coding_over_syndromes", "gain_overall", "gain_coding"][self as usize]
+    pub(super) const fn about(
+        paper: f64,
+        name: &'static str,
+        codec: Kind,
+        statement: &'static str,
+    ) -> Self {
+        let bounds = ((1.0 - TOLERANCE) * paper, (1.0 + TOLERANCE) * paper);
+        Self { name, codec, statement, paper, bounds }
     }
 
-    /// `None` unless the paper makes this claim of the row, and it could be measured.
-    pub(super) fn judge(
-        self,
-        paper: &Published,
-        plain: &plain::Figures,
-        gain: Option<Gain>,
-    ) -> Option<Finding> {
-        let (ours, paper) = match self {
-            Self::CodingOverSyndromes => {
-                (plain.coding_over_syndromes, paper.coding_over_syndromes?)
+    pub(super) const fn or_more(self, least: f64) -> Self {
+        Self { bounds: (least, f64::INFINITY), ..self }
+    }
+
+    pub(super) fn verdict(&self, ours: Figure) -> &'static str {
+        let ((least, most), is_known) = (self.bounds, ours.readings >= LEAST_READINGS);
+        match ours {
+            Figure { low, high, .. } if is_known && least <= low && high <= most => "reproduced",
+            Figure { low, high, .. } if is_known && (high < least || most < low) => {
+                "not reproduced"
             }
-            Self::GainOverall => (gain?.overall, paper.gain_overall?),
-            Self::GainCoding => (gain?.coding, paper.gain_coding?),
-        };
-        Some(Finding { claim: self, ours, paper })
+            _ => "inconclusive",
+        }
     }
 }
 
-impl Finding {
-    pub(super) fn verdict(&self) -> &'static str {
-        let holds = match self.claim {
-            Claim::GainCoding => self.ours > self.paper,
-            _ => (self.ours - self.paper).abs() <= TOLERANCE * self.paper,
-        };
-        if holds { "reproduced" } else { "not reproduced" }
+/// Each claim with our figure and its verdict, and then the rule.
+pub(super) fn verdicts(heading: &str, found: &[(Claim, Figure)]) -> String {
+    let mut table = Table::new([heading, "bounds", "range here", "verdict"]);
+    let shown = |figure: f64| format!("{figure:.*}", if figure < 5.0 { 2 } else { 1 });
+    for (claim, ours) in found {
+        table.row([
+            &format!("{} {}", claim.codec, claim.statement),
+            &[claim.bounds.0, claim.bounds.1].map(shown).join("-").replace("-inf", "+"),
+            &[ours.low, ours.high].map(shown).join("-"),
+            claim.verdict(*ours),
+        ]);
     }
-
-    pub(super) fn statement(&self) -> String {
-        let paper = self.paper;
-        match self.claim {
-            Claim::CodingOverSyndromes => {
-                format!("combinatorial coding takes about {paper}x the syndromes")
-            }
-            Claim::GainOverall => format!("pow2 is {paper}x as fast as combinatorial"),
-            Claim::GainCoding => format!("pow2 is over {paper}x as fast in the coding alone"),
-        }
-    }
+    format!(
+        "{table}\n\n\
+         A range comes from the middle half of the readings. A claim is reproduced if the\n\
+         range lies within the bounds, and not reproduced if it lies outside them. It is\n\
+         inconclusive if the range spans a bound, or has under {LEAST_READINGS} readings."
+    )
 }

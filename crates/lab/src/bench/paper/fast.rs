@@ -9,7 +9,8 @@ use nieder_file::hazmat::paper_public_code;
 use nieder_file::{Decryptor, Encryptor, PublicKey, SecretKey};
 
 use super::published::Bits;
-use crate::bench::{sample::Sample, touched};
+use crate::bench::sample::{Figure, Sample};
+use crate::bench::touched;
 use crate::error::check;
 use crate::{Error, Result, log2_binomial};
 
@@ -19,8 +20,8 @@ const STRIP_LEN: usize = 127 * 64;
 pub(super) struct Figures {
     pub(super) bits: Bits,
     pub(super) log2_binomial: f64,
-    pub(super) encrypt_mbit_s: Sample,
-    pub(super) decrypt_mbit_s: Sample,
+    pub(super) encrypt_mbit_s: Figure,
+    pub(super) decrypt_mbit_s: Figure,
     /// Word encoding's part of the time that it and the syndromes take together.
     pub(super) word_share: f64,
 }
@@ -58,7 +59,8 @@ pub(super) fn measure(
         back.push(mbit_s(start));
         check(comparison.0 == Some(&[]), "decryption gave other data")?;
     }
-    let [encrypt_mbit_s, decrypt_mbit_s] = [there, back].map(Sample::from_iter);
+    let [encrypt_mbit_s, decrypt_mbit_s] =
+        [there, back].map(|rates| Sample::from_iter(rates).figure(0));
     Ok(Figures { bits, log2_binomial, encrypt_mbit_s, decrypt_mbit_s, word_share })
 }
 

@@ -2,171 +2,96 @@
 //! no table of binomial coefficients. It tells how much of a speed-up is ours and how much is the
 //! hardware's, so it must stay about as fast as `benches/paper.c`.
 //!
-//! That is why two codecs have loops of their own here. The library's `cover::unrank` is slower
-//! than the C, its `combinatorial` uses tables, and its scalar `pow2` gains nothing from d = 2^k, so
-//! each would skew the paper's claims. [`measure`] checks these loops against the library first.
+//! That is why `combinatorial` has a loop of its own here: the library is slower than the C
+//! unless it uses its tables. For a single message, the other two codecs run `BtoCW`
+//! just as the paper gives it.
 
 use std::hint::black_box;
 use std::mem;
 use std::time::{Duration, Instant};
 
 use nieder_bits::BitReader;
-use nieder_constant_weight::{BigUint, Codec, Encoder, Kind, binomial};
+use nieder_constant_weight::{BigUint, Codec, Kind, binomial};
 use nieder_goppa::PublicKey;
 
 use crate::Result;
+use crate::bench::sample::{Figure, Sample};
 use crate::error::check;
 
-/// The sample ends with the piece that passes this time.
-const SAMPLE_TIME: Duration = Duration::from_millis(250);
+/// A run ends with the piece that passes this time.
+const RUN_TIME: Duration = Duration::from_millis(250);
 
-/// Each piece is a message of its own, so it wastes half a word: at most 0.5%.
-const PIECE_LEN: usize = 16 << 10;
+/// The words in a piece. Reading the clock costs little beside so many, and yet most pieces end
+/// before the system gives the core to another program.
+fn piece_words(t: usize) -> usize {
+    ((1 << 16) / (t * t)).clamp(1, 128)
+}
 
+/// Medians over the pieces of all runs, whose ranges hold the middle half of the pieces.
 pub(super) struct Figures {
-    /// The whole loop.
-    pub(super) mbit_s: f64,
-    /// Step 2 alone, from bits to words. Its time is its share of the whole loop's, so that the two
-    /// rates agree even if the machine's speed drifts.
-    pub(super) coding_mbit_s: f64,
-    /// The time of step 2 over that of step 3.
-    pub(super) coding_over_syndromes: f64,
+    /// The microseconds that a bit takes in step 2, from bits to words, and in step 3.
+    pub(super) coding: Figure,
+    pub(super) syndromes: Figure,
+    /// Those of step 2 for a word.
+    pub(super) word: Figure,
     /// The length of the sample, which is the start of the data.
     pub(super) bytes: usize,
 }
 
-pub(super) fn measure(codec: &Codec, key: &PublicKey, data: &[u8]) -> Result<Figures> {
-    let (mut coder, matrix) = (Coder::new(codec), Matrix::new(key));
-    let (mut words, mut syndromes) = (Vec::new(), Vec::new());
-
-    // This also warms the caches.
-    let first = &data[..data.len().min(PIECE_LEN)];
-    coder.for_each_word(first, |word| matrix.push_syndrome(word, &mut syndromes));
-    let right = syndromes == expected(codec, key, first)?;
-    check(right, "the plain method gave other syndromes than the fast one")?;
-
-    let (start, mut bytes) = (Instant::now(), 0);
-    for piece in data.chunks(PIECE_LEN) {
-        syndromes.clear();
-        coder.for_each_word(piece, |word| matrix.push_syndrome(word, &mut syndromes));
-        black_box(&syndromes);
-        bytes += piece.len();
-        if start.elapsed() > SAMPLE_TIME {
-            break;
-        }
+impl Figures {
+    pub(super) fn mbit_s(&self) -> Figure {
+        Figure::exact(1.0).over(self.coding.plus(self.syndromes))
     }
-    let mbit_s = bytes as f64 * 8e-6 / start.elapsed().as_secs_f64();
-
-    // Reading the clock costs about as much as a syndrome, so the steps take a piece each in turn.
-    let (mut coding_time, mut syndrome_time) = (Duration::ZERO, Duration::ZERO);
-    for piece in data[..bytes].chunks(PIECE_LEN) {
-        words.clear();
-        syndromes.clear();
-        let start = Instant::now();
-        coder.for_each_word(piece, |word| words.extend_from_slice(word));
-        let middle = Instant::now();
-        for word in words.chunks(codec.t()) {
-            matrix.push_syndrome(word, &mut syndromes);
-        }
-        black_box(&syndromes);
-        syndrome_time += middle.elapsed();
-        coding_time += middle - start;
-    }
-
-    Ok(Figures {
-        mbit_s,
-        coding_mbit_s: mbit_s * (coding_time + syndrome_time).div_duration_f64(coding_time),
-        coding_over_syndromes: coding_time.div_duration_f64(syndrome_time),
-        bytes,
-    })
 }
 
-/// The libraries' syndromes for a message, each completed to a byte.
-fn expected(codec: &Codec, key: &PublicKey, message: &[u8]) -> Result<Vec<u8>> {
-    let mut syndromes = Vec::new();
-    for word in codec.encode(message) {
-        syndromes.extend(key.syndrome(&word)?);
-    }
-    Ok(syndromes)
-}
-
-/// Step 2.
-enum Coder<'a> {
-    Combinatorial(Unranker),
-    /// For a single message, the library runs `BtoCW` just as the paper gives it.
-    Linear(&'a Codec),
-    Pow2(Pow2),
-}
-
-impl<'a> Coder<'a> {
-    fn new(codec: &'a Codec) -> Self {
-        match codec.kind() {
-            Kind::Combinatorial => {
-                Self::Combinatorial(Unranker::new(codec.n() as u32, codec.t() as u32))
-            }
-            Kind::Pow2 => Self::Pow2(Pow2::new(codec.n() as u32, codec.t() as u32)),
-            _ => Self::Linear(codec),
-        }
-    }
-
-    fn for_each_word(&mut self, message: &[u8], mut take: impl FnMut(&[u32])) {
-        let mut bits = BitReader::new(message);
-        match self {
-            Self::Pow2(pow2) => {
-                while bits.remaining() > 0 {
-                    take(pow2.read_word(&mut bits));
+/// Times `data`, which is not empty, and checks the first piece against the libraries. With no
+/// `key`, there is no step 3.
+pub(super) fn measure(
+    codec: &Codec,
+    key: Option<&PublicKey>,
+    data: &[u8],
+    runs: usize,
+) -> Result<Figures> {
+    let (t, matrix) = (codec.t(), key.map(Matrix::new));
+    let mut unranker =
+        (codec.kind() == Kind::Combinatorial).then(|| Unranker::new(codec.n() as u32, t as u32));
+    let (mut words, mut syndromes) = (vec![0; piece_words(t) * t], Vec::new());
+    let (mut pieces, mut bytes) = (Vec::new(), 0);
+    for _ in 0..runs {
+        let (mut bits, run) = (BitReader::new(data), Instant::now());
+        while bits.position() == 0 || bits.remaining() > 0 && run.elapsed() < RUN_TIME {
+            syndromes.clear();
+            let (mut count, before, start) = (0, bits.position(), Instant::now());
+            while let Some(word) = words.chunks_mut(t).nth(count).filter(|_| bits.remaining() > 0) {
+                match &mut unranker {
+                    Some(unranker) => unranker.read_word(&mut bits, word),
+                    None => codec.read_word(&mut bits, word),
                 }
+                count += 1;
             }
-            Self::Combinatorial(unranker) => {
-                while bits.remaining() > 0 {
-                    take(unranker.read_word(&mut bits));
-                }
+            let (words, middle) = (black_box(&words[..count * t]).chunks(t), Instant::now());
+            if let Some(matrix) = &matrix {
+                words.clone().for_each(|word| matrix.push_syndrome(word, &mut syndromes));
             }
-            Self::Linear(codec) => {
-                let mut encoder = Encoder::new(codec);
-                encoder.push(message);
-                encoder.close();
-                while let Some(word) = encoder.next_word() {
-                    take(word);
-                }
+            black_box(&syndromes);
+            let times = [middle - start, middle.elapsed()].map(|time| time.as_secs_f64() * 1e6);
+            let read = (bits.position() - before) as f64;
+            pieces.push([times[0] / read, times[1] / read, times[0] / count as f64]);
+            if pieces.len() == 1 {
+                let start = &data[..data.len().min(read as usize / 8 + 1)];
+                let expected = &codec.encode(start)[..count];
+                let sums =
+                    key.iter().flat_map(|key| expected.iter().map(|word| key.syndrome(word)));
+                let right = words.eq(expected)
+                    && syndromes == sums.collect::<Result<Vec<_>, _>>()?.concat();
+                check(right, "the plain method and the fast one disagree")?;
             }
         }
+        bytes = data.len().min(bits.position() as usize / 8).max(bytes);
     }
-}
-
-/// `BtoCW` with what §III-E gains from d = 2^k: f_d is then just k bits.
-struct Pow2 {
-    zeros: u32,
-    /// slope(t), slope(t − 1), …
-    slopes: Vec<u32>,
-    word: Vec<u32>,
-}
-
-impl Pow2 {
-    fn new(n: u32, t: u32) -> Self {
-        let slope = |t| (32768.0 * (1.0 - (-1.0 / f64::from(t)).exp2())).round() as u32;
-        Self { zeros: n - t, slopes: (1..=t).rev().map(slope).collect(), word: vec![0; t as usize] }
-    }
-
-    fn read_word(&mut self, bits: &mut BitReader) -> &[u32] {
-        let (mut zeros, t) = (self.zeros, self.word.len() as u32);
-        for ((j, position), slope) in (0..).zip(&mut self.word).zip(&self.slopes) {
-            while zeros > 0 {
-                // Formula (4) never asks for more zeros than are left.
-                let d = (((2 * zeros + t - j + 1) * slope + (1 << 15)) >> 16).max(1);
-                let (k, window) = ((181 * d).ilog2() - 7, bits.peek());
-                if window >> 63 == 0 {
-                    zeros -= (window >> (63 - k)) as u32;
-                    bits.skip(u64::from(1 + k));
-                    break;
-                }
-                zeros -= 1 << k;
-                bits.skip(1);
-            }
-            *position = self.zeros - zeros + j;
-        }
-        &self.word
-    }
+    let [coding, syndromes, word] =
+        [0, 1, 2].map(|i| Sample::from_iter(pieces.iter().map(|piece| piece[i])).figure(1));
+    Ok(Figures { coding, syndromes, word, bytes })
 }
 
 /// §II-C: formula (1) guesses each position, and one binomial coefficient confirms it.
@@ -182,7 +107,6 @@ struct Unranker {
     digits: Vec<u32>,
     below: BigUint,
     coefficient: BigUint,
-    word: Vec<u32>,
 }
 
 impl Unranker {
@@ -196,11 +120,10 @@ impl Unranker {
             digits: vec![0; (long_len - 1).div_ceil(32) as usize],
             below: BigUint::ZERO,
             coefficient: BigUint::ZERO,
-            word: vec![0; t as usize],
         }
     }
 
-    fn read_word(&mut self, bits: &mut BitReader) -> &[u32] {
+    fn read_word(&mut self, bits: &mut BitReader, word: &mut [u32]) {
         for (i, digit) in self.digits.iter_mut().enumerate().rev() {
             *digit = bits.read((self.short_len - 32 * i as u64).min(32) as u32) as u32;
         }
@@ -209,11 +132,9 @@ impl Unranker {
             x = x * 2u8 + bits.read(1) - &self.short;
         }
         x *= &self.factorial;
-        for j in (1..=self.word.len() as u32).rev() {
-            self.word[j as usize - 1] =
-                if x.bits() == 0 { j - 1 } else { self.position(&mut x, j) };
+        for j in (1..=word.len() as u32).rev() {
+            word[j as usize - 1] = if x.bits() == 0 { j - 1 } else { self.position(&mut x, j) };
         }
-        &self.word
     }
 
     /// The largest p with C(p, j) ≤ x. Leaves the rest in `x`, scaled for the next position.

@@ -1,4 +1,4 @@
-//! The paper suite as a picture: a column for each codec, with its rates above its efficiency.
+//! The suites as pictures.
 
 use nieder_simd::Backend;
 use plotters::coord::Shift;
@@ -7,8 +7,9 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::published::title;
 use super::results::{Results, Row, rounded};
+use super::scaling::Curve;
 use crate::Result;
-use crate::bench::cpu;
+use crate::bench::{cpu, sample::Sample};
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
@@ -29,14 +30,8 @@ const PAIR: u32 = 44;
 const FRAME: u32 = 95;
 
 fn rates(row: &Row) -> [Option<f64>; 4] {
-    let (plain, fast) = (&row.plain, &row.fast);
-    let paper = row.published().mbit_s;
-    [
-        paper,
-        Some(plain.mbit_s),
-        Some(fast.encrypt_mbit_s.median()),
-        Some(fast.decrypt_mbit_s.median()),
-    ]
+    let [encrypt, plain, decrypt] = row.rates().map(|(_, rate)| Some(rate.median));
+    [row.published().mbit_s, plain, encrypt, decrypt]
 }
 
 /// The paper's and ours, in the colours of the first bar and the third.
@@ -44,7 +39,7 @@ fn efficiencies(row: &Row) -> [Option<f64>; 2] {
     [row.published().bits.map(|bits| bits.efficiency), Some(row.fast.bits.efficiency)]
 }
 
-/// The text of the SVG file.
+/// The paper suite in SVG: a column for each codec, with its rates above its efficiency.
 pub fn plot(results: &Results) -> Result<String> {
     let panels: Vec<_> = results.by_codec().collect();
     let all = || results.rows.iter().flat_map(rates).flatten();
@@ -72,6 +67,47 @@ pub fn plot(results: &Results) -> Result<String> {
         page.present()?;
     }
     Ok(svg)
+}
+
+/// The scaling suite in SVG. Both axes are logarithmic, so an exponent is a slope.
+pub fn plot_scaling(curves: &[Curve]) -> Result<String> {
+    let points =
+        |curve: &Curve| Vec::from_iter(curve.points.iter().map(|p| (p.bits, p.time.median)));
+    let times: Sample = curves.iter().flat_map(points).map(|(_, time)| time).collect();
+    let (times, mut svg) = (times.quartile(0) / 2.0..times.quartile(4) * 2.0, String::new());
+    {
+        let page = SVGBackend::with_string(&mut svg, (WIDTH, 600)).into_drawing_area();
+        page.fill(&WHITE)?;
+        let mut chart = frame(&page, &format!("The plain method on {}", cpu()))
+            .build_cartesian_2d((100.0..12_000.0).log_scale(), times.log_scale())?;
+        (chart.configure_mesh())
+            .x_desc("bits in a block, log2 C(n,t)")
+            .y_desc("microseconds to code a word")
+            .label_style(("sans-serif", 14))
+            .draw()?;
+        for (curve, (_, colour)) in curves.iter().zip(&BARS[1..]) {
+            let (plane, line) = (chart.plotting_area(), points(curve));
+            let name = format!("{}: exponent {:.2}", curve.codec, curve.exponent().median);
+            plane.draw(
+                &(EmptyElement::at(line[line.len() - 1]) + Text::new(name, (9, 0), label(14))),
+            )?;
+            line.iter()
+                .try_for_each(|&point| plane.draw(&Circle::new(point, 4, colour.filled())))?;
+            plane.draw(&PathElement::new(line, colour.stroke_width(2)))?;
+        }
+        page.present()?;
+    }
+    Ok(svg)
+}
+
+fn frame<'a, 'b, 'c>(area: &'a Area<'c>, caption: &str) -> ChartBuilder<'a, 'b, SVGBackend<'c>> {
+    let mut chart = ChartBuilder::on(area);
+    chart
+        .caption(caption, ("sans-serif", 19))
+        .margin(10)
+        .x_label_area_size(45)
+        .y_label_area_size(80);
+    chart
 }
 
 /// Text that starts at its point, and is centred on it in height.
@@ -105,11 +141,7 @@ fn heading(area: &Area, results: &Results) -> Result<()> {
 /// Group i stands around the height −i, so that the first is at the top.
 fn panel(area: &Area, rows: &[Row], (left, right): (f64, f64)) -> Result<()> {
     const BAR: f64 = 1.0 / (BARS.len() + 1) as f64;
-    let mut chart = ChartBuilder::on(area)
-        .caption(title(rows[0].codec), ("sans-serif", 19))
-        .margin(10)
-        .x_label_area_size(45)
-        .y_label_area_size(80)
+    let mut chart = frame(area, &title(rows[0].codec))
         .build_cartesian_2d((left..right).log_scale(), 0.5 - rows.len() as f64..0.5)?;
     (chart.configure_mesh())
         .disable_y_mesh()
@@ -139,11 +171,7 @@ fn panel(area: &Area, rows: &[Row], (left, right): (f64, f64)) -> Result<()> {
 
 /// The axis does not start at zero, so these are dots and not bars.
 fn efficiency_panel(area: &Area, rows: &[Row], (left, right): (f64, f64)) -> Result<()> {
-    let mut chart = ChartBuilder::on(area)
-        .caption("Efficiency, on any machine", ("sans-serif", 19))
-        .margin(10)
-        .x_label_area_size(45)
-        .y_label_area_size(80)
+    let mut chart = frame(area, "Efficiency, on any machine")
         .build_cartesian_2d(left..right, 0.5 - rows.len() as f64..0.5)?;
     (chart.configure_mesh())
         .disable_y_mesh()

@@ -59,12 +59,6 @@ static TABLES: [Table; 3] = [
 pub(super) struct Published {
     pub(super) mbit_s: Option<f64>,
     pub(super) bits: Option<Bits>,
-    /// "About" this many times (§II-D).
-    pub(super) coding_over_syndromes: Option<f64>,
-    /// The speed factor over `combinatorial` (§III-E).
-    pub(super) gain_overall: Option<f64>,
-    /// "More than" this factor, in the coding alone (§III-E).
-    pub(super) gain_coding: Option<f64>,
 }
 
 impl Published {
@@ -72,14 +66,7 @@ impl Published {
         let place = SIZES.iter().position(|&size| size == (n, t));
         let Some((table, i)) = table(codec).zip(place) else { return Self::default() };
         let bits = |(min, max, mean, efficiency)| Bits { min, max, mean, efficiency };
-        let claim = |about, factor| ((codec, n, t) == (about, 2048, 29)).then_some(factor);
-        Self {
-            mbit_s: Some(table.mbit_s[i]),
-            bits: table.bits.map(|column| bits(column[i])),
-            coding_over_syndromes: claim(Kind::Combinatorial, 35.0),
-            gain_overall: claim(Kind::Pow2, 8.0),
-            gain_coding: claim(Kind::Pow2, 20.0),
-        }
+        Self { mbit_s: Some(table.mbit_s[i]), bits: table.bits.map(|column| bits(column[i])) }
     }
 }
 

@@ -5,11 +5,11 @@ use nieder_file::{SecretKey, hazmat::paper_public_code};
 use nieder_simd::Backend;
 use serde_json::{Value, json};
 
-use super::claims::{Claim, Gain};
+use super::claims::{CLAIMS, Claim};
 use super::published::Published;
 use super::{fast, plain};
 use crate::Result;
-use crate::bench::{cpu, sample::Sample};
+use crate::bench::{cpu, sample::Figure};
 
 /// All that one run of the suite measured.
 pub struct Results {
@@ -31,9 +31,7 @@ pub struct Row {
     pub(super) t: usize,
     pub(super) codec: Kind,
     pub(super) fast: fast::Figures,
-    /// The run whose rate is the median. Its figures stay together, so that they agree.
     pub(super) plain: plain::Figures,
-    pub(super) plain_mbit_s: Sample,
 }
 
 impl Row {
@@ -48,25 +46,21 @@ impl Row {
         let codec = Codec::new(kind, n, t)?;
         let pair = SecretKey::paper_from_seed(n, t, &[0; 32])?;
         let fast = fast::measure(&codec, &pair, data, threads, runs)?;
-        let key = paper_public_code(&pair.1)?;
-        let plain = (0..runs).map(|_| plain::measure(&codec, &key, data));
-        let mut plain = plain.collect::<Result<Vec<_>>>()?;
-        plain.sort_by(|a, b| a.mbit_s.total_cmp(&b.mbit_s));
-        let plain_mbit_s = plain.iter().map(|run| run.mbit_s).collect();
-        Ok(Self { n, t, codec: kind, fast, plain: plain.swap_remove(runs / 2), plain_mbit_s })
+        let plain = plain::measure(&codec, Some(&paper_public_code(&pair.1)?), data, runs)?;
+        Ok(Self { n, t, codec: kind, fast, plain })
     }
 
     pub(super) fn size(&self) -> String {
         format!("{}, {}", self.n, self.t)
     }
 
-    /// The rates that are timed in each run, with their names.
-    pub(super) fn rates(&self) -> [(&str, &Sample); 3] {
+    /// The rates that are timed here, with their names.
+    pub(super) fn rates(&self) -> [(&str, Figure); 3] {
         let fast = &self.fast;
         [
-            ("encrypt", &fast.encrypt_mbit_s),
-            ("plain", &self.plain_mbit_s),
-            ("decrypt", &fast.decrypt_mbit_s),
+            ("encrypt", fast.encrypt_mbit_s),
+            ("plain", self.plain.mbit_s()),
+            ("decrypt", fast.decrypt_mbit_s),
         ]
     }
 
@@ -74,14 +68,19 @@ impl Row {
         Published::of(self.codec, self.n, self.t)
     }
 
+    /// Whether the paper makes this claim of this row.
+    pub(super) fn tests(&self, claim: &Claim) -> bool {
+        (self.codec, self.n, self.t) == (claim.codec, 2048, 29)
+    }
+
     /// Against the paper's rate: our machine and our method together.
     pub(super) fn speed_up(&self) -> Option<f64> {
-        Some(self.fast.encrypt_mbit_s.median() / self.published().mbit_s?)
+        Some(self.fast.encrypt_mbit_s.median / self.published().mbit_s?)
     }
 
     /// Against the paper's method on this machine.
     pub(super) fn speed_up_over_plain(&self) -> f64 {
-        self.fast.encrypt_mbit_s.median() / self.plain.mbit_s
+        self.fast.encrypt_mbit_s.median / self.plain.mbit_s().median
     }
 }
 
@@ -96,12 +95,14 @@ impl Results {
         self.rows.iter().find(|other| (other.codec, other.n, other.t) == (codec, row.n, row.t))
     }
 
-    pub(super) fn gain(&self, row: &Row) -> Option<Gain> {
-        let base = &self.beside(row, Kind::Combinatorial)?.plain;
-        (row.codec != Kind::Combinatorial).then(|| Gain {
-            overall: row.plain.mbit_s / base.mbit_s,
-            coding: row.plain.coding_mbit_s / base.coding_mbit_s,
-        })
+    /// Our figure for each of [`CLAIMS`]. The gains are those over `combinatorial`.
+    pub(super) fn ratios(&self, row: &Row) -> [Option<Figure>; 3] {
+        let base = self.beside(row, Kind::Combinatorial).filter(|base| base.codec != row.codec);
+        [
+            Some(row.plain.coding.over(row.plain.syndromes)),
+            base.map(|base| row.plain.mbit_s().over(base.plain.mbit_s())),
+            base.map(|base| base.plain.coding.over(row.plain.coding)),
+        ]
     }
 
     /// What each row was measured on, as "20 MB of random data".
@@ -113,8 +114,7 @@ impl Results {
     pub(super) fn json(&self) -> Vec<Value> {
         let cpu = cpu();
         let object = |row: &Row| {
-            let (fast, plain, paper, gain) =
-                (&row.fast, &row.plain, row.published(), self.gain(row));
+            let (fast, paper) = (&row.fast, row.published());
             let mut object = json!({
                 "n": row.n,
                 "t": row.t,
@@ -128,18 +128,12 @@ impl Results {
                 "speed_up_over_plain": row.speed_up_over_plain(),
                 "word_share": fast.word_share,
                 "syndrome_share": 1.0 - fast.word_share,
-                "plain_bytes": plain.bytes,
-                "plain_coding_over_syndromes": plain.coding_over_syndromes,
-                "plain_gain_overall": gain.map(|gain| gain.overall),
-                "plain_gain_coding": gain.map(|gain| gain.coding),
+                "plain_bytes": row.plain.bytes,
                 "paper_mbit_s": paper.mbit_s,
                 "paper_bits_min": paper.bits.map(|bits| bits.min),
                 "paper_bits_max": paper.bits.map(|bits| bits.max),
                 "paper_bits_mean": paper.bits.map(|bits| bits.mean),
                 "paper_efficiency": paper.bits.map(|bits| bits.efficiency),
-                "paper_coding_over_syndromes": paper.coding_over_syndromes,
-                "paper_gain_overall": paper.gain_overall,
-                "paper_gain_coding": paper.gain_coding,
                 "bytes": self.bytes,
                 "input": self.input,
                 "cpu": cpu,
@@ -148,13 +142,14 @@ impl Results {
                 "runs": self.runs,
             });
             for (name, rate) in row.rates() {
-                for (suffix, quarters) in [("", 2), ("_min", 0), ("_max", 4)] {
-                    object[format!("{name}_mbit_s{suffix}")] = rate.quartile(quarters).into();
-                }
+                Figure::record(Some(rate), &format!("{name}_mbit_s"), &mut object);
             }
-            for claim in Claim::ALL {
-                object[format!("verdict_{}", claim.name())] =
-                    claim.judge(&paper, plain, gain).map(|found| found.verdict()).into();
+            for (claim, ours) in CLAIMS.into_iter().zip(self.ratios(row)) {
+                let (name, made) = (claim.name, Some(claim).filter(|claim| row.tests(claim)));
+                Figure::record(ours, &format!("plain_{name}"), &mut object);
+                object[format!("paper_{name}")] = made.map(|claim| claim.paper).into();
+                object[format!("verdict_{name}")] =
+                    made.and(ours).map(|ours| claim.verdict(ours)).into();
             }
             object
         };

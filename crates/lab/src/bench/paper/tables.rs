@@ -2,10 +2,10 @@
 
 use nieder_constant_weight::Kind;
 
-use super::claims::{Claim, TOLERANCE};
+use super::claims::{self, CLAIMS, Claim};
 use super::published::title;
 use super::results::{Results, Row, rounded};
-use crate::bench::{Report, machine};
+use crate::bench::{Report, machine, sample::Figure};
 use crate::table::Table;
 
 const LEGEND: &str = "\
@@ -13,7 +13,8 @@ The paper's figures are in brackets; it ran on one 2.4 GHz Pentium 4.
 min, max, mean    bits per word; log2 C(n,t) bounds the mean for random data
 encrypt, decrypt  Mbit/s of plaintext, in memory
 plain             the paper's own method on this machine: a word at a time on
-                  one thread, with no vector code, on a sample if it is slow
+                  one thread, with no vector code. It is the median over short
+                  pieces of a sample, and its range is their middle half
 words/syndromes   how the time of those two steps divides, in percent";
 
 /// The tables, and the rows for programs.
@@ -81,16 +82,16 @@ fn rates(rows: &[Row], runs: usize) -> Table {
         let words = (100.0 * row.fast.word_share).round();
         table.row([
             row.size(),
-            beside(rounded(row.fast.encrypt_mbit_s.median()), row.published().mbit_s.map(rounded)),
+            beside(rounded(row.fast.encrypt_mbit_s.median), row.published().mbit_s.map(rounded)),
             times(row.speed_up()),
-            rounded(row.plain.mbit_s),
+            rounded(row.plain.mbit_s().median),
             times(Some(row.speed_up_over_plain())),
-            rounded(row.fast.decrypt_mbit_s.median()),
+            rounded(row.fast.decrypt_mbit_s.median),
             format!("{words}/{}", 100.0 - words),
         ]);
         if runs > 1 {
-            let [encrypt, plain, decrypt] = (row.rates())
-                .map(|(_, rate)| [0, 4].map(|quarters| rounded(rate.quartile(quarters))).join("-"));
+            let [encrypt, plain, decrypt] =
+                (row.rates()).map(|(_, rate)| [rate.low, rate.high].map(rounded).join("-"));
             table.row(["", &encrypt, "", &plain, "", &decrypt]);
         }
     }
@@ -105,46 +106,39 @@ fn claims(results: &Results) -> Option<String> {
         "pow2's speed over\ncombinatorial's",
         "the same, in\nthe coding alone",
     ]);
-    let claim = |ours, hedge: &str, paper: Option<f64>| {
-        beside(times(ours), paper.map(|factor| format!("{hedge}{factor}")))
-    };
     for row in results.by_codec().find(|rows| rows[0].codec == Kind::Combinatorial)? {
-        let pow2 = results.beside(row, Kind::Pow2);
-        let gain = pow2.and_then(|pow2| results.gain(pow2));
-        let of_pow2 = pow2.map(Row::published).unwrap_or_default();
-        let cost = Some(row.plain.coding_over_syndromes);
-        table.row([
-            row.size(),
-            claim(cost, "about ", row.published().coding_over_syndromes),
-            claim(gain.map(|gain| gain.overall), "", of_pow2.gain_overall),
-            claim(gain.map(|gain| gain.coding), "over ", of_pow2.gain_coding),
-        ]);
+        let [_, overall, coding] =
+            results.beside(row, Kind::Pow2).map_or([None; 3], |pow2| results.ratios(pow2));
+        let ratios = [results.ratios(row)[0], overall, coding];
+        let cell = |(ours, claim): (Option<Figure>, Claim)| match ours {
+            Some(ours) => {
+                let range = [ours.low, ours.high].map(rounded).join("-");
+                let paper = ((row.n, row.t) == (2048, 29)).then(|| claim.paper.to_string());
+                beside(format!("{}x, {range}", rounded(ours.median)), paper)
+            }
+            None => "-".into(),
+        };
+        table.row([row.size()].into_iter().chain(ratios.into_iter().zip(CLAIMS).map(cell)));
     }
-    Some(format!("The paper's claims, from the plain method\n{table}"))
+    Some(format!("The paper's claims, from the plain method, with their ranges\n{table}"))
 }
 
 /// There are none unless `combinatorial` ran at 2048,29.
 fn verdicts(results: &Results) -> Option<String> {
-    let (mut table, mut has_any, mut why) =
-        (Table::new(["at 2048, 29", "here", "verdict"]), false, String::new());
+    let (mut found, mut why) = (Vec::new(), String::new());
     for row in &results.rows {
-        let judge = |claim: Claim| claim.judge(&row.published(), &row.plain, results.gain(row));
-        for finding in Claim::ALL.into_iter().filter_map(judge) {
-            table.row([finding.statement(), times(Some(finding.ours)), finding.verdict().into()]);
-            has_any = true;
-        }
-        if judge(Claim::GainCoding).is_some() {
+        let ratios = results.ratios(row);
+        let tested = CLAIMS.into_iter().zip(ratios).filter(|(claim, _)| row.tests(claim));
+        found.extend(tested.filter_map(|(claim, ours)| Some((claim, ours?))));
+        if let (true, [Some(cost), Some(_), _]) = (row.tests(&CLAIMS[1]), ratios) {
             why = format!(
-                " It falls as pow2's coding grows beside the\n\
-                 syndromes: that took 1.6 times as long in the paper, and {} times here.",
-                rounded(row.plain.coding_over_syndromes)
+                "\n\nThe paper's factor of 8 includes input and output. Ours is in memory, so it is\n\
+                 set against the 14.2 that the paper's times give without them. Both gains fall\n\
+                 as pow2's coding grows beside the syndromes: that took 1.6 times as long in the\n\
+                 paper, and {} times here.",
+                rounded(cost.median)
             );
         }
     }
-    let percent = 100.0 * TOLERANCE;
-    let rule = format!(
-        "The first two claims are reproduced within {percent}% of the paper's figure, and the\n\
-         third anywhere above its figure."
-    );
-    has_any.then(|| format!("{table}\n\n{rule}{why}"))
+    (!found.is_empty()).then(|| claims::verdicts("at 2048, 29", &found) + &why)
 }

@@ -6,6 +6,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use crate::bench::{self, codes, kem, paper};
+use clap::ValueEnum;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use nieder_file::{CodecKind as Codec, ParameterSet};
 
@@ -22,6 +23,7 @@ Examples:
   nieder bench --size 10 --plot rates.svg    the same, sooner, with a picture
   nieder bench --paper 3488,64 --codec pow2  one row of your own
   nieder bench --paper 2048,29 --runs 5      a verdict on the paper's claims
+  nieder bench scaling --plot growth.svg     linear against quadratic
   nieder bench --input notes.tar --csv       on your data, for a spreadsheet
   nieder bench kem --set mceliece348864f     Classic McEliece timings";
 
@@ -71,7 +73,7 @@ pub struct Args {
     #[arg(long, conflicts_with = "json")]
     csv: bool,
 
-    /// Also draw our rates and efficiency beside the paper's
+    /// Also draw the figures of `bench paper` or `bench scaling`
     #[arg(long, value_name = "FILE.svg", value_parser = svg_name())]
     plot: Option<PathBuf>,
 
@@ -84,6 +86,8 @@ pub struct Args {
 enum Suite {
     /// Sendrier's Tables I to III: encryption word by word
     Paper,
+    /// How the time of each codec grows with the length of a block
+    Scaling,
     /// Classic McEliece keys, encapsulation and decapsulation
     Kem,
     /// Integer codes and base changing
@@ -97,21 +101,21 @@ impl Args {
             return Err(Error::usage("--runs repeats timings, and the codes suite times nothing")
                 .hint("leave it out"));
         }
-        let (paper, kem) = ((Suite::Paper, "paper"), (Suite::Kem, "kem"));
+        let (paper, both) = (&["paper"][..], &["paper", "scaling"][..]);
         let options = [
             ("--paper", !self.paper.is_empty(), paper),
-            ("--codec", !self.codec.is_empty(), paper),
+            ("--codec", !self.codec.is_empty(), both),
             ("--input", self.input.is_some(), paper),
-            ("--plot", self.plot.is_some(), paper),
-            ("--set", !self.set.is_empty(), kem),
+            ("--plot", self.plot.is_some(), both),
+            ("--set", !self.set.is_empty(), &["kem"]),
         ];
-        match options.into_iter().find(|&(_, given, (suite, _))| given && suite != self.suite) {
-            Some((option, _, (_, suite))) => {
-                Err(Error::usage(format!("{option} is for the {suite} suite only"))
-                    .hint(format!("leave it out, or run `nieder bench {suite} {option} …`")))
-            }
-            None => Ok(()),
-        }
+        let suite = self.suite.to_possible_value().expect("no suite is hidden");
+        let is_ignored = |given, suites: &[&str]| given && !suites.contains(&suite.get_name());
+        let Some((option, _, suites)) = options.into_iter().find(|o| is_ignored(o.1, o.2)) else {
+            return Ok(());
+        };
+        Err(Error::usage(format!("{option} is for the {} suite only", suites.join(" or ")))
+            .hint(format!("leave it out, or run `nieder bench {} {option} …`", suites[0])))
     }
 
     fn runs(&self) -> usize {
@@ -144,7 +148,7 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     args.check()?;
     let size = args.size.unwrap_or(DEFAULT_SIZE);
     let report = match args.suite {
-        Suite::Paper => return run_paper(&args, size, cx),
+        Suite::Paper | Suite::Scaling => return run_paper(&args, size, cx),
         Suite::Kem => kem::run(
             watched(chosen(&args.set, ParameterSet::ALL), ToString::to_string),
             args.runs(),
@@ -167,18 +171,26 @@ fn run_paper(args: &Args, size: usize, cx: &mut Context) -> Result<()> {
         input.map_or_else(|| bench::random(size).map_err(with_hint), |input| read(input, size))?;
 
     let (sizes, codecs) = (chosen(&args.paper, &paper::SIZES), chosen(&args.codec, Codec::ALL));
-    let plan = codecs.iter().flat_map(|&codec| sizes.iter().map(move |&size| (codec, size)));
-    let label = |&(codec, (n, t)): &(Codec, (usize, usize))| format!("{codec} {n},{t}");
-    let rows = watched(plan.collect(), label).map(|row @ (codec, size)| {
-        let measured = paper::Row::measure(codec, size, &data, threads, args.runs());
-        measured.map_err(|error| with_hint(error).about(label(&row)))
-    });
-    let rows = rows.collect::<Result<_>>()?;
-    let results =
-        paper::Results { rows, bytes: data.len(), input: name, threads, runs: args.runs() };
-    print(paper::report(&results), args.format())?;
-    let Some(mut picture) = picture else { return Ok(()) };
-    picture.write_all(paper::plot(&results)?.as_bytes())?;
+    let (report, svg) = if args.suite == Suite::Scaling {
+        let measure = |codec| paper::Curve::measure(codec, &data, args.runs());
+        let curves =
+            watched(codecs, Codec::to_string).map(measure).collect::<crate::Result<Vec<_>>>()?;
+        (paper::report_scaling(&curves), picture.is_some().then(|| paper::plot_scaling(&curves)))
+    } else {
+        let plan = codecs.iter().flat_map(|&codec| sizes.iter().map(move |&size| (codec, size)));
+        let label = |&(codec, (n, t)): &(Codec, (usize, usize))| format!("{codec} {n},{t}");
+        let rows = watched(plan.collect(), label).map(|row @ (codec, size)| {
+            let measured = paper::Row::measure(codec, size, &data, threads, args.runs());
+            measured.map_err(|error| with_hint(error).about(label(&row)))
+        });
+        let rows = rows.collect::<Result<_>>()?;
+        let results =
+            paper::Results { rows, bytes: data.len(), input: name, threads, runs: args.runs() };
+        (paper::report(&results), picture.is_some().then(|| paper::plot(&results)))
+    };
+    print(report, args.format())?;
+    let Some((mut picture, svg)) = picture.zip(svg) else { return Ok(()) };
+    picture.write_all(svg?.as_bytes())?;
     picture.finish()
 }
 
