@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
 use crate::lesson::classic;
-use crate::lesson::paper::{self, Key, Message, OwnCode};
+use crate::lesson::paper::{self, Key, Message, OwnCode, Scheme};
 use nieder_file::{CodecKind as Codec, ParameterSet};
 use nieder_kat::{Drbg, rand_core::Rng};
 use nieder_stream::{Text, excerpt};
@@ -84,14 +84,6 @@ pub struct Args {
     input: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Scheme {
-    /// The message is a word of weight T, sent as its syndrome
-    Niederreiter,
-    /// The message is a codeword, sent with T errors
-    Mceliece,
-}
-
 fn size(text: &str) -> Result<(usize, usize), String> {
     arguments::pair(text).and_then(|(n, t)| paper::check_size(n, t).map(|_| (n, t)))
 }
@@ -129,10 +121,6 @@ fn run_paper(args: &Args, cx: &mut Context) -> Result<()> {
             (Key::from_seed(n, t, seed)?, None)
         }
     };
-    let scheme = match args.scheme {
-        Scheme::Niederreiter => paper::Scheme::Niederreiter,
-        Scheme::Mceliece => paper::Scheme::Mceliece,
-    };
     let stdin_is_taken = [&args.code, &args.identity, &args.passphrase_file]
         .iter()
         .any(|path| path.as_deref().is_some_and(is_stdin));
@@ -145,7 +133,7 @@ fn run_paper(args: &Args, cx: &mut Context) -> Result<()> {
         (None, _) if stdin_is_taken || io::stdin().is_terminal() => Message::BuiltIn,
         (path, _) => read_start(path.as_deref(), key.most_bytes(), cx)?,
     };
-    let trace = paper::Trace::new(key, scheme, args.codec, message, positions)?;
+    let trace = paper::Trace::new(key, args.scheme, args.codec, message, positions)?;
     args.print(cx, |full| paper::json(&trace, full), |full, out| paper::text(&trace, full, out))
 }
 

@@ -61,6 +61,19 @@ fn g_may_have_factors_and_the_identity_may_lie_anywhere() {
 }
 
 #[test]
+fn fewer_than_t_errors_are_found_too() {
+    for positions in [json!([]), json!([0]), json!([7])] {
+        let mut code = textbook();
+        code["positions"] = positions.clone();
+        for options in ["--scheme mceliece", "--codec pow2", "--codec combinatorial"] {
+            let json = explain(&code, &format!("{options} --json")).ok().json();
+            assert_eq!(json["decoded_positions"], positions);
+            assert!(explain(&code, options).ok().text().contains("errors up to t"));
+        }
+    }
+}
+
+#[test]
 fn a_lessons_own_json_gives_the_same_lesson() {
     let args = format!("explain --paper 100,5 --seed {SEED} --json");
     let first = Sandbox::new().run(&args).ok().json();
@@ -79,7 +92,9 @@ fn what_is_no_code_is_refused_with_its_fault() {
         ("modulus", json!(1 << 17), "degree 2 to 16"),
         ("modulus", json!("11"), "as a number"),
         ("g", json!([1, 1, 0, 1]), "support[2] is 2, which is a root of g"),
-        ("g", json!([1, 0, 1, 0, 1]), "square-free"),
+        // (2x^2 + 2x + 2)^2, and (x^2 + x + 1)^3.
+        ("g", json!([4, 0, 4, 0, 4]), "square of [2, 2, 2]. Its code is that of this root"),
+        ("g", json!([1, 1, 0, 1, 0, 1, 1]), "has a repeated factor"),
         ("g", json!([1, 0]), "degree 1 or more"),
         ("g", json!([1, 8, 1]), "g[1] is not an element of GF(2^3)"),
         ("g", json!(vec![1; 2000]), "the limit is 4096"),
@@ -95,7 +110,7 @@ fn what_is_no_code_is_refused_with_its_fault() {
         ("unused", json!(vec![json!({ "": 0 }); 60_000]), "the limit is 120000 commas"),
         ("positions", json!([2, 8]), "positions[1] is not"),
         ("positions", json!([2, 2]), "2 is repeated"),
-        ("positions", json!([2]), "the degree of g, 2, not 1"),
+        ("positions", json!([2, 3, 4]), "the degree of g, 2, not 3"),
     ] {
         let mut code = textbook();
         code[name] = value;

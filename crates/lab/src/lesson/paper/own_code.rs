@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use nieder_reference::{field::Field, goppa::Code, polynomial::Polynomial};
+use nieder_stream::excerpt;
 use serde_json::{Map, Value};
 
 use super::key::{Key, MOST_ROWS};
@@ -117,6 +118,17 @@ fn check(Code { field, g, support }: &Code) -> Result<()> {
         refuse!("support[{i}] is {}, which is a root of g", support[i]);
     }
     if !g.is_square_free(field) {
+        // Squaring squares each term, and m squarings give an element back.
+        let square_root = |&c: &u16| (1..field.m()).fold(c, |c, _| field.mul(c, c));
+        let root = Vec::from_iter(g.coefficients().iter().step_by(2).map(square_root));
+        let h = Polynomial::new(&root);
+        if h.times(field, &h) == *g && h.is_square_free(field) {
+            refuse!(
+                "g must be square-free, and is the square of {}. Its code is that of this root, \
+                 so give the root as g",
+                excerpt(format!("{root:?}"))
+            );
+        }
         refuse!(
             "g has a repeated factor, and must be square-free for the code to correct t errors"
         );
@@ -127,9 +139,9 @@ fn check(Code { field, g, support }: &Code) -> Result<()> {
 fn word(positions: &Value, code: &Code) -> Result<Vec<usize>> {
     let mut word = numbers("positions", positions, code.n(), "a place in the support")?;
     check_distinct("positions", word.iter().copied())?;
-    if word.len() != code.t() {
+    if word.len() > code.t() {
         refuse!(
-            "there must be as many positions as the degree of g, {}, not {}",
+            "there may be at most as many positions as the degree of g, {}, not {}",
             code.t(),
             word.len()
         );

@@ -27,7 +27,7 @@ pub enum Message {
 }
 
 /// Whose form of the system a lesson shows.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Scheme {
     /// The message is a word of weight T, sent as its syndrome
     Niederreiter,
@@ -78,7 +78,7 @@ impl Step {
 }
 
 impl Trace {
-    /// Takes the start of a message there and back. `positions`, which are a word of the code, are
+    /// Takes the start of a message there and back. `positions`, which are at most t, are
     /// Niederreiter's message or McEliece's error.
     pub fn new(
         key: Key,
@@ -87,7 +87,8 @@ impl Trace {
         source: Message,
         positions: Option<Vec<usize>>,
     ) -> Result<Self> {
-        let (code, n, t) = (&key.code, key.code.n(), key.code.t());
+        let (code, n, t) =
+            (&key.code, key.code.n(), positions.as_ref().map_or(key.code.t(), Vec::len));
         let plain_codec =
             sendrier::Codec::named(codec.name()).expect("the reference has every codec");
         let mut input = match (&source, &positions) {

@@ -34,7 +34,7 @@ impl Lesson<'_> {
 
     pub(super) fn word(&mut self) {
         let trace = self.trace;
-        let (n, t, read) = (trace.key.code.n(), trace.key.code.t(), trace.message.len());
+        let (n, t, read) = (trace.key.code.n(), trace.word.len(), trace.message.len());
         let count = cover::binomial(n, t);
         self.page.step("From bits to a word");
         // Such a number fits no sentence and no table.
@@ -68,7 +68,7 @@ impl Lesson<'_> {
             "The combinatorial codec reads the word's rank, a number below d~=~C(n,t), in the code \
              f_d. That takes {} bits if they are less than s~=~2^{u}~-~d. If not, it takes {u} \
              bits and subtracts s.",
-            u - 1
+            u.saturating_sub(1)
         ));
         for (name, value) in [("d", count), ("s", &short), ("rank", &cover::rank(word))] {
             page.number(name, value);

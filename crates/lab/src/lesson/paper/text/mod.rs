@@ -64,6 +64,13 @@ impl Lesson<'_> {
             page.line(format_args!("nieder keygen --paper {n},{t} -o lesson \\"));
         }
         key.seed.iter().for_each(|seed| page.line(format_args!("  --seed {}", hex::encode(seed))));
+        let weight = self.trace.word.len();
+        if weight < t {
+            page.say(format!(
+                "The decoder finds any number of errors up to t, and you gave {weight}. Where steps \
+                 4 to 8 count ones or errors, read {weight} for t."
+            ));
+        }
         if !page.is_whole() {
             page.say(format!(
                 "Long values are abridged with \"...\". With --full, or up to n~=~{LONGEST_WHOLE}, \
