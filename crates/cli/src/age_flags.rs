@@ -106,10 +106,9 @@ impl Line {
         while let Some(word) = words.next() {
             let (mut flags, value) = flags_in(word);
             let Some(last) = flags.pop() else {
-                // An empty name is standard input, which is the default.
-                line.rest.extend(Some(word.clone()).filter(|word| !word.is_empty()));
+                line.rest.push(word.clone());
                 if word == "--" {
-                    line.rest.extend(words.by_ref().filter(|word| !word.is_empty()).cloned());
+                    line.rest.extend(words.by_ref().cloned());
                 }
                 continue;
             };
@@ -202,8 +201,11 @@ impl Line {
     }
 
     fn complete_output(&self, out: &mut OutputArgs, takes_none: bool) -> Result<()> {
-        // The last one counts, and an empty name is standard output.
-        let path = self.values(Flag::Output).last().filter(|path| !path.as_os_str().is_empty());
+        // To age an empty name is standard output, where an unset variable would put the plaintext.
+        let path = self.values(Flag::Output).last();
+        if path.as_ref().is_some_and(|path| path.as_os_str().is_empty()) {
+            return Err(Error::usage("-o needs a name").hint("- stands for standard output"));
+        }
         if path.is_some() {
             (out.output, out.replace) = (path, true);
         }

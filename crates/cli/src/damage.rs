@@ -13,8 +13,9 @@ pub(crate) fn whole_len(found: &Salvage) -> Result<u64> {
     let ranges = found.damaged.iter().map(|range| format!("{} to {}", range.start, range.end - 1));
     let ranges = Vec::from_iter(ranges).join(", ");
     let faults = [
-        (!ranges.is_empty())
-            .then(|| format!("the file is damaged, and does not verify at bytes {ranges} of the plaintext")),
+        (!ranges.is_empty()).then(|| {
+            format!("the file is damaged, and does not verify at bytes {ranges} of the plaintext")
+        }),
         (found.end_is_missing).then(|| {
             format!(
                 "the file is cut off after {} bytes of plaintext, or its end is damaged",

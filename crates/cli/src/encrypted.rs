@@ -3,7 +3,7 @@
 use std::io::{BufRead, Cursor, Read, Seek, Write};
 
 use nieder_file::{Decryptor, Encryptor, Error as Fault, FileInfo, Format, Kind, Reader};
-use nieder_file::{Problem, Recipient, Unlocked, classify, limits};
+use nieder_file::{KeyReader, Problem, Recipient, Unlocked, classify, limits};
 use nieder_shell::input::Input;
 use nieder_shell::terminal::note;
 use nieder_shell::{About, Error, Result};
@@ -99,7 +99,9 @@ impl<'a> Opened<'a> {
             });
         }
         let mut reader = file.reader().about(&name)?;
-        let holds_key = classify(reader.fill_buf().about(&name)?) == Kind::SecretKey;
+        let text = reader.fill_buf().about(&name)?;
+        let holds_key = classify(text) == Kind::SecretKey
+            && KeyReader::default().identities_from(text, &name).is_ok();
         Ok(Self { info, holds_key, plaintext: Plaintext::Begun(reader.into()), threads })
     }
 

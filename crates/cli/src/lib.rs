@@ -61,6 +61,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run_line(words: Vec<OsString>) -> Result<()> {
+    arguments::refuse_split_key()?;
     wildcards::check(&words)?;
     let like_age = age_flags::Line::of(&words)?;
     let line = [vec!["nieder".into()], like_age.as_ref().map_or(words, |line| line.other_words())]

@@ -6,25 +6,29 @@ use std::fs;
 
 use nieder_shell::error::{Error, Result};
 
-/// The long options that choose a key, a plugin or a passphrase, by how their names start.
-const LONG: [&str; 5] =
-    ["recipient", "identity", "plugin", "passphrase-file", "new-passphrase-file"];
+/// The long options that choose a key or lift a guard, by how their names start.
+const LONG: &str =
+    "recipient identity plugin passphrase-file new-passphrase-file by-folder same-readers force";
 
-/// Refuses an option that chooses a key, if it is also the name of a file in the working folder.
+/// Refuses such an option, if it is also the name of a file in the working folder.
 pub(crate) fn check(words: &[OsString]) -> Result<()> {
     let mut options = words.iter().take_while(|word| *word != "--");
     let is_planted = |word: &&OsString| {
         chooses_key(&word.to_string_lossy()) && fs::symlink_metadata(word).is_ok()
     };
     let Some(word) = options.find(is_planted) else { return Ok(()) };
-    Err(Error::usage("this option chooses a key, and is also the name of a file in this folder")
-        .about(word.display())
-        .hint("a wildcard may have put it there; write ./* in place of *, or move the file away"))
+    Err(Error::usage(
+        "this option chooses a key or lifts a guard, and is also the name of a file in this folder",
+    )
+    .about(word.display())
+    .hint("a wildcard may have put it there; write ./* in place of *, or move the file away"))
 }
 
 /// In age's flags a name follows one dash or two, and short ones may be joined, as in `-ar`.
 fn chooses_key(word: &str) -> bool {
     let name = word.trim_start_matches('-');
-    let short = name.trim_start_matches(['a', 'd', 'e', 'p']).starts_with(['r', 'R', 'i', 'j']);
-    word.starts_with('-') && (short || LONG.iter().any(|long| name.starts_with(long)))
+    let letters = name.split('=').next().unwrap_or_default();
+    let short = (!word.starts_with("--") || letters.len() <= 4)
+        && name.trim_start_matches(['a', 'd', 'e', 'p']).starts_with(['r', 'R', 'i', 'j']);
+    word.starts_with('-') && (short || LONG.split(' ').any(|long| name.starts_with(long)))
 }

@@ -97,10 +97,10 @@ impl Facts {
         matches!(self.kind, Kind::File | Kind::Disk).then_some(self.id)
     }
 
-    /// Whether `now` is this very file, and nothing has changed it. What becomes of its other
-    /// names does not count.
+    /// Whether `now` is this very file, and nothing has changed it. That it has gained or lost
+    /// a name does not count.
     pub fn is_unchanged(&self, now: &Self) -> bool {
-        self.has_same_contents(now) && (self.changed == now.changed || self.links * now.links != 1)
+        self.has_same_contents(now) && (self.changed == now.changed || self.links != now.links)
     }
 
     /// The same across a rename, which hides any change that kept the length and the date.

@@ -68,8 +68,7 @@ pub fn report(mut error: clap::Error) -> Result<()> {
     if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidArg)
         && redact::touches_secret(word)
     {
-        return Err(Error::usage("an argument looks like a key, where a file's name belongs")
-            .hint(crate::hints::KEEP_IN_A_FILE));
+        return Err(key_as_argument());
     }
     let mut words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
     let all_safe = words.all(|word| terminal::shown(&word) == word);
@@ -111,6 +110,16 @@ pub fn refuse_passphrase_among<'a>(mut inputs: impl Iterator<Item = &'a PathBuf>
     }
 }
 
+/// Fails, without repeating any of it, if a secret key is spread over several arguments.
+pub fn refuse_split_key() -> Result<()> {
+    if redact::has_split_key() { Err(key_as_argument()) } else { Ok(()) }
+}
+
+fn key_as_argument() -> Error {
+    Error::usage("an argument looks like a key, where a file's name belongs")
+        .hint(crate::hints::KEEP_IN_A_FILE)
+}
+
 fn passphrase_argument() -> Error {
     Error::usage("unexpected argument; other users could see a passphrase there")
         .hint(NO_PASSPHRASE_ARGUMENT)
@@ -141,7 +150,7 @@ fn may_hold_passphrase(error: &clap::Error) -> bool {
 }
 
 fn is_passphrase_flag(word: &str) -> bool {
-    word == "-p" || word.starts_with('-') && word.ends_with("passphrase")
+    word == "-p" || word == "passphrase" || word.starts_with('-') && word.ends_with("passphrase")
 }
 
 fn after_passphrase_flag() -> Vec<String> {

@@ -19,7 +19,7 @@ static PIECES: LazyLock<HashSet<[u8; PIECE_LEN]>> = LazyLock::new(|| {
         let word = word.to_string_lossy();
         let value = value_of(&word);
         if may_be_secret(value) && !Path::new(value).exists() {
-            pieces.extend(value.as_bytes().array_windows());
+            pieces.extend(value.to_ascii_lowercase().as_bytes().array_windows());
         }
     }
     pieces
@@ -43,12 +43,26 @@ fn may_be_secret(text: &str) -> bool {
         && text.contains(char::is_uppercase)
         && !text.starts_with('/');
     let has_extension = Path::new(text).extension().is_some_and(|end| (1..=5).contains(&end.len()));
-    let is_name = has_extension || text.starts_with("age1");
+    let is_plain = !text.contains(['"', '#', '=', '+'])
+        && text.split(['/', '\\']).all(|name| name.len() <= 128);
+    let is_name = (has_extension && is_plain) || text.starts_with("age1");
     has_mark || ((has_long_run || is_all_base64) && (!is_name || text.contains('\n')))
 }
 
 fn is_base64(c: char) -> bool {
     c.is_ascii_alphanumeric() || "+/=".contains(c)
+}
+
+/// Whether an argument starts a secret key that the shell has cut into words, each of which is too
+/// short to be known by itself.
+pub(crate) fn has_split_key() -> bool {
+    let starts =
+        ["AGE-SECRET-KEY-1", "AGE-SECRET-KEY-PQ-1", "AGE-PLUGIN-NIEDER-1", "NIEDER-PAPER-KEY-1"];
+    std::env::args_os().skip(1).any(|word| {
+        let text = word.to_string_lossy().to_ascii_uppercase();
+        let is_start = starts.iter().any(|start| text.starts_with(start));
+        is_start && !may_be_secret(&text) && !text.contains('.') && !Path::new(&word).exists()
+    })
 }
 
 /// Whether `text` has a piece of an argument that may be a secret.
@@ -59,8 +73,9 @@ pub(crate) fn touches_secret(text: &str) -> bool {
 /// `text` without any piece of such an argument.
 pub(crate) fn without_secrets(text: &str) -> String {
     let (mut shown, mut hidden_until) = (String::new(), 0);
+    let lower = text.to_ascii_lowercase();
     for (at, c) in text.char_indices() {
-        if text.as_bytes()[at..].first_chunk().is_some_and(|piece| PIECES.contains(piece)) {
+        if lower.as_bytes()[at..].first_chunk().is_some_and(|piece| PIECES.contains(piece)) {
             if at >= hidden_until {
                 shown += HIDDEN;
             }

@@ -12,8 +12,7 @@ use nieder_shell::{About, Error, Result};
 use super::Skip;
 
 /// These hold history and checksums, which only their own program may change.
-const VERSION_CONTROL: [&str; 8] =
-    [".git", ".hg", ".svn", ".bzr", ".jj", ".pijul", "_darcs", "CVS"];
+const VERSION_CONTROL: [&str; 7] = [".git", ".hg", ".svn", ".bzr", ".jj", ".pijul", "_darcs"];
 
 /// Folders below this depth are closed while a subfolder is walked, and regained through `..`.
 pub(super) const KEPT_OPEN: usize = 8;
@@ -109,7 +108,7 @@ impl Files {
     }
 
     fn named_folder(&mut self, path: &Path) -> Result<()> {
-        if path.file_name().is_some_and(|name| VERSION_CONTROL.iter().any(|own| name == *own)) {
+        if is_version_control(path) {
             return Err(Error::new("this is a version-control folder, which is left alone"));
         }
         self.descend(Folder::open(path)?, path.into())
@@ -151,11 +150,14 @@ impl Files {
         if self.seen_names.contains(&(place.folder.id(), place.name.clone())) {
             return Ok(None);
         }
-        let Some(facts) = place.facts()? else { return Ok(None) };
+        let Some(facts) = place.facts()? else {
+            // It may have got a name that the walk never sees.
+            let gone = Error::new("it was moved or removed while the command ran")
+                .hint("run the command again");
+            return if nieder_os::is_temporary(&place.name) { Ok(None) } else { Err(gone) };
+        };
         Ok(Some(match facts.kind {
-            Kind::Folder if VERSION_CONTROL.iter().any(|own| place.name == *own) => {
-                What::Skipped(Skip::VersionControl)
-            }
+            Kind::Folder if is_version_control(path) => What::Skipped(Skip::VersionControl),
             Kind::Folder => {
                 return self.descend(place.folder.enter(&place.name)?, path.into()).map(|()| None);
             }
@@ -191,6 +193,12 @@ impl Iterator for Files {
             }
         }
     }
+}
+
+/// `CVS` may also be a folder of the user's own.
+fn is_version_control(folder: &Path) -> bool {
+    VERSION_CONTROL.iter().any(|name| folder.ends_with(name))
+        || (folder.ends_with("CVS") && folder.join("Entries").exists())
 }
 
 pub(super) fn is_folder(path: &Path) -> bool {

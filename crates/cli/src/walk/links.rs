@@ -2,6 +2,7 @@
 //! reach in another way, then the job is not done.
 
 use std::collections::{HashMap, HashSet};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
@@ -27,13 +28,18 @@ impl Links {
             let kind = || Input::at(place, String::new(), cx)?.classify();
             is_named_as_encrypted(path) || kind().is_ok_and(|kind| kind.is_encrypted())
         };
-        let target = if let Ok(folder) = link.open_folder() {
+        let folder = match link.open_folder() {
+            Err(error) if error.kind() == ErrorKind::PermissionDenied => return Err(error.into()),
+            folder => folder,
+        };
+        let target = if let Ok(folder) = folder {
             let (id, mut searched) = (folder.id(), lock(&self.searched_folders));
             let has_one = |Found { path, what, .. }| match what {
                 What::File { place, .. } => is_encrypted(&place, &path),
+                What::Link(link) => link.resolve().is_ok_and(|place| is_encrypted(&place, &path)),
                 _ => false,
             };
-            let search = || Files::under(folder).is_ok_and(|files| files.flatten().any(has_one));
+            let search = || Files::under(folder).map_or(true, |files| files.flatten().any(has_one));
             searched.entry(id).or_insert_with(search).then_some(id)
         } else {
             match link.resolve().ok().and_then(|place| Some((place.facts().ok()??, place))) {

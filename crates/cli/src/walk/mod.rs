@@ -135,7 +135,9 @@ impl<'a> Walk<'a> {
         let worker = || {
             while let Some(found) = next() {
                 match found.and_then(|found| self.visit(found, &job, &progress)).transpose() {
-                    Some(Err(error)) if error.is_quiet() => return Err(error),
+                    Some(Err(error)) if error.is_quiet() => {
+                        return lock(&self.tally).status().and(Err(error));
+                    }
                     Some(outcome) => lock(&self.tally).add(outcome),
                     None => {}
                 }

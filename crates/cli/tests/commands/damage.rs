@@ -108,7 +108,7 @@ fn a_failed_chunk_gives_its_place_and_the_way_past_it() {
     let start = sample.payload() + SEALED;
     let place = format!("byte offset {CHUNK} in the plaintext, and {start} in the file");
     let past = format!("--offset {}", 2 * CHUNK);
-    sample.refused(&sample.flipped(start + 9), &place, 1).says(&past);
+    sample.refused(&sample.flipped(start + 9), "does not verify", 1).says(&place).says("--salvage");
     let rest = sample.dir.run(&format!("decrypt -i k.key {past} bad")).ok();
     assert!(rest.stdout == sample.plain[2 * CHUNK..]);
 }

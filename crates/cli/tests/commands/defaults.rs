@@ -1,6 +1,6 @@
 //! With no option given, no file is lost and nobody gains or loses access.
 
-use crate::common::{Sandbox, cheaply_locked, cheaply_locked_text};
+use crate::common::{Run, Sandbox, cheaply_locked, cheaply_locked_text};
 
 const SSH: &str = include_str!("keys/ssh/ed25519");
 const SSH_PUBLIC: &str = include_str!("keys/ssh/ed25519.pub");
@@ -34,6 +34,10 @@ fn files_with_different_readers_are_not_given_to_all() {
     dir.run(widen).ok();
     dir.write("box/sub/.age-recipients", "a\n");
     dir.run(widen).fails(".age-recipients");
+    // As `box/*` names them, without the list that stands beside.
+    dir.write("box/sub/x", dir.read("box/ours"));
+    dir.run(&format!("{widen}/ours box/sub")).fails(".age-recipients");
+    std::fs::remove_dir_all(dir.path("box/sub")).unwrap();
 
     reset();
     dir.run("reencrypt -i old.key -r old.pub box").ok().says("2 moved");
@@ -99,6 +103,9 @@ fn an_empty_pipe_replaces_nothing_that_holds_something() {
         dir.pipe(args, b"").fails("standard input was empty");
         assert_eq!(dir.run("decrypt -i old.key x").ok().stdout, b"secret");
     }
+    // As from a variable that is not set.
+    Run::of(dir.command("-r old.pub -o x").arg("")).usage("");
+    Run::of(dir.command("-d -i old.key x -o").arg("")).usage("needs a name");
     dir.run("-r old.pub -o x").ok();
     for name in ["x", "new"] {
         dir.pipe(&format!("-r old.pub -o {name}"), b"").ok();
@@ -136,7 +143,11 @@ fn only_a_decrypted_private_key_replaces_another() {
     dir.run("-r old.pub -o notes.age plain").ok();
     dir.write("laptop", cheaply_locked_text("words", &dir.read("k.key")));
     dir.write("laptop.age", cheaply_locked("words", &dir.read("old.key")));
-    for name in ["laptop", "laptop.age", "ssh"] {
+    dir.write("cut", &dir.read("laptop")[..400]);
+    dir.write("der", [0x30, 0x2e, 2, 1, 0, 0x30, 5]);
+    dir.write("env", format!("SOPS_AGE_KEY={}\n", dir.text("old.key")));
+    dir.run("-r ssh.pub -o env plain").fails("is a secret key");
+    for name in ["laptop", "laptop.age", "ssh", "cut", "der"] {
         let before = dir.read(name);
         for args in ["-r ssh.pub plain", "-d -i old.key notes.age", "pubkey -i old.key --force"] {
             dir.run(&format!("{args} -o {name}")).fails("key");
@@ -200,8 +211,13 @@ fn no_key_of_a_list_or_folder_goes_unused_and_none_is_revived() {
     dir.run("encrypt -R team plain").ok();
     dir.write("team/b.pub.txt", SSH_PUBLIC);
     dir.run("encrypt -R team plain").fails("b.pub.txt");
-    for line in [format!("# gone\r{SSH_PUBLIC}"), format!("expiry-time=\"20200101\" {SSH_PUBLIC}")]
-    {
+    dir.write("team/b.pub.txt", format!("Public key: {old}"));
+    dir.run("encrypt -R team plain").fails("b.pub.txt");
+    for line in [
+        format!("# gone\r{SSH_PUBLIC}"),
+        format!("; {SSH_PUBLIC}"),
+        format!("expiry-time=\"20200101\" {SSH_PUBLIC}"),
+    ] {
         dir.write("list", format!("{old}\n{line}"));
         let run = dir.run("encrypt -R list plain");
         assert_ne!(dir.pipe("decrypt -i ssh", &run.stdout).status, Some(0), "{line}");

@@ -15,6 +15,7 @@ fn a_key_is_not_repeated_in_any_place_or_wrapping() {
         let body = key.lines().filter(|line| !line.starts_with(['#', '-'])).collect::<String>();
         let base64 = BASE64_STANDARD.encode(&key);
         let groups = body.as_bytes().chunks(5).map(String::from_utf8_lossy).collect::<Vec<_>>();
+        forms.push(format!("{base64} # prod.key"));
         forms.extend([format!("{key:?}"), key.replace('\n', " "), base64, body.clone(), key]);
         forms.extend(body.starts_with("AGE").then(|| groups.join(" ")));
     }
@@ -38,7 +39,8 @@ fn a_key_is_not_repeated_in_any_place_or_wrapping() {
             let args = place.split(' ').map(|word| word.replace('@', form));
             let run = Run::of(dir.command("").args(args));
             let piece = secret.windows(16).map(String::from_iter).find(|piece| {
-                run.stderr.contains(piece) && !"-----END OPENSSH PRIVATE KEY-----".contains(piece)
+                run.stderr.to_lowercase().contains(&piece.to_lowercase())
+                    && !"-----END OPENSSH PRIVATE KEY-----".contains(piece)
             });
             assert!(run.status != Some(0) && piece.is_none(), "{place}: {}", run.stderr);
         }
@@ -50,6 +52,9 @@ fn a_passphrase_in_place_of_its_file_is_not_repeated_but_a_long_name_is() {
     let dir = Sandbox::with_key();
     let run = dir.run("encrypt --passphrase-file hunter2 k.pub").fails("the passphrase file");
     assert!(!run.stderr.contains("hunter2"));
+    for args in ["passphrase -i k.key hunter2", "inspect AGE-SECRET-KEY-1GFPY hunter2"] {
+        assert!(!dir.run(args).usage("").stderr.contains("hunter2"));
+    }
     let name = format!("backups/{}.age", "5f".repeat(32));
     dir.run(&format!("decrypt -i k.key {name}")).fails(&name);
 }

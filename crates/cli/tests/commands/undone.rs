@@ -81,7 +81,15 @@ fn reencrypt_names_each_file_that_the_old_readers_keep() {
     let paper = dir.run("encrypt --insecure -r p.pub").ok().stdout;
     let late = format!("{}{block}", "some notes\n".repeat(3000));
     dir.write("box/README", "A file starts with -----BEGIN AGE ENCRYPTED FILE-----.\n");
-    for (name, bytes) in [("app.yaml", sops.into()), ("notes", late.into()), ("paper", paper)] {
+    let two = format!("a:\n{block}b:\n{}", dir.run("encrypt -r old.pub -a").ok().text());
+    let greeted = [b"Welcome\n", &dir.read("box/good.age")[..]].concat();
+    for (name, bytes) in [
+        ("two", two.into()),
+        ("greeted", greeted),
+        ("app.yaml", sops.into()),
+        ("notes", late.into()),
+        ("paper", paper),
+    ] {
         let path = format!("box/{name}");
         dir.write(&path, &bytes);
         dir.run(&format!("{} box", JOBS[2])).fails(name).says("1 moved, 1 skipped");
@@ -97,9 +105,11 @@ fn only_a_key_of_nieder_or_age_counts_as_locked() {
     dir.write("pass", "words");
     dir.write("box/tls.key", cheaply_locked("words", tls));
     dir.write("box/ours.key", cheaply_locked_text("other words", &dir.read("k.key")));
+    let notes = format!("My keys, from 2020:\n{}", dir.text("k.key"));
+    dir.write("box/notes", cheaply_locked("words", notes.as_bytes()));
     dir.write("box/laptop", cheaply_locked("words", &dir.read("k.key")));
     let run = dir.run("reencrypt -i k.key -r k.pub --passphrase-file pass box").ok();
-    run.says("1 moved").says("ours.key: skipped").says("laptop: skipped");
+    run.says("2 moved").says("ours.key: skipped").says("laptop: skipped");
     assert_eq!(dir.run("decrypt -i k.key box/tls.key").ok().stdout, tls);
 }
 
@@ -132,6 +142,15 @@ fn any_change_to_the_input_is_an_error() {
     }
     changed_midway(&dir, |file| file.write_all(b"x").unwrap()).fails("it changed").says("pipe");
     changed_midway(&dir, |_| {}).ok();
+    if cfg!(unix) {
+        std::fs::hard_link(dir.path("log"), dir.path("twin")).unwrap();
+        let keep_date = |file: &mut File| {
+            // Until the clock that stamps files has moved on.
+            std::thread::sleep(std::time::Duration::from_millis(20));
+            file.write_all(b"x").and_then(|()| file.set_modified(std::time::UNIX_EPOCH)).unwrap();
+        };
+        changed_midway(&dir, keep_date).fails("it changed");
+    }
 }
 
 #[test]
@@ -148,4 +167,14 @@ fn a_ciphertext_that_nobody_reads_to_its_end_is_a_quiet_failure() {
         let run = Run::of(dir.command(&format!("{args} box/good.age")).stdout(writer));
         assert_eq!((run.status, &*run.stderr), (Some(status), ""), "{args}");
     }
+}
+
+#[test]
+fn a_folder_that_is_only_named_like_one_of_cvs_is_not_left_out() {
+    let dir = with_box();
+    ["box/CVS/2026.pdf", "box/code/CVS/Entries"].iter().for_each(|name| dir.write(name, "text"));
+    dir.run("encrypt -r old.pub --each box")
+        .ok()
+        .says("1 encrypted")
+        .says("version-control folder: 1");
 }

@@ -59,10 +59,9 @@ pub(super) fn refuse_unused(reader: &KeyReader, others: &[PathBuf], taken: &[Ent
         name.starts_with("readme") || name.ends_with(".age") || name.ends_with(".nie")
     };
     for path in others.iter().filter(|path| !is_exempt(name(path)) && path.is_file()) {
-        let is_public = reader
-            .open(path)
-            .and_then(Peeked::new)
-            .is_ok_and(|file| classify(file.head()) == Kind::PublicKey);
+        let is_public = reader.open(path).and_then(Peeked::new).is_ok_and(|file| {
+            classify(file.head()) == Kind::PublicKey || file.head().starts_with(b"Public key: age1")
+        });
         // A path holds no key.
         let is_taken =
             |entry: &Entry| matches!(entry, Entry::Path(..)) || taken.contains(&entry.id());

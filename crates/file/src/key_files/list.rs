@@ -136,6 +136,10 @@ impl<'a> Parser<'a> {
     }
 
     fn line(&mut self, text: &[u8], line: u64) -> Result<()> {
+        // In other formats a semicolon starts a comment.
+        if text.first().is_some_and(is_separator) {
+            return Err(wrong_kind(Kind::Other));
+        }
         // A key that was typed in groups has its checksum to vouch for it.
         let joined = without_spaces(text);
         let mut rest = if bech32::prefix_of(&joined).is_some() { &joined } else { text };

@@ -47,7 +47,7 @@ pub(super) fn examine(
         Err(_) if is_kept => return Err(exists(target.if_exists)),
         file => Arc::new(file?),
     };
-    let doubts = Doubts::about(&file, &found, place.name.as_ref())?;
+    let doubts = Doubts::about(&file, &found, place.name.as_ref(), target.content)?;
     let under_passphrase =
         matches!(target.content, Content::Ciphertext { under_passphrase: true, .. });
     match doubts.old_kind {
@@ -66,22 +66,23 @@ pub(super) fn examine(
 }
 
 impl Doubts {
-    fn about(file: &Arc<File>, facts: &Facts, name: &Path) -> Result<Self> {
+    fn about(file: &Arc<File>, facts: &Facts, name: &Path, new: Content) -> Result<Self> {
         let mut head = Zeroizing::new(Vec::with_capacity(facts.len.min(HEAD_LEN) as usize + 1));
         (&**file).take(HEAD_LEN.min(facts.len)).read_to_end(&mut head)?;
         let is_named_as_key = name.extension().is_some_and(|end| end.eq_ignore_ascii_case("key"));
-        // Under such a name, a key counts even amid other words.
-        let within = str::from_utf8(&head).ok().filter(|_| is_named_as_key).map(classify_argument);
-        let kind = classify(&head)
-            .max(within.filter(|kind| *kind == Kind::SecretKey).unwrap_or(Kind::Empty));
+        // A key counts even amid other words, unless a decrypted file deploys such settings anew.
+        let is_strict = (is_named_as_key || new != Content::Plaintext) && !head.contains(&0);
+        let within = str::from_utf8(&head).ok().filter(|_| is_strict).map(classify_argument);
+        let kind = if within == Some(Kind::SecretKey) { Kind::SecretKey } else { kind_of(&head) };
         let mut doubts =
             Self { old_kind: Some(kind), holds_something: facts.len > 0, ..Self::default() };
         if (kind.is_encrypted() || kind == Kind::ArmorInText) && facts.len <= 2 * HEAD_LEN {
             let old = open(file).map(|old| (old.info().needs_passphrase(), old.plaintext_len()));
             let may_be_key = match old {
                 Ok((true, Ok(Some(len)))) => is_named_as_key || (40..=HEAD_LEN).contains(&len),
-                Ok((false, _)) => false,
-                _ => is_named_as_key,
+                Ok((needs_passphrase, _)) => needs_passphrase,
+                // A damaged key may yet be mended. This is the Base64 of `-> scrypt` in its place.
+                Err(_) => is_named_as_key || head.windows(12).any(|part| part == b"Ci0+IHNjcnlw"),
             };
             doubts.holds_something =
                 !matches!(old, Ok((_, Ok(Some(0))))) || kind == Kind::ArmorInText;
@@ -105,7 +106,7 @@ impl Doubts {
     pub(super) fn see_start(&mut self, bytes: &[u8]) {
         if self.old_kind == Some(Kind::OtherPrivateKey) && !bytes.is_empty() {
             self.new_kind
-                .get_or_insert_with(|| classify(&bytes[..bytes.len().min(HEAD_LEN as usize)]));
+                .get_or_insert_with(|| kind_of(&bytes[..bytes.len().min(HEAD_LEN as usize)]));
         }
     }
 
@@ -121,6 +122,16 @@ impl Doubts {
         } else {
             Ok(())
         }
+    }
+}
+
+/// In DER, every format of private keys starts with a sequence, and in that a small version number.
+fn kind_of(head: &[u8]) -> Kind {
+    match head {
+        [0x30, 0x82, _, _, 2, 1, 0..=3, ..]
+        | [0x30, 0x81, _, 2, 1, 0..=3, ..]
+        | [0x30, _, 2, 1, 0..=3, ..] => Kind::OtherPrivateKey,
+        _ => classify(head),
     }
 }
 

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
-use nieder_file::{Decryptor, Error as Fault, FileInfo, Format, Problem};
+use nieder_file::{Decryptor, Error as Fault, FileInfo, Format, Kind, Problem};
 use nieder_os::FileId;
 use nieder_shell::context::lock;
 use nieder_shell::output::Content;
@@ -130,19 +130,7 @@ impl Job<'_> {
 
     fn reencrypt(&self, file: &Visit<'_>) -> Result<Outcome> {
         if !file.is_meant_as_encrypted() {
-            return match Decryptor::from_text(file.input) {
-                Ok(_) => Err(Error::new(
-                    "it holds an encrypted block, which its old readers can still open",
-                )
-                .hint("save the block in a file of its own, or for sops run `sops updatekeys`")),
-                Err(fault)
-                    if fault.detail() == Some(&Problem::Sops)
-                        || matches!(fault, Fault::Read(_)) =>
-                {
-                    Err(fault.into())
-                }
-                Err(_) => Ok(Outcome::Skipped(Skip::NotEncrypted)),
-            };
+            return refuse_hidden_ciphertext(file).map(|()| Outcome::Skipped(Skip::NotEncrypted));
         }
         let old = Decryptor::new(encrypted::whole_if_pasted(file.input)?)?;
         if let Some(reason) = self.args.skip(file, old.info()) {
@@ -152,7 +140,9 @@ impl Job<'_> {
                 .hint("decrypt it, and encrypt the result"));
         }
         let audience = self.plan.audience(file, old.info())?;
-        let (threads, _turn) = file.threads(old.info().needs_passphrase());
+        // Replacing one of a file's hard links must not pass for a change to another.
+        let (threads, _turn) =
+            file.threads(old.info().needs_passphrase() || file.input.facts().links > 1);
         let old = Opened::new(old, file.input, &self.keyring, threads)?;
         if old.holds_key {
             return Ok(Outcome::Skipped(Skip::LockedKey));
@@ -168,5 +158,22 @@ impl Job<'_> {
         file.rewrite(content, |output| old.reencrypt(audience.to.clone().armor(armored), output))?;
         lock(&self.linked).entry(facts.id).and_modify(|(_, left)| *left = left.saturating_sub(1));
         Ok(Outcome::Done)
+    }
+}
+
+/// Fails for a file that is not encrypted, but holds something that is.
+fn refuse_hidden_ciphertext(file: &Visit<'_>) -> Result<()> {
+    let fault = Decryptor::from_text(file.input).err();
+    match (fault.as_ref().map(Fault::cause), fault.as_ref().and_then(Fault::detail)) {
+        (_, Some(Problem::WrongKind { .. } | Problem::Empty | Problem::CommentedOut(_)))
+        | (_, Some(Problem::DamagedArmor | Problem::UnmarkedUtf16)) => Ok(()),
+        // The very first letters of a header, or nothing but comments.
+        (Some(Fault::CutOff), _) if file.input.size() < Some(64) => Ok(()),
+        (Some(Fault::Limit { .. }), _) if file.kind == Kind::Empty => Ok(()),
+        (Some(Fault::Read(_)), _) | (_, Some(Problem::Sops)) => {
+            fault.map_or(Ok(()), |fault| Err(fault.into()))
+        }
+        _ => Err(Error::new("it holds encrypted data, which its old readers can still open")
+            .hint("save that in a file of its own, where `reencrypt` can replace it")),
     }
 }

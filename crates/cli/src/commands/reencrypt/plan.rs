@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use std::path::{self, Path, PathBuf};
 use std::slice;
 
 use nieder_file::{Decryptor, Encryptor, FileInfo, Format, PublicKey, Recipient, Source};
@@ -112,28 +112,39 @@ impl Audience {
 
 fn survey(args: &Args, walk: &Walk<'_>) -> (Vec<Share>, Option<HashMap<FileId, usize>>) {
     let mut shares = Vec::from_iter((!args.by_folder).then(Share::default));
-    let (mut folders, mut lists) = (HashMap::new(), HashMap::new());
+    let (mut folders, mut lists, mut nearest) =
+        (HashMap::new(), HashMap::new(), Nearest::default());
     walk.survey(|file| {
         if file.path.ends_with(LIST) && !args.by_folder {
-            return shares[0].groups.add_list(file.input, file.path);
+            return shares[0].groups.add_list(Some(file.path));
         }
         let old = file.kind.is_encrypted().then(|| Decryptor::new(file.input)).transpose()?;
         let is_moved = |info: &&FileInfo| {
             matches!(info.format, Format::Age { .. }) && args.skip(file, info).is_none()
         };
         let Some(info) = old.as_ref().map(Decryptor::info).filter(is_moved) else { return Ok(()) };
-        let index = match folders.get(&file.folder()) {
-            _ if !args.by_folder => 0,
-            Some(&index) => index,
-            None => {
-                let Some(list) = nearest_list(file.path, &args.paths) else { return Ok(()) };
-                let index = *lists.entry(list.clone()).or_insert_with(|| {
+        let index = match (folders.get(&file.folder()), args.by_folder) {
+            (Some(&index), _) => index,
+            // Here a list chooses no key and can only stop the run, so one above what was named counts.
+            (None, false) => {
+                let list = nearest.list(&path::absolute(folder_of(file.path))?, usize::MAX);
+                shares[0].groups.add_list(list.as_deref()).map(|()| 0)?
+            }
+            (None, true) => {
+                let folder = folder_of(file.path);
+                let depth =
+                    |root: &PathBuf| Some(folder.strip_prefix(root).ok()?.components().count());
+                let most_up = args.paths.iter().filter_map(depth).min();
+                let Some(list) = most_up.and_then(|most_up| nearest.list(folder, most_up)) else {
+                    return Ok(());
+                };
+                *lists.entry(list.clone()).or_insert_with(|| {
                     shares.push(Share { list: Some(list), ..Share::default() });
                     shares.len() - 1
-                });
-                *folders.entry(file.folder()).or_insert(index)
+                })
             }
         };
+        folders.insert(file.folder(), index);
         shares[index].groups.add_file(info, file.path);
         shares[index].files.extend((args.by_folder && args.dry_run).then(|| file.path.into()));
         Ok(())
@@ -141,14 +152,24 @@ fn survey(args: &Args, walk: &Walk<'_>) -> (Vec<Share>, Option<HashMap<FileId, u
     (shares, args.by_folder.then_some(folders))
 }
 
-/// A list that cannot be read still counts, so that its files never fall to the wider one above.
-fn nearest_list(file: &Path, named: &[PathBuf]) -> Option<PathBuf> {
-    let depth =
-        |root: &PathBuf| Some(folder_of(file).strip_prefix(root).ok()?.components().count());
-    let folders = folder_of(file).ancestors().take(1 + named.iter().filter_map(depth).min()?);
-    let is_there =
-        |list: &PathBuf| !list.symlink_metadata().is_err_and(|e| e.kind() == ErrorKind::NotFound);
-    folders.map(|folder| folder.join(LIST)).find(is_there)
+/// The list of each folder that has been asked about, so that a deep tree is climbed only once.
+#[derive(Default)]
+struct Nearest(HashMap<PathBuf, Option<PathBuf>>);
+
+impl Nearest {
+    /// A list that cannot be read still counts, so that its files never fall to a wider one above.
+    fn list(&mut self, folder: &Path, most_up: usize) -> Option<PathBuf> {
+        let own = |folder: &Path| {
+            let list = folder.join(LIST);
+            let is_absent = list.symlink_metadata().is_err_and(|e| e.kind() == ErrorKind::NotFound);
+            (!is_absent).then_some(Some(list))
+        };
+        let mut above = folder.ancestors().take(most_up.saturating_add(1));
+        let list =
+            above.find_map(|folder| self.0.get(folder).cloned().or_else(|| own(folder))).flatten();
+        self.0.insert(folder.into(), list.clone());
+        list
+    }
 }
 
 /// The answer to "who will be able to open this?".

@@ -1,10 +1,11 @@
 //! Whether the files of a run have the same readers, as far as their headers and lists show.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use nieder_file::{FileInfo, RecipientInfo, limits};
-use nieder_shell::input::Input;
 use nieder_shell::terminal::{note, quoted};
 use nieder_shell::{Error, Result};
 use nieder_stream::Text;
@@ -16,6 +17,7 @@ type Group = (Vec<PathBuf>, usize);
 pub(super) struct Groups {
     files: BTreeMap<String, Group>,
     lists: BTreeMap<BTreeSet<Vec<u8>>, Group>,
+    seen_lists: BTreeSet<Option<PathBuf>>,
 }
 
 /// The number and kinds of a file's recipients, such as `2 × X25519`. An SSH key is known by its tag.
@@ -41,18 +43,23 @@ impl Groups {
         add(self.files.entry(readers(info)).or_default(), path);
     }
 
-    /// Order, comments and line endings make no difference.
-    pub(super) fn add_list(&mut self, list: &Input, path: &Path) -> Result<()> {
-        let (mut text, mut lines) = (Text::new(list), BTreeSet::new());
-        while let Some(line) =
-            text.next_line(limits::LINE_LEN)?.filter(|_| lines.len() <= limits::RECIPIENTS)
-        {
-            lines.extend(
-                Some(line.trimmed().to_vec())
-                    .filter(|line| line.first().is_some_and(|&c| c != b'#')),
-            );
+    /// Counts a list, or files that are under none. Order, comments and line endings make no difference.
+    pub(super) fn add_list(&mut self, path: Option<&Path>) -> Result<()> {
+        let path = path.map(std::path::absolute).transpose()?;
+        if !self.seen_lists.insert(path.clone()) {
+            return Ok(());
         }
-        add(self.lists.entry(lines).or_default(), path);
+        let mut lines = BTreeSet::new();
+        if let Some(list) =
+            path.as_ref().filter(|path| path.is_file()).and_then(|path| File::open(path).ok())
+        {
+            let mut text = Text::new(list.take(limits::PUBLIC_FILE_LEN as u64));
+            while let Ok(Some(line)) = text.next_line(limits::LINE_LEN) {
+                lines.insert(line.trimmed().to_vec());
+            }
+        }
+        lines.retain(|line| line.first().is_some_and(|&c| c != b'#'));
+        add(self.lists.entry(lines).or_default(), &path.unwrap_or("(none)".into()));
         Ok(())
     }
 

@@ -134,3 +134,13 @@ fn a_broken_pipe_from_a_file_system_is_reported() {
         dir.shell(&format!("{strace} decrypt -i k.key plain.age {output}")).fails("broken pipe");
     }
 }
+
+#[test]
+#[ignore = "needs strace"]
+fn a_name_that_goes_before_its_turn_is_a_failure() {
+    let dir = prepared(10);
+    dir.shell("mkdir -p d/z; cp plain.age d/a; cp plain.age d/z/b").ok();
+    let run = held_at(&dir, "fsync", ".", "--threads 1 reencrypt -i k.key -r k.pub d");
+    dir.shell("mv d/z d/y").ok();
+    ended(run).fails("d/z: it was moved or removed");
+}
