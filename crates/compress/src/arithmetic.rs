@@ -5,6 +5,8 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use crate::mtf::Shares;
+
 /// The probability of a decision is a fraction of 2^16, from 1 to 2^16 − 1.
 pub(crate) const PROBABILITY_BITS: u32 = 16;
 
@@ -18,17 +20,7 @@ pub(crate) trait Coder {
     fn decision(&mut self, p: u32, bit: bool) -> bool;
 
     /// Codes one of several symbols.
-    fn choice(&mut self, shares: &impl Shares, symbol: u8) -> u8;
-}
-
-/// A division of `0..total` among symbols, in which none goes empty.
-pub(crate) trait Shares {
-    fn total(&self) -> u32;
-
-    fn of(&self, symbol: u8) -> Range<u32>;
-
-    /// The symbol whose share holds `point`, which is below the total, and that share.
-    fn at(&self, point: u32) -> (u8, Range<u32>);
+    fn choice(&mut self, shares: &Shares, symbol: u8) -> u8;
 }
 
 pub(crate) struct Encoder<'a> {
@@ -84,7 +76,7 @@ impl Coder for Encoder<'_> {
     }
 
     #[inline(always)]
-    fn choice(&mut self, shares: &impl Shares, symbol: u8) -> u8 {
+    fn choice(&mut self, shares: &Shares, symbol: u8) -> u8 {
         let unit = self.width / u64::from(shares.total());
         let Range { start, end } = shares.of(symbol);
         self.narrow(unit * u64::from(start), unit * u64::from(end - start));
@@ -147,7 +139,7 @@ impl Coder for Decoder<'_> {
     }
 
     #[inline(always)]
-    fn choice(&mut self, shares: &impl Shares, _: u8) -> u8 {
+    fn choice(&mut self, shares: &Shares, _: u8) -> u8 {
         let total = u64::from(shares.total());
         let unit = self.width / total;
         // Only a damaged code points past the total.

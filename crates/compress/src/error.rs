@@ -24,12 +24,9 @@ pub enum Error {
     /// The input has a format version that is newer than this release.
     #[error("the file has format version {0}, which is newer than this program")]
     NewerVersion(u8),
-    /// The input ends before its last block does. The other nieder crates call this `CutOff`.
-    // It cannot be renamed. The old name would have to be a constant, and a constant of a type that
-    // holds an `io::Error` is refused in patterns, so callers' `match` arms would stop compiling.
-    #[doc(alias = "CutOff")]
+    /// The input ends before its last block does.
     #[error("the compressed file is cut off")]
-    Truncated,
+    CutOff,
     /// A block is malformed, out of place, or fails its checksum.
     #[error("the compressed file is damaged in the block at byte {offset}")]
     #[non_exhaustive]

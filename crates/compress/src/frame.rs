@@ -120,7 +120,7 @@ impl<R: Read> Reader<R> {
     fn take(&mut self, len: usize) -> Result<Vec<u8>, Error> {
         let bytes = read_up_to(&mut self.input, len)?;
         self.offset += len as u64;
-        if bytes.len() == len { Ok(bytes) } else { Err(Error::Truncated) }
+        if bytes.len() == len { Ok(bytes) } else { Err(Error::CutOff) }
     }
 
     /// Reads a signature. False if the input ends instead, after an earlier stream.
@@ -133,7 +133,7 @@ impl<R: Read> Reader<R> {
             Some(&[version]) if version > VERSION => Err(Error::NewerVersion(version)),
             _ if start.is_empty() && offset > 0 => Ok(false),
             _ if start.is_empty() => Err(Error::Empty),
-            _ if MAGIC.starts_with(&start) => Err(Error::Truncated),
+            _ if MAGIC.starts_with(&start) => Err(Error::CutOff),
             _ if offset > 0 => Err(Error::TrailingData { offset }),
             _ => {
                 start.extend(read_up_to(&mut self.input, 8)?);

@@ -4,9 +4,7 @@
 //! counts through the list, and a rank is as likely as the counts of the symbol that holds it.
 
 use std::hint::select_unpredictable;
-use std::ops::{Add, Range, Sub};
-
-use crate::arithmetic::Shares;
+use std::ops::Range;
 
 /// The counts look back over about 2^5 and 2^9 runs.
 const MEMORY_BITS: [u32; 2] = [5, 9];
@@ -21,38 +19,19 @@ const COUNT_SHARES: [u32; 2] = [384 << 6, 40 << 6];
 const BASE_SHARE: u32 = 160;
 
 /// The two counts in one word, so that they add at once: the short memory in the low half.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Weight(u64);
+pub(crate) type Weight = u64;
 
-impl Weight {
-    fn new([short, long]: [u32; 2]) -> Self {
-        Self(u64::from(short) | u64::from(long) << 32)
-    }
-
-    pub(crate) fn counts(self) -> [u32; 2] {
-        [self.0 as u32, (self.0 >> 32) as u32]
-    }
+fn weight_of([short, long]: [u32; 2]) -> Weight {
+    u64::from(short) | u64::from(long) << 32
 }
 
-impl Add for Weight {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self(self.0 + other.0)
-    }
-}
-
-impl Sub for Weight {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        Self(self.0 - other.0)
-    }
+pub(crate) fn counts(weight: Weight) -> [u32; 2] {
+    [weight as u32, (weight >> 32) as u32]
 }
 
 #[inline(always)]
 fn sum(weights: &[Weight]) -> Weight {
-    weights.iter().copied().fold(Weight::default(), Add::add)
+    weights.iter().sum()
 }
 
 pub(crate) struct List {
@@ -69,8 +48,8 @@ impl List {
     pub(crate) fn new(first: u8) -> Self {
         let mut list = Self {
             symbols: std::array::from_fn(|i| i as u8),
-            weights: [Weight::default(); 256],
-            total: Weight::default(),
+            weights: [0; 256],
+            total: 0,
             step: [FIRST_STEP; 2],
         };
         list.promote(first);
@@ -100,28 +79,28 @@ impl List {
     /// occurrence, so that neither count is zero.
     #[inline(always)]
     pub(crate) fn odds(&self, rank: usize) -> (Weight, Weight) {
-        let floor = Weight::new([self.step[0] >> 5, self.step[1] >> 3]);
+        let floor = weight_of([self.step[0] >> 5, self.step[1] >> 3]);
         (self.weights[rank] + floor, self.total - sum(&self.weights[..=rank]) + floor)
     }
 
     /// The probabilities of the ranks from `first` on.
     #[inline(always)]
-    pub(crate) fn shares(&self, first: u8) -> impl Shares {
+    pub(crate) fn shares(&self, first: u8) -> Shares<'_> {
         let (skipped, weights) = self.weights.split_at(first.into());
         let scale = [0, 1].map(|i| u64::from((COUNT_SHARES[i] << 14) / self.step[i]));
-        Ranks { first, weights, total: self.total - sum(skipped), scale }
+        Shares { first, weights, total: self.total - sum(skipped), scale }
     }
 
     /// Moves the symbol at `rank` to the front and counts it.
     #[inline(always)]
     pub(crate) fn promote(&mut self, rank: u8) {
         let rank = usize::from(rank);
-        let step = Weight::new(self.step);
+        let step = weight_of(self.step);
         let (symbol, weight) = (self.symbols[rank], self.weights[rank]);
         self.symbols.copy_within(..rank, 1);
         self.weights.copy_within(..rank, 1);
         (self.symbols[0], self.weights[0]) = (symbol, weight + step);
-        self.total = self.total + step;
+        self.total += step;
 
         self.step = [0, 1].map(|i| self.step[i] + (self.step[i] >> MEMORY_BITS[i]));
         if self.step[0] | self.step[1] >= LAST_STEP {
@@ -136,13 +115,14 @@ impl List {
         let shrink = |counts: [u32; 2]| [counts[0] >> shifts[0], counts[1] >> shifts[1]];
         self.step = shrink(self.step);
         for weight in &mut self.weights {
-            *weight = Weight::new(shrink(weight.counts()));
+            *weight = weight_of(shrink(counts(*weight)));
         }
         self.total = sum(&self.weights);
     }
 }
 
-struct Ranks<'a> {
+/// A division of `0..total` among the ranks from `first` on, in which none goes empty.
+pub(crate) struct Shares<'a> {
     first: u8,
     weights: &'a [Weight],
     total: Weight,
@@ -150,11 +130,11 @@ struct Ranks<'a> {
     scale: [u64; 2],
 }
 
-impl Ranks<'_> {
+impl Shares<'_> {
     /// Where the shares of the first `count` ranks end, given the sum of their weights.
     #[inline(always)]
     fn end(&self, count: usize, sum: Weight) -> u32 {
-        let [short, long] = sum.counts().map(u64::from);
+        let [short, long] = counts(sum).map(u64::from);
         ((short * self.scale[0] + long * self.scale[1]) >> 14) as u32 + count as u32 * BASE_SHARE
     }
 
@@ -162,24 +142,23 @@ impl Ranks<'_> {
     fn share(&self, index: usize, before: Weight) -> Range<u32> {
         self.end(index, before)..self.end(index + 1, before + self.weights[index])
     }
-}
 
-impl Shares for Ranks<'_> {
     #[inline(always)]
-    fn total(&self) -> u32 {
+    pub(crate) fn total(&self) -> u32 {
         self.end(self.weights.len(), self.total)
     }
 
     #[inline(always)]
-    fn of(&self, rank: u8) -> Range<u32> {
+    pub(crate) fn of(&self, rank: u8) -> Range<u32> {
         let index = usize::from(rank - self.first);
         self.share(index, sum(&self.weights[..index]))
     }
 
+    /// The rank whose share holds `point`, which is below the total, and that share.
     #[inline(always)]
-    fn at(&self, point: u32) -> (u8, Range<u32>) {
+    pub(crate) fn at(&self, point: u32) -> (u8, Range<u32>) {
         const LEAP: usize = 8;
-        let (mut index, mut before) = (0, Weight::default());
+        let (mut index, mut before) = (0, 0);
         for leap in self.weights.as_chunks::<LEAP>().0 {
             let after = before + sum(leap);
             if self.end(index + LEAP, after) > point {

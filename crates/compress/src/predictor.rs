@@ -4,7 +4,7 @@
 //! Sums wrap: only contrived input takes them that far, and both sides then wrap alike.
 
 use crate::arithmetic::{Coder, PROBABILITY_BITS};
-use crate::mtf::Weight;
+use crate::mtf::{Weight, counts};
 
 /// Log-odds in base 2, with 20 bits of fraction.
 pub(crate) type Bias = i32;
@@ -37,7 +37,7 @@ fn log2(x: u32) -> i32 {
 /// The log-odds of `yes` against `no` by each of their two counts. No count may be zero.
 #[inline(always)]
 pub(crate) fn evidence((yes, no): (Weight, Weight)) -> [i32; 2] {
-    [0, 1].map(|i| log2(yes.counts()[i]) - log2(no.counts()[i]))
+    [0, 1].map(|i| log2(counts(yes)[i]) - log2(counts(no)[i]))
 }
 
 /// The size of a learning step, in 256ths with 16 bits of fraction. It falls from 256 to 32, so

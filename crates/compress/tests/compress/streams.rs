@@ -143,7 +143,7 @@ fn every_flipped_bit_and_every_cut_is_an_error() {
             assert!(output.is_empty(), "bit {bit}");
         }
         for len in 1..packed.len() {
-            assert!(matches!(unpack(&packed[..len]), Err(Error::Truncated)), "{len} bytes");
+            assert!(matches!(unpack(&packed[..len]), Err(Error::CutOff)), "{len} bytes");
         }
     }
 }

@@ -56,7 +56,7 @@ fn explain(fault: Fault) -> Error {
         Fault::NotCompressed => "decrypt it first if it is encrypted; to compress it, leave out -d",
         Fault::Mangled => "compress the original again, and write it with -o",
         Fault::NewerVersion(_) => "upgrade nieder",
-        Fault::Truncated | Fault::Damaged { .. } => {
+        Fault::CutOff | Fault::Damaged { .. } => {
             "fetch it again; without -o, the blocks before the fault still come out"
         }
         Fault::TrailingData { .. } => "without -o, all that comes before it still comes out",
