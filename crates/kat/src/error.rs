@@ -5,6 +5,8 @@ use std::{fmt, io};
 use nieder_kem::ParameterSet;
 use nieder_stream::TextError;
 
+use crate::compare::around;
+
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A failed verification. Text from the file is escaped.
@@ -67,17 +69,37 @@ impl Mismatch {
         Self { message: message.into(), ..Self::default() }
     }
 
-    pub(crate) fn in_record(count: u64, field: Option<&'static str>, message: &str) -> Self {
-        Self { field, ..Self::new(message) }.of_record(count)
+    /// `why` is the end of a sentence that starts with the name of the field.
+    pub(crate) fn of_field(field: &'static str, why: impl fmt::Display) -> Self {
+        Self { field: Some(field), ..Self::new(format!("{field} {why}")) }
     }
 
-    pub(crate) fn of_record(self, count: u64) -> Self {
-        Self { record: Some(count), message: format!("record {count}: {}", self.message), ..self }
+    /// A diagnosis. Its caller knows what differs, and gives the message.
+    pub(crate) fn at(step: Step, detail: impl Into<String>) -> Self {
+        let notes = vec![format!("the step that departs is {step}"), detail.into()];
+        Self { step: Some(step), notes, ..Self::default() }
     }
 
-    pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
-        self.notes.push(note.into());
+    pub(crate) fn within(self, place: &str) -> Self {
+        Self { message: format!("{place}: {}", self.message), ..self }
+    }
+
+    pub(crate) fn in_record(self, count: u64) -> Self {
+        Self { record: Some(count), ..self.within(&format!("record {count}")) }
+    }
+
+    pub(crate) fn note(self, note: impl Into<String>) -> Self {
+        self.noting([note.into()])
+    }
+
+    pub(crate) fn noting(mut self, notes: impl IntoIterator<Item = String>) -> Self {
+        self.notes.extend(notes);
         self
+    }
+
+    /// Shows both values around their first difference.
+    pub(crate) fn showing(self, name: &str, expected: &[u8], found: &[u8]) -> Self {
+        self.noting(around(name, expected, found))
     }
 
     #[cfg(feature = "built-in")]

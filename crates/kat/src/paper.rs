@@ -45,18 +45,6 @@ pub struct PaperRecord {
     pub ct: Vec<u8>,
 }
 
-/// The public key, the words and the ciphertext.
-type Answers = (Vec<u8>, Vec<Vec<u32>>, Vec<u8>);
-
-/// What a record's answers follow from.
-struct Question {
-    count: u64,
-    params: Params,
-    codec: Kind,
-    seed: [u8; 32],
-    msg: Vec<u8>,
-}
-
 impl PaperRecord {
     /// The records of this code and codec, without end. One that does not decrypt is an error.
     pub fn sequence(n: usize, t: usize, codec: Kind) -> impl Iterator<Item = Result<Self>> {
@@ -70,8 +58,28 @@ impl PaperRecord {
                 2 => msg.fill(0xff),
                 _ => rng.fill_bytes(&mut msg),
             }
-            Question { count, params, codec, seed, msg }.answer(Implementation::Fast)
+            Self::compute(Implementation::Fast, count, params, codec, seed, msg)
         })
+    }
+
+    fn compute(
+        by: Implementation,
+        count: u64,
+        params: Params,
+        codec: Kind,
+        seed: [u8; 32],
+        msg: Vec<u8>,
+    ) -> Result<Self> {
+        let (n, t) = (params.n(), params.t());
+        let fault =
+            || Mismatch::of_field("ct", "does not decrypt to msg").in_record(count).in_this_build();
+        let words = encode(by, codec, n, t, &msg).ok_or_else(fault)?;
+        let encrypted = match by {
+            Implementation::Fast => encrypt(params, &seed, &words),
+            Implementation::Reference => encrypt_plainly(params, &seed, &words),
+        };
+        let (pk, ct) = encrypted.ok_or_else(fault)?;
+        Ok(Self { count, n, t, codec, seed, pk_sha256: Sha256::digest(pk).into(), msg, words, ct })
     }
 
     /// Reads the lines that follow `count`.
@@ -98,8 +106,7 @@ impl PaperRecord {
     fn check(&self, implementation: Implementation) -> Result<()> {
         let Self { count, n, t, codec, seed, .. } = *self;
         let params = params(count, n, t)?;
-        let ours = Question { count, params, codec, seed, msg: self.msg.clone() }
-            .answer(implementation)?;
+        let ours = Self::compute(implementation, count, params, codec, seed, self.msg.clone())?;
         let (field, why, notes) = if self.pk_sha256 != ours.pk_sha256 {
             let notes = slip_and_around("pk_sha256", &ours.pk_sha256, &self.pk_sha256);
             ("pk_sha256", "is not that of the key which this seed gives".into(), notes)
@@ -118,8 +125,7 @@ impl PaperRecord {
         } else {
             return Ok(());
         };
-        let mismatch = Mismatch::in_record(count, Some(field), &format!("{field} {why}"));
-        Err(Mismatch { notes, ..mismatch }.into())
+        Err(Mismatch::of_field(field, why).noting(notes).in_record(count).into())
     }
 }
 
@@ -136,57 +142,46 @@ impl fmt::Display for PaperRecord {
     }
 }
 
-impl Question {
-    fn answer(self, implementation: Implementation) -> Result<PaperRecord> {
-        let answers = match implementation {
-            Implementation::Fast => self.fast(),
-            Implementation::Reference => self.reference(),
-        };
-        let Self { count, params, codec, seed, msg } = self;
-        let fault =
-            || Mismatch::in_record(count, Some("ct"), "ct does not decrypt to msg").in_this_build();
-        let (pk, words, ct) = answers.ok_or_else(fault)?;
-        let (n, t, pk_sha256) = (params.n(), params.t(), Sha256::digest(pk).into());
-        Ok(PaperRecord { count, n, t, codec, seed, pk_sha256, msg, words, ct })
+/// The public key and the ciphertext, if that leads back to the words.
+fn encrypt(params: Params, seed: &[u8; 32], words: &[Vec<u32>]) -> Option<(Vec<u8>, Vec<u8>)> {
+    let ((public, secret), mut ct) = (nieder_goppa::keypair(params, seed), Vec::new());
+    for word in words {
+        let syndrome = public.syndrome(word).ok()?;
+        ct.extend((secret.decode(&syndrome).ok()? == *word).then_some(syndrome)?);
     }
-
-    /// `None` unless the ciphertext leads back to the message.
-    fn fast(&self) -> Option<Answers> {
-        let codec = Codec::new(self.codec, self.params.n(), self.params.t()).ok()?;
-        let (public, secret) = nieder_goppa::keypair(self.params, &self.seed);
-        let (words, mut ct) = (codec.encode(&self.msg), Vec::new());
-        for word in &words {
-            let syndrome = public.syndrome(word).ok()?;
-            ct.extend((secret.decode(&syndrome).ok()? == *word).then_some(syndrome)?);
-        }
-        (codec.decode(&words, self.msg.len()).ok()? == self.msg)
-            .then(|| (public.to_bytes(), words, ct))
-    }
-
-    /// `None` unless the ciphertext leads back to the message.
-    fn reference(&self) -> Option<Answers> {
-        let (m, n, t) = (self.params.m(), self.params.n(), self.params.t());
-        let (matrix, code) = niederreiter::keygen(m, n, t, &self.seed);
-        let (words, mut ct) = (reference_words(self.codec, n, t, &self.msg)?, Vec::new());
-        for word in &words {
-            let word = Vec::from_iter(word.iter().map(|&position| position as usize));
-            let syndrome = niederreiter::encrypt(&matrix, &word);
-            ct.extend(
-                (niederreiter::decrypt(&code, &syndrome)? == word)
-                    .then(|| bits::to_bytes_msb(&syndrome))?,
-            );
-        }
-        Some(((m * t..n).flat_map(|j| bits::to_bytes_msb(&matrix.column(j))).collect(), words, ct))
-    }
+    Some((public.to_bytes(), ct))
 }
 
-/// The reference's words for this message, if they lead back to it.
-pub(crate) fn reference_words(
+/// The reference's [`encrypt`].
+fn encrypt_plainly(
+    params: Params,
+    seed: &[u8; 32],
+    words: &[Vec<u32>],
+) -> Option<(Vec<u8>, Vec<u8>)> {
+    let (m, n, t) = (params.m(), params.n(), params.t());
+    let ((matrix, code), mut ct) = (niederreiter::keygen(m, n, t, seed), Vec::new());
+    for word in words {
+        let word = Vec::from_iter(word.iter().map(|&position| position as usize));
+        let syndrome = niederreiter::encrypt(&matrix, &word);
+        let decrypts = niederreiter::decrypt(&code, &syndrome)? == word;
+        ct.extend(decrypts.then(|| bits::to_bytes_msb(&syndrome))?);
+    }
+    Some(((m * t..n).flat_map(|j| bits::to_bytes_msb(&matrix.column(j))).collect(), ct))
+}
+
+/// The words for this message, if they lead back to it.
+pub(crate) fn encode(
+    by: Implementation,
     codec: Kind,
     n: usize,
     t: usize,
     msg: &[u8],
 ) -> Option<Vec<Vec<u32>>> {
+    if by == Implementation::Fast {
+        let codec = Codec::new(codec, n, t).ok()?;
+        let words = codec.encode(msg);
+        return (codec.decode(&words, msg.len()).ok()? == msg).then_some(words);
+    }
     let codec = sendrier::Codec::named(codec.name())?;
     let words = codec.words(n, t, msg);
     let back = Vec::from_iter(words.iter().flat_map(|word| codec.bits(n, word)));

@@ -1,12 +1,12 @@
 //! The built-in known answers of the codecs and of paper files.
 
-use nieder_constant_weight::{Codec, Kind};
+use nieder_constant_weight::Kind;
 use nieder_file::{Decryptor, Encryptor, KeyReader, SecretKey};
 use serde_json::{Value, from_value};
 use sha2::{Digest, Sha256};
 
 use crate::error::{Mismatch, Result};
-use crate::paper::reference_words;
+use crate::paper::encode;
 use crate::sets::Implementation;
 use crate::summary::Summary;
 
@@ -47,11 +47,7 @@ fn check_vector(line: &str, implementation: Implementation) -> Option<bool> {
     let kind = row["codec"].as_str()?.parse().ok()?;
     let input = crate::rsp::from_hex(row["input"].as_str()?.as_bytes())?;
     let words: Vec<Vec<u32>> = from_value(row["words"].take()).ok()?;
-    if implementation == Implementation::Reference {
-        return Some(reference_words(kind, n, t, &input)? == words);
-    }
-    let codec = Codec::new(kind, n, t).ok()?;
-    Some(codec.encode(&input) == words && codec.decode(&words, input.len()).ok()? == input)
+    Some(encode(implementation, kind, n, t, &input)? == words)
 }
 
 fn check_file(line: &str) -> Option<bool> {

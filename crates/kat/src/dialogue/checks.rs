@@ -9,7 +9,7 @@ use super::report::{Report, Stop};
 use crate::drbg::{Drbg, SEED_LEN};
 use crate::edge;
 use crate::error::Mismatch;
-use crate::kem::diagnose::{self, Departure, Pair};
+use crate::kem::diagnose::{self, Pair};
 use crate::kem::{Seed, Values};
 use crate::sets::Implementation::Fast;
 use crate::sets::{Variant, misfit, parameters};
@@ -78,6 +78,9 @@ impl Dialogue<'_> {
         let (set, seed) = (self.set, ours.seed);
         let (name, mut notes) =
             (format!("seed {}", faster_hex::hex_string(seed.as_bytes())), Vec::new());
+        let explain = |theirs: &_, ours: &_| {
+            diagnose::explain(set, theirs, ours, diagnose::departure(set, theirs, ours))
+        };
         let question = Question("key pairs", &name, Request::Keygen { seed: seed.as_bytes() });
         let is_supported = self.expect_values(question, |[pk, sk], seeded| {
             let mut theirs = Values { count: 0, seed, pk, sk, ct: Vec::new(), ss: Vec::new() };
@@ -96,7 +99,7 @@ impl Dialogue<'_> {
             if seeded {
                 return match (&theirs.pk, &theirs.sk) == (&ours.pk, &ours.sk) {
                     true => Ok(()),
-                    false => Err(Departure::find(set, &theirs, ours).explain().into()),
+                    false => Err(explain(&theirs, ours).into()),
                 };
             }
             notes.push("keygen takes no seed, so its keys were only checked to belong together");
@@ -104,8 +107,7 @@ impl Dialogue<'_> {
             let own = theirs.again(Fast, set);
             if theirs != own {
                 if !Pair::new(set, &theirs).belongs(&Pair::new(set, &own)) {
-                    let found = Departure::find(set, &theirs, &own).explain();
-                    let found = Mismatch { message: STRANGERS.into(), ..found };
+                    let found = Mismatch { message: STRANGERS.into(), ..explain(&theirs, &own) };
                     return Err(found.note("the seed for this comparison is the δ in sk").into());
                 }
                 notes.push("its secret key is not the one that the δ in it gives");
@@ -129,7 +131,7 @@ impl Dialogue<'_> {
                     return Ok(());
                 }
                 let finding = diagnose::own_encapsulation(&Pair::new(set, key), &ct, &ss);
-                Err(finding.add_to(Mismatch::new("ct does not decapsulate to ss")).into())
+                Err(Mismatch { message: "ct does not decapsulate to ss".into(), ..finding }.into())
             })?;
             if !is_supported {
                 return Ok(number > 1);
@@ -219,7 +221,7 @@ impl Dialogue<'_> {
             let mut short = None;
             for ((name, len), value) in request.outputs(set).into_iter().zip(&values) {
                 let Some(why) = misfit(value, set, len) else { continue };
-                let wrong = Mismatch { field: Some(name), ..Mismatch::new(format!("{name} {why}")) };
+                let wrong = Mismatch::of_field(name, why);
                 match (name, value.len()) {
                     ("sk", len) if len == set.round2_key_len() => round = Some(2),
                     ("ct", len) if len == today.ciphertext_len() => round = Some(3),
@@ -285,9 +287,7 @@ impl Dialogue<'_> {
         };
         match judge(answer) {
             Ok(()) => group.passed += 1,
-            Err(found) => group
-                .failures
-                .push(Mismatch { message: format!("{name}: {}", found.message), ..*found }),
+            Err(found) => group.failures.push(found.within(name)),
         }
         Ok(true)
     }
@@ -298,7 +298,7 @@ fn secret(key: &Pair, ct: &[u8], expected: &[u8; 32], found: &[u8]) -> Verdict {
         return Ok(());
     }
     let notes = diagnose::decapsulation(key, ct, expected, found);
-    Err(Mismatch { field: Some("ss"), notes, ..Mismatch::new("ss is wrong") }.into())
+    Err(Mismatch::of_field("ss", "is wrong").noting(notes).into())
 }
 
 /// The first key of NIST's records that takes the path peculiar to its set, and the next record's δ.

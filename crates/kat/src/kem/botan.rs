@@ -11,7 +11,7 @@ use shake::{ExtendableOutput, Shake256, Update};
 
 use super::diagnose::{self, Pair};
 use super::values::Values;
-use crate::compare::{Slip, around};
+use crate::compare::Slip;
 use crate::error::{Error, Mismatch, Result};
 use crate::rsp::{self, Fields, Lines};
 use crate::sets::{Implementation, misfit};
@@ -70,9 +70,9 @@ fn set_of(section: &[u8]) -> Result<ParameterSet> {
 }
 
 fn check(fields: &Fields, set: ParameterSet, ours: &Values, by: Implementation) -> Result<()> {
-    let wrong = |field, why: &str, notes| {
-        let mismatch = Mismatch::in_record(ours.count, Some(field), &format!("{field} {why}"));
-        Mismatch { set: Some(set), notes, ..mismatch }
+    let wrong = |field, why: &str| Mismatch {
+        set: Some(set),
+        ..Mismatch::of_field(field, why).in_record(ours.count)
     };
     let differs = format!("is not what {set} gives for this seed");
     let ciphertext = |digits: &[u8]| {
@@ -86,17 +86,17 @@ fn check(fields: &Fields, set: ParameterSet, ours: &Values, by: Implementation) 
             let found: [u8; 64] = fields.value(field, rsp::fixed)?;
             if found != digest(key) {
                 let slip = Slip::ALL.iter().find(|slip| digest(&slip.apply(key)) == found);
-                let mut notes = Vec::from_iter(slip.map(|slip| slip.in_words(field)));
-                notes.extend(around(field, &digest(key), &found));
                 let why = format!("is not the hash of the key that {set} gives for this seed");
-                return Err(wrong(field, &why, notes).into());
+                let wrong = wrong(field, &why).noting(slip.map(|slip| slip.in_words(field)));
+                return Err(wrong.showing(field, &digest(key), &found).into());
             }
         }
         let (ct, ss) = (fields.value("ct", ciphertext)?, fields.value("ss", rsp::fixed::<32>)?);
         if ct != ours.ct || ss[..] != ours.ss {
-            let finding = diagnose::known_encapsulation(&Pair::new(set, ours), ours, &ct, &ss);
+            let Mismatch { step, notes, .. } =
+                diagnose::known_encapsulation(&Pair::new(set, ours), ours, &ct, &ss);
             let field = if ct == ours.ct { "ss" } else { "ct" };
-            return Err(finding.add_to(wrong(field, &differs, vec![])).into());
+            return Err(Mismatch { step, notes, ..wrong(field, &differs) }.into());
         }
         ours.check_decapsulation(by, set)?;
     }
@@ -104,11 +104,11 @@ fn check(fields: &Fields, set: ParameterSet, ours: &Values, by: Implementation) 
         let ct = fields.value(ct_field, ciphertext)?;
         let found: [u8; 32] = fields.value(ss_field, rsp::fixed)?;
         let Some(expected) = ours.decapsulate(by, set, &ct) else {
-            return Err(wrong(ct_field, "has a padding bit set", vec![]).into());
+            return Err(wrong(ct_field, "has a padding bit set").into());
         };
         if found != expected {
             let notes = diagnose::decapsulation(&Pair::new(set, ours), &ct, &expected, &found);
-            return Err(wrong(ss_field, &differs, notes).into());
+            return Err(wrong(ss_field, &differs).noting(notes).into());
         }
     }
     Ok(())

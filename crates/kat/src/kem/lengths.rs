@@ -44,18 +44,18 @@ pub(super) fn round_2(record: &Values) -> Option<Mismatch> {
         "this is a round 2 file, which cannot be verified: sk has {} bytes, 40 fewer than {set} has",
         record.sk.len()
     );
-    let mismatch = Mismatch::in_record(record.count, Some("sk"), &message).note(
+    let mismatch = Mismatch::new(message).in_record(record.count).note(
         "its keys lack δ and the column selection, and were expanded from their seeds with AES-256, \
          where every set of today uses SHAKE256",
     );
-    Some(Mismatch { round: Some(2), ..mismatch })
+    Some(Mismatch { round: Some(2), field: Some("sk"), ..mismatch })
 }
 
 pub(super) fn wrong_length(record: &Values, set: ParameterSet) -> Option<Mismatch> {
     let mut pairs = record.answers().zip(lengths(set));
     let (name, why) =
         pairs.find_map(|((name, value), len)| Some((name, misfit(value, set, len)?)))?;
-    let mut mismatch = Mismatch::in_record(record.count, Some(name), &format!("{name} {why}"));
+    let mut mismatch = Mismatch::of_field(name, why);
     let others = likely(record);
     let fits = |set| fit(record, set) == record.answers().take(3).count();
     if !fits(set) && others.iter().any(|&other| fits(other)) {

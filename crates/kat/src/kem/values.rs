@@ -116,8 +116,8 @@ impl Values {
         if self.ct.is_empty() || opens() {
             return Ok(());
         }
-        let message = format!("ss is not what {set} decapsulates from sk and ct");
-        Err(Mismatch::in_record(self.count, Some("ss"), &message).in_this_build().into())
+        let why = format!("is not what {set} decapsulates from sk and ct");
+        Err(Mismatch::of_field("ss", why).in_record(self.count).in_this_build().into())
     }
 
     /// Whether the secret key holds a column selection that only an `f` set makes.

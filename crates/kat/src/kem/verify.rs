@@ -4,7 +4,7 @@ use std::io::Read;
 
 use nieder_kem::ParameterSet;
 
-use super::diagnose::Departure;
+use super::diagnose::{departure, explain};
 use super::lengths;
 use super::record::FIELDS;
 use super::values::{Seed, Values};
@@ -137,15 +137,14 @@ fn reproducing(
         return Ok(matching);
     }
     // A wrong δ or c can make a record look like the other variant's, but the public key cannot.
-    let departures = (departures.iter())
-        .map(|(set, ours)| (ours.pk == record.pk, Departure::find(*set, record, ours)));
-    let closest = departures.max_by_key(|(same_pk, departure)| {
-        (*same_pk, departure.finding.step, is_plausible(departure.set))
-    });
+    let departures =
+        departures.iter().map(|(set, ours)| (*set, ours, departure(*set, record, ours)));
+    let closest = departures
+        .max_by_key(|(set, ours, found)| (ours.pk == record.pk, found.step, is_plausible(*set)));
     let mismatch =
-        closest.map(|(_, departure)| departure.explain().of_record(record.count)).or_else(|| {
+        closest.map(|(set, ours, found)| explain(set, record, ours, found)).or_else(|| {
             lengths::wrong_length(record, others.into_iter().min_by_key(|&set| !is_plausible(set))?)
         });
-    let foreign = "the lengths are those of no Classic McEliece set";
-    Err(mismatch.unwrap_or_else(|| Mismatch::in_record(record.count, None, foreign)).into())
+    let foreign = || Mismatch::new("the lengths are those of no Classic McEliece set");
+    Err(mismatch.unwrap_or_else(foreign).in_record(record.count).into())
 }

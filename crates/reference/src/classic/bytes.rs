@@ -125,12 +125,12 @@ fn vector(len: usize, bytes: &[u8]) -> Option<Vec<bool>> {
 }
 
 /// §9.2: an element in each two bytes. Only the low m bits count.
-pub(super) fn elements(F: &Field, bytes: &[u8]) -> Vec<Element> {
+pub fn elements(F: &Field, bytes: &[u8]) -> Vec<Element> {
     let element = |&pair| u16::from_le_bytes(pair) & (F.q() - 1) as u16;
     bytes.as_chunks().0.iter().map(element).collect()
 }
 
 /// §8.2 and §9.2.10: α_i from π(i), or π(i) from α_i.
-pub(super) fn reversed(F: &Field, x: Element) -> Element {
+pub fn reversed(F: &Field, x: Element) -> Element {
     x.reverse_bits() >> (16 - F.m())
 }

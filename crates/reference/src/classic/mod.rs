@@ -19,7 +19,10 @@ mod one_way;
 mod parameters;
 
 pub use benes::{control_bits, permutation};
-pub use bytes::{Ciphertext, Hash, PRG, PrivateKey, public_key_from_bytes, public_key_to_bytes};
+pub use bytes::{
+    Ciphertext, Hash, PRG, PrivateKey, elements, public_key_from_bytes, public_key_to_bytes,
+    reversed,
+};
 pub use kem::{
     Attempt, Decap, Encap, EncapWith, FieldOrdering, FixedWeight, Irreducible, KeyGen, SeededKeyGen,
 };

@@ -1,13 +1,12 @@
 //! Control bits that differ from ours. Their 2m − 1 layers are counted from 0.
 
 use nieder_reference::bits;
-use nieder_reference::classic::FieldOrdering;
+use nieder_reference::classic::{FieldOrdering, reversed};
 use nieder_reference::field::Element;
 
-use super::finding::Finding;
-use super::pair::{Expansion, Pair, Part};
+use super::pair::{Expansion, Pair};
 use crate::compare::{Slip, first_difference};
-use crate::error::Step;
+use crate::error::{Mismatch, Step};
 
 /// An `f` set's swaps move at most 64 elements. Two unrelated orderings agree in about one place.
 const MAX_MOVED: usize = 64;
@@ -18,8 +17,8 @@ pub(super) fn departure(
     expected: &Pair,
     unswapped: &[Element],
     expansion: &Expansion,
-) -> Option<Finding> {
-    let (right, found) = (expected.part(Part::ControlBits), theirs.part(Part::ControlBits));
+) -> Option<Mismatch> {
+    let (right, found) = (expected.control_bits, theirs.control_bits);
     let (m, layer_len) = (theirs.p.field.m(), theirs.p.field.q() / 16);
     let byte = first_difference(right, found)?;
     let switch = 8 * (byte % layer_len) + (right[byte] ^ found[byte]).trailing_zeros() as usize;
@@ -39,7 +38,7 @@ pub(super) fn departure(
             }
             Some(i) => format!("they give another field ordering, from position {i}"),
         });
-    Some(Finding::new(Step::ControlBits, detail).note(place).showing("control bits", right, found))
+    Some(Mismatch::at(Step::ControlBits, detail).note(place).showing("control bits", right, found))
 }
 
 /// The right bits in other places.
@@ -51,10 +50,6 @@ fn layout(right: &[u8], found: &[u8], layer_len: usize) -> Option<String> {
     let places = theirs.clone().map(|layer| ours.clone().position(|other| other == layer));
     if let Some(places) = places.collect::<Option<Vec<_>>>() {
         return Some(format!("they are our layers in another order: {places:?}"));
-    }
-    let layers = || ours.clone().zip(theirs.clone());
-    if let Some(slip) = Slip::ALL.into_iter().find(|slip| layers().all(|(a, b)| slip.fits(a, b))) {
-        return Some(slip.in_words("each layer"));
     }
 
     let (right, found, width) =
@@ -101,7 +96,8 @@ fn other_permutation(
     unswapped: &[Element],
     expansion: &Expansion,
 ) -> Option<String> {
-    let pi_of = |alpha: &[Element]| Vec::from_iter(alpha.iter().map(|&a| theirs.reversed(a)));
+    let field = &theirs.p.field;
+    let pi_of = |alpha: &[Element]| Vec::from_iter(alpha.iter().map(|&a| reversed(field, a)));
     let inverse = |list: &[Element]| {
         let mut inverse = vec![0; list.len()];
         list.iter().zip(0..).for_each(|(&y, x)| inverse[usize::from(y)] = x);
@@ -116,7 +112,6 @@ fn other_permutation(
     let candidates = [
         (inverse(&pi), "they give the inverse permutation of π"),
         (unswapped.into(), "they give α in place of π; π(i) is α_i with its m bits reversed"),
-        (inverse(unswapped), "they give the inverse permutation, and that of α in place of π"),
         (sorted_by(u32::from_be_bytes), "FieldOrdering has read its 32-bit numbers as big-endian"),
         (
             sorted_by(|bytes| u32::from_le_bytes(bytes) ^ 1 << 31),

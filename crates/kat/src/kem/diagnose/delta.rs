@@ -2,11 +2,11 @@
 
 use std::iter::{repeat_with, successors};
 
-use super::finding::Finding;
-use super::pair::{Pair, Part};
+use super::DRAWN;
+use super::pair::Pair;
 use crate::compare::Slip;
 use crate::drbg::{Drbg, nist_seed};
-use crate::error::Step;
+use crate::error::{Mismatch, Step};
 use crate::kem::values::Seed;
 
 /// Fewer than one seed in 10^9 needs more attempts at a key than this.
@@ -28,7 +28,7 @@ fn place(pair: &Pair, mut deltas: impl Iterator<Item = [u8; 32]>) -> Option<usiz
 }
 
 /// Their key comes from our δ, but stores another.
-pub(super) fn misstored(seed: Seed, theirs: &Pair, ours: &Pair) -> Finding {
+pub(super) fn misstored(seed: Seed, theirs: &Pair, ours: &Pair) -> Mismatch {
     let first = seed.first_delta();
     let stored = match attempt(theirs, first).zip(attempt(ours, first)) {
         Some((stored, accepted)) => format!("it has that of attempt {stored}, not {accepted}"),
@@ -40,11 +40,11 @@ pub(super) fn misstored(seed: Seed, theirs: &Pair, ours: &Pair) -> Finding {
         true => "the key is right",
         false => "the key comes from the right δ",
     };
-    Finding::new(Step::Delta, format!("{key}, but {rule}, and {stored}"))
+    Mismatch::at(Step::Delta, format!("{key}, but {rule}, and {stored}"))
 }
 
 /// Their δ is that of no attempt which follows from the seed.
-pub(super) fn foreign(count: u64, seed: Seed, theirs: &Pair, ours: &Pair) -> Finding {
+pub(super) fn foreign(count: u64, seed: Seed, theirs: &Pair, ours: &Pair) -> Mismatch {
     let first = seed.first_delta();
     let starts_from = |start: &[u8]| {
         let start = *start.first_chunk().expect("δ has 32 bytes");
@@ -52,25 +52,25 @@ pub(super) fn foreign(count: u64, seed: Seed, theirs: &Pair, ours: &Pair) -> Fin
     };
     let next_rule = "the δ of the next attempt must be the last 32 bytes that the PRG gives";
     if let Some(slip) = Slip::ALL.into_iter().find(|slip| starts_from(&slip.apply(&first))) {
-        return Finding::new(Step::Delta, slip.in_words("the first δ"));
+        return Mismatch::at(Step::Delta, slip.in_words("the first δ"));
     }
     let from_the_start = successors(Some(first), |d| theirs.expand(d).s.first_chunk().copied());
     if place(theirs, from_the_start.take(GUESSED_ATTEMPTS)).is_some() {
-        return Finding::new(Step::Delta, format!("{next_rule}, and here it is the first 32"));
+        return Mismatch::at(Step::Delta, format!("{next_rule}, and here it is the first 32"));
     }
     let Seed::Generator(seed) = seed else {
-        return Finding::new(Step::Delta, "it does not follow from the seed");
+        return Mismatch::at(Step::Delta, "it does not follow from the seed");
     };
 
     let mut rng = Drbg::new(&seed);
     if place(theirs, repeat_with(|| rng.request()).take(ATTEMPTS)).is_some() {
         let detail = format!("it is a later request to the generator, but {next_rule}");
-        return Finding::new(Step::Delta, detail).drawn();
+        return Mismatch::at(Step::Delta, detail).note(DRAWN);
     }
     let rule = "key generation must take it in one request of 32 bytes to the generator";
     if starts_from(&seed) {
-        return Finding::new(Step::Delta, format!("it is cut from the seed itself, but {rule}"))
-            .drawn();
+        return Mismatch::at(Step::Delta, format!("it is cut from the seed itself, but {rule}"))
+            .note(DRAWN);
     }
     let nist = nist_seed(count).filter(|nist| *nist != seed);
     if let Some(nist) = nist
@@ -78,21 +78,21 @@ pub(super) fn foreign(count: u64, seed: Seed, theirs: &Pair, ours: &Pair) -> Fin
     {
         let how = Slip::find("`seed`", &nist, &seed).unwrap_or_else(|| "`seed` is another".into());
         let detail = format!("the key comes from NIST's seed for this record, but {how}");
-        return Finding::new(Step::Seeds, detail).showing("seed", &nist, &seed);
+        return Mismatch::at(Step::Seeds, detail).showing("seed", &nist, &seed);
     }
     let finding = match nist {
-        Some(nist) => Finding::new(
+        Some(nist) => Mismatch::at(
             Step::Seeds,
             "this seed is not NIST's and does not give the key, so the generator may not be \
              NIST's AES-256 CTR_DRBG",
         )
         .showing("seed", &nist, &seed),
-        None => Finding::new(Step::Delta, format!("it does not follow from the seed; {rule}")),
+        None => Mismatch::at(Step::Delta, format!("it does not follow from the seed; {rule}")),
     };
     // Where the first attempt fails, a slip in the way to the next δ would look the same.
-    let is_their_seed = theirs.expand(&theirs.key.delta).s == theirs.part(Part::Rejection);
+    let is_their_seed = theirs.expand(&theirs.key.delta).s == theirs.s;
     match (is_their_seed, ours.key.delta == first) {
-        (true, true) => finding.drawn(),
+        (true, true) => finding.note(DRAWN),
         (true, false) => finding.note(next_rule),
         (false, _) => finding,
     }

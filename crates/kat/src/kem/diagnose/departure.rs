@@ -3,57 +3,48 @@
 use nieder_kem::ParameterSet;
 
 use super::encapsulation::known_encapsulation;
-use super::finding::Finding;
-use super::hashes::Input;
+use super::hashes::hash;
 use super::keys::key_generation;
 use super::pair::Pair;
-use crate::compare::{around, first_difference};
+use crate::compare::first_difference;
 use crate::error::Mismatch;
 use crate::kem::values::Values;
 
-/// The first step at which a record differs from ours.
-pub(crate) struct Departure<'a> {
-    pub(crate) set: ParameterSet,
-    pub(crate) finding: Finding,
-    theirs: &'a Values,
-    ours: &'a Values,
+/// The first step at which a record differs from ours. The two have the same seed and the lengths
+/// of `set`.
+pub(crate) fn departure(set: ParameterSet, theirs: &Values, ours: &Values) -> Mismatch {
+    let key = Pair::new(set, ours);
+    key_generation(ours.count, ours.seed, &Pair::new(set, theirs), &key)
+        .unwrap_or_else(|| known_encapsulation(&key, ours, &theirs.ct, &theirs.ss))
 }
 
-impl<'a> Departure<'a> {
-    /// The two records have the same seed and the lengths of `set`, and differ.
-    pub(crate) fn find(set: ParameterSet, theirs: &'a Values, ours: &'a Values) -> Self {
-        let key = Pair::new(set, ours);
-        let finding = key_generation(ours.count, ours.seed, &Pair::new(set, theirs), &key)
-            .unwrap_or_else(|| known_encapsulation(&key, ours, &theirs.ct, &theirs.ss));
-        Self { set, finding, theirs, ours }
+/// All that is known of the [`departure`] that was `found`. The message does not name the record.
+pub(crate) fn explain(
+    set: ParameterSet,
+    theirs: &Values,
+    ours: &Values,
+    mut found: Mismatch,
+) -> Mismatch {
+    let mut pairs = theirs.answers().zip(ours.answers());
+    let (field, byte) = pairs
+        .find_map(|((name, a), (_, b))| Some((name, first_difference(a, b)?)))
+        .expect("the records differ");
+    let message = format!("{field} differs at byte {byte} from what {set} gives for this seed");
+    if theirs.sk != ours.sk {
+        found = found.showing("pk", &ours.pk, &theirs.pk);
     }
-
-    /// The message does not name the record.
-    pub(crate) fn explain(self) -> Mismatch {
-        let Self { set, finding, theirs, ours } = self;
-        let mut pairs = theirs.answers().zip(ours.answers());
-        let (field, byte) = pairs
-            .find_map(|((name, a), (_, b))| Some((name, first_difference(a, b)?)))
-            .expect("the records differ");
-        let message = format!("{field} differs at byte {byte} from what {set} gives for this seed");
-        let mut mismatch = finding.add_to(Mismatch::new(message));
-        if theirs.sk != ours.sk {
-            mismatch.notes.extend(around("pk", &ours.pk, &theirs.pk));
-        }
-        let flaws = flaws(&Pair::new(set, theirs), &Pair::new(set, ours), theirs);
-        (mismatch.set, mismatch.field) = (Some(set), Some(field));
-        mismatch.consistent = Some(flaws.is_empty());
-        let opens = if theirs.ct.is_empty() { "" } else { " and opens its ciphertext" };
-        let verdict = match &flaws[..] {
-            [] => format!("consistent in itself: its secret key belongs to its public key{opens}"),
-            _ => format!("not consistent in itself: its secret key {}", flaws.join(", and ")),
-        };
-        let subject = if theirs.ct.is_empty() { "the key pair" } else { "the file" };
-        let seed = faster_hex::hex_string(ours.seed.as_bytes());
-        mismatch
-            .note(format!("{subject} is {verdict}"))
-            .note(format!("to see each right value: nieder explain --set {set} --seed {seed}"))
-    }
+    let flaws = flaws(&Pair::new(set, theirs), &Pair::new(set, ours), theirs);
+    let opens = if theirs.ct.is_empty() { "" } else { " and opens its ciphertext" };
+    let verdict = match &flaws[..] {
+        [] => format!("consistent in itself: its secret key belongs to its public key{opens}"),
+        _ => format!("not consistent in itself: its secret key {}", flaws.join(", and ")),
+    };
+    let subject = if theirs.ct.is_empty() { "the key pair" } else { "the file" };
+    let seed = faster_hex::hex_string(ours.seed.as_bytes());
+    let consistent = Some(flaws.is_empty());
+    Mismatch { message, set: Some(set), field: Some(field), consistent, ..found }
+        .note(format!("{subject} is {verdict}"))
+        .note(format!("to see each right value: nieder explain --set {set} --seed {seed}"))
 }
 
 /// What their secret key fails to do.
@@ -64,11 +55,10 @@ fn flaws(key: &Pair, sound: &Pair, values: &Values) -> Vec<&'static str> {
             return Some("does not decode its ciphertext");
         };
         let e = key.pack(&errors);
-        if key.p.pc && Input::new(2, "e", &e).hash() != parts.1 {
+        if key.p.pc && hash(2, &e, &[]) != parts.1 {
             return Some("rejects its ciphertext");
         }
-        let ss = Input::new(1, "e", &e).then(parts).hash();
-        (ss[..] != values.ss).then_some("opens its ciphertext to another ss")
+        (hash(1, &e, &values.ct)[..] != values.ss).then_some("opens its ciphertext to another ss")
     };
     let belonging = (!key.belongs(sound)).then_some("does not belong to its public key");
     belonging.into_iter().chain((!values.ct.is_empty()).then(opening).flatten()).collect()

@@ -4,47 +4,39 @@ use nieder_reference::bits;
 use nieder_reference::classic::FixedWeight;
 use rand_core::Rng;
 
-use super::finding::Finding;
-use super::hashes::Input;
-use super::pair::{Pair, Part};
+use super::DRAWN;
+use super::hashes::{hash, slip};
+use super::pair::Pair;
 use crate::compare::{Slip, around};
 use crate::drbg::Drbg;
-use crate::error::Step;
+use crate::error::{Mismatch, Step};
 use crate::kem::values::{Seed, Values};
 
 /// A slip in packing keeps each position within one machine word.
 const WORD_BITS: usize = 64;
 
 /// Where `ct` or `ss` departs from `ours`, which has the same seed.
-pub(crate) fn known_encapsulation(key: &Pair, ours: &Values, ct: &[u8], ss: &[u8]) -> Finding {
+pub(crate) fn known_encapsulation(key: &Pair, ours: &Values, ct: &[u8], ss: &[u8]) -> Mismatch {
     let (right, (found, _)) = (key.split(&ours.ct).0, key.split(ct));
     // Only a faulty build makes a ciphertext that does not decode, and then no hash will fit.
     let errors = key.decode(right).unwrap_or_default();
     if right == found {
         return hashes(key, &errors, ct, ss);
     }
-    let slip = Slip::find("ct", &ours.ct, ct).map(|slip| Finding::new(Step::Encoding, slip));
-    let slip = slip
-        .or_else(|| Some(Finding::new(Step::Syndrome, Slip::find("the syndrome", right, found)?)));
-    let finding = slip.unwrap_or_else(|| match key.decode(found) {
-        Some(other) => error_vector(key, ours.seed, &errors, &other),
-        None => {
-            let e = key.pack(&errors);
-            let is_ours = Input::new(1, "e", &e).then(key.split(ct)).hash() == ss
-                || Input::new(2, "e", &e).hash() == key.split(ct).1;
-            let finding = undecodable(key, found);
-            if is_ours {
-                finding.note("its hash of e shows that e itself is right")
-            } else {
-                finding
-            }
-        }
-    });
+    let finding = if let Some(slip) = Slip::find("ct", &ours.ct, ct) {
+        Mismatch::at(Step::Encoding, slip)
+    } else if let Some(slip) = Slip::find("the syndrome", right, found) {
+        Mismatch::at(Step::Syndrome, slip)
+    } else if let Some(other) = key.decode(found) {
+        error_vector(key, ours.seed, &errors, &other)
+    } else {
+        undecodable(key, found)
+    };
     finding.showing("ct", &ours.ct, ct)
 }
 
 /// Why a ciphertext, whose error vector is its maker's own choice, does not open to `ss`.
-pub(crate) fn own_encapsulation(key: &Pair, ct: &[u8], ss: &[u8]) -> Finding {
+pub(crate) fn own_encapsulation(key: &Pair, ct: &[u8], ss: &[u8]) -> Mismatch {
     let (syndrome, t) = (key.split(ct).0, key.p.t);
     match key.decode(syndrome) {
         Some(errors) if errors.len() == t => return hashes(key, &errors, ct, ss),
@@ -56,7 +48,7 @@ pub(crate) fn own_encapsulation(key: &Pair, ct: &[u8], ss: &[u8]) -> Finding {
         forms[..1 + usize::from(key.p.pc)].iter().find_map(|&(step, name, found)| {
             let right = slip.apply(found);
             key.decode(key.split(&right).0)?;
-            Some(Finding::new(step, slip.in_words(name)).showing("ct", &right, found))
+            Some(Mismatch::at(step, slip.in_words(name)).showing("ct", &right, found))
         })
     });
     slip.unwrap_or_else(|| undecodable(key, syndrome))
@@ -69,21 +61,19 @@ pub(crate) fn decapsulation(
     expected: &[u8; 32],
     found: &[u8],
 ) -> Vec<String> {
-    let parts = key.split(ct);
-    let rejection = Input::new(0, "s", key.part(Part::Rejection)).then(parts);
-    let (roots, _) = key.roots(parts.0);
+    let (roots, _) = key.roots(key.split(ct).0);
     let e = key.pack(&roots);
-    let gives = |prefix, e: &[u8]| Input::new(prefix, "e", e).then(parts).hash().starts_with(found);
+    let gives = |prefix, e: &[u8]| hash(prefix, e, ct).starts_with(found);
     // A decoder that mistakes the weight gains or loses the root zero.
     let zero = key.pack(key.key.alpha.iter().position(|&alpha| alpha == 0).as_slice());
     let flipped = Vec::from_iter(e.iter().zip(zero).map(|(e, zero)| e ^ zero));
 
     let accepts =
         "it accepts a ciphertext that it must reject: ss is the hash of the decoded vector";
-    let detail = if rejection.hash() != *expected {
-        match rejection.hash().starts_with(found) {
+    let detail = if hash(0, key.s, ct) != *expected {
+        match gives(0, key.s) {
             true => Some("it rejects a ciphertext that it must accept".into()),
-            false => Input::new(1, "e", &e).then(parts).slip("ss", found),
+            false => slip(("ss", found), 1, ("e", &e), ct),
         }
     } else if gives(1, &e) {
         Some(format!("{accepts}, of weight {}", roots.len()))
@@ -92,13 +82,13 @@ pub(crate) fn decapsulation(
     } else if gives(0, &e) || gives(0, &flipped) {
         Some("it rejects the ciphertext, but hashes e in place of s".into())
     } else {
-        rejection.slip("the ss of a rejection", found)
+        slip(("the ss of a rejection", found), 0, ("s", key.s), ct)
     };
     detail.into_iter().chain(around("ss", expected, found)).collect()
 }
 
-fn undecodable(key: &Pair, syndrome: &[u8]) -> Finding {
-    Finding::new(
+fn undecodable(key: &Pair, syndrome: &[u8]) -> Mismatch {
+    Mismatch::at(
         Step::Syndrome,
         match key.has_padding(syndrome) {
             true => "the syndrome has a padding bit set".into(),
@@ -107,37 +97,36 @@ fn undecodable(key: &Pair, syndrome: &[u8]) -> Finding {
     )
 }
 
-fn wrong_weight(key: &Pair, errors: &[usize]) -> Finding {
-    Finding::new(Step::ErrorVector, format!("its weight is {}, not {}", errors.len(), key.p.t))
+fn wrong_weight(key: &Pair, errors: &[usize]) -> Mismatch {
+    Mismatch::at(Step::ErrorVector, format!("its weight is {}, not {}", errors.len(), key.p.t))
 }
 
 /// The syndrome is that of `errors`, but the confirmation or the shared secret is wrong.
-fn hashes(key: &Pair, errors: &[usize], ct: &[u8], ss: &[u8]) -> Finding {
+fn hashes(key: &Pair, errors: &[usize], ct: &[u8], ss: &[u8]) -> Mismatch {
     let (e, parts) = (key.pack(errors), key.split(ct));
-    let confirmation = Input::new(2, "e", &e);
-    if key.p.pc && confirmation.hash() != parts.1 {
+    let confirmation = hash(2, &e, &[]);
+    if key.p.pc && confirmation != parts.1 {
         let rule = "the last 32 bytes of ct must be SHAKE256 of the byte 2 and e";
-        let detail = confirmation.slip("the confirmation", parts.1).unwrap_or_else(|| rule.into());
-        let right = [parts.0, &confirmation.hash()].concat();
-        return Finding::new(Step::Confirmation, format!("the syndrome is right, but {detail}"))
+        let detail = slip(("the confirmation", parts.1), 2, ("e", &e), &[]).unwrap_or(rule.into());
+        let right = [parts.0, &confirmation].concat();
+        return Mismatch::at(Step::Confirmation, format!("the syndrome is right, but {detail}"))
             .showing("ct", &right, ct);
     }
-    let secret = Input::new(1, "e", &e).then(parts);
-    let detail = match Input::new(0, "s", key.part(Part::Rejection)).then(parts).hash() == ss {
+    let detail = match hash(0, key.s, ct) == ss {
         true => Some("ss is what a rejected ciphertext gives".into()),
-        false => secret.slip("ss", ss),
+        false => slip(("ss", ss), 1, ("e", &e), ct),
     };
     let rule = "ss must be SHAKE256 of the byte 1, e and the whole of ct";
     let detail = detail.unwrap_or_else(|| rule.into());
-    let finding = Finding::new(Step::SharedSecret, format!("ct is right, but {detail}"));
-    finding.showing("ss", &secret.hash(), ss)
+    let finding = Mismatch::at(Step::SharedSecret, format!("ct is right, but {detail}"));
+    finding.showing("ss", &hash(1, &e, ct), ss)
 }
 
 /// Their syndrome decodes to `found`, and ours to `expected`. Both lists ascend.
-fn error_vector(key: &Pair, seed: Seed, expected: &[usize], found: &[usize]) -> Finding {
+fn error_vector(key: &Pair, seed: Seed, expected: &[usize], found: &[usize]) -> Mismatch {
     let (n, t) = (key.p.n, key.p.t);
     let at = expected.iter().zip(found).take_while(|(a, b)| a == b).count();
-    let listed = |finding: Finding| {
+    let listed = |finding: Mismatch| {
         let part = |list: &[usize]| Vec::from_iter(list.iter().copied().skip(at).take(8));
         finding
             .note(format!("e from its position number {at}, expected {:?}", part(expected)))
@@ -146,7 +135,7 @@ fn error_vector(key: &Pair, seed: Seed, expected: &[usize], found: &[usize]) -> 
     if found.len() != t {
         return listed(wrong_weight(key, found));
     }
-    let finding = |detail: String| listed(Finding::new(Step::ErrorVector, detail));
+    let finding = |detail: String| listed(Mismatch::at(Step::ErrorVector, detail));
     if let Some(slip) = Slip::find("e", &key.pack(expected), &key.pack(found)) {
         return finding(format!("the positions are ours, but not their packing: {slip}"));
     }
@@ -168,7 +157,7 @@ fn error_vector(key: &Pair, seed: Seed, expected: &[usize], found: &[usize]) -> 
         "{overlap}; FixedWeight must go on with the same generator, in one request of {len} bytes \
          for each attempt"
     ))
-    .drawn()
+    .note(DRAWN)
 }
 
 /// A wrong way to make positions from the generator's 16-bit samples.

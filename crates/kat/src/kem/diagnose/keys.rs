@@ -6,16 +6,13 @@
 
 use nieder_kem::CompactKey;
 use nieder_reference::bits;
-use nieder_reference::classic::{FieldOrdering, Irreducible, PrivateKey};
-use nieder_reference::field::Element;
+use nieder_reference::classic::{FieldOrdering, Irreducible, PrivateKey, elements, reversed};
 use nieder_reference::goppa::Code;
 
-use super::finding::Finding;
-use super::hashes::Input;
-use super::pair::{Expansion, Pair, Part};
-use super::{control_bits, delta};
+use super::pair::{Expansion, Pair};
+use super::{control_bits, delta, hashes};
 use crate::compare::{Slip, first_difference};
-use crate::error::Step;
+use crate::error::{Mismatch, Step};
 use crate::kem::values::Seed;
 use crate::sets::Variant;
 
@@ -28,7 +25,7 @@ pub(super) fn key_generation(
     seed: Seed,
     theirs: &Pair,
     ours: &Pair,
-) -> Option<Finding> {
+) -> Option<Mismatch> {
     match (theirs.sk == ours.sk, theirs.pk == ours.pk) {
         (true, true) => None,
         (true, false) => Some(public_key(theirs, ours).showing("pk", ours.pk, theirs.pk)),
@@ -36,13 +33,12 @@ pub(super) fn key_generation(
     }
 }
 
-fn secret_key(count: u64, seed: Seed, theirs: &Pair, ours: &Pair) -> Finding {
-    let in_sk = |finding: Finding| finding.showing("sk", ours.sk, theirs.sk);
-    let same = |part| theirs.part(part) == ours.part(part);
+fn secret_key(count: u64, seed: Seed, theirs: &Pair, ours: &Pair) -> Mismatch {
+    let in_sk = |finding: Mismatch| finding.showing("sk", ours.sk, theirs.sk);
     if let Some(slip) = Slip::find("sk", ours.sk, theirs.sk) {
-        return in_sk(Finding::new(Step::Encoding, slip));
+        return in_sk(Mismatch::at(Step::Encoding, slip));
     }
-    if !same(Part::Delta) && (same(Part::Rejection) || same(Part::Polynomial)) {
+    if theirs.key.delta != ours.key.delta && (theirs.s == ours.s || theirs.g == ours.g) {
         return in_sk(delta::misstored(seed, theirs, ours));
     }
     let expansion = theirs.expand(&theirs.key.delta);
@@ -57,31 +53,30 @@ fn secret_key(count: u64, seed: Seed, theirs: &Pair, ours: &Pair) -> Finding {
 }
 
 /// s is the start of the PRG's output, so it shows how the PRG was called.
-fn prg(theirs: &Pair, expansion: &Expansion) -> Option<Finding> {
-    let s = theirs.part(Part::Rejection);
+fn prg(theirs: &Pair, expansion: &Expansion) -> Option<Mismatch> {
+    let s = theirs.s;
     if s[..32] == expansion.s[..32] || Slip::find("s", &expansion.s, s).is_some() {
         return None;
     }
-    let slip = Input::new(64, "δ", &theirs.key.delta).slip("the PRG's output", &s[..32])?;
-    Some(Finding::new(Step::Prg, slip).showing("s", &expansion.s, s))
+    let slip = hashes::slip(("the PRG's output", &s[..32]), 64, ("δ", &theirs.key.delta), &[])?;
+    Some(Mismatch::at(Step::Prg, slip).showing("s", &expansion.s, s))
 }
 
 /// The first of g, c, the control bits and s that is not what their own δ and c give.
-fn own_attempt(theirs: &Pair, ours: &Pair, expansion: &Expansion) -> Option<Finding> {
+fn own_attempt(theirs: &Pair, ours: &Pair, expansion: &Expansion) -> Option<Mismatch> {
     let (p, delta, c) = (&ours.p, theirs.key.delta, theirs.key.c);
-    let same = |part| theirs.part(part) == ours.part(part);
+    let (same_delta, same_c) = (delta == ours.key.delta, c == ours.key.c);
     let unswapped = FieldOrdering(p, &expansion.for_alpha)?;
-    let g = match same(Part::Delta) {
+    let g = match same_delta {
         true => ours.key.g.clone(),
         false => Irreducible(p, &expansion.for_g)?,
     };
     let g_bytes = Vec::from_iter((0..p.t).flat_map(|i| g.coefficient(i).to_le_bytes()));
-    if g_bytes != theirs.part(Part::Polynomial) {
+    if g_bytes != theirs.g {
         return Some(polynomial(theirs, &g_bytes, expansion));
     }
-    let is_misstored = same(Part::Delta)
-        && !same(Part::Selection)
-        && (same(Part::ControlBits) || theirs.pk == ours.pk);
+    let is_misstored =
+        same_delta && !same_c && (theirs.control_bits == ours.control_bits || theirs.pk == ours.pk);
     if is_misstored || c.count_ones() as usize != MU {
         return Some(selection(theirs, ours));
     }
@@ -89,64 +84,59 @@ fn own_attempt(theirs: &Pair, ours: &Pair, expansion: &Expansion) -> Option<Find
     let mut alpha = unswapped.clone();
     let pivots = bits::ones(&bits::from_bytes_lsb(&c.to_le_bytes()));
     pivots.iter().enumerate().for_each(|(i, j)| alpha.swap(p.mt() - MU + i, p.mt() - MU + j));
-    let sk = match same(Part::Delta) && same(Part::Selection) {
+    let sk = match same_delta && same_c {
         true => ours.sk.to_vec(),
         false => {
             PrivateKey { delta, c, g, alpha, s: bits::from_bytes_lsb(&expansion.s) }.to_bytes(p)
         }
     };
     let expected = Pair::of_keys(ours.set, ours.pk, &sk);
-    let s = theirs.part(Part::Rejection);
+    let s = theirs.s;
     control_bits::departure(theirs, &expected, &unswapped, expansion).or_else(|| {
         let rule = || format!("it must be the first {} bytes that the PRG gives", s.len());
         let detail = Slip::find("s", &expansion.s, s).unwrap_or_else(rule);
-        let finding = Finding::new(Step::RejectionString, detail);
+        let finding = Mismatch::at(Step::RejectionString, detail);
         (s != expansion.s).then(|| finding.showing("s", &expansion.s, s))
     })
 }
 
-fn polynomial(theirs: &Pair, expected: &[u8], expansion: &Expansion) -> Finding {
-    let (found, m) = (theirs.part(Part::Polynomial), theirs.p.field.m());
-    let coefficients = |bytes: &[u8]| -> Vec<Element> {
-        let pairs = bytes.as_chunks().0.iter();
-        pairs.map(|&pair| Element::from_le_bytes(pair) & ((1 << m) - 1)).collect()
-    };
-    let (right, wrong) = (coefficients(expected), coefficients(found));
+fn polynomial(theirs: &Pair, expected: &[u8], expansion: &Expansion) -> Mismatch {
+    let (found, field, m) = (theirs.g, &theirs.p.field, theirs.p.field.m());
+    let (right, wrong) = (elements(field, expected), elements(field, found));
     let i = first_difference(expected, found).unwrap_or_default() / 2;
     let detail = Slip::find("g", expected, found).unwrap_or_else(|| {
         if right == wrong {
             format!("it is right, but the coefficient of x^{i} has a bit set above its {m}")
         } else if right.iter().rev().eq(&wrong) {
             "its coefficients are in reverse order; that of x^0 must come first".into()
-        } else if right.iter().map(|&x| theirs.reversed(x)).eq(wrong.iter().copied()) {
+        } else if right.iter().map(|&x| reversed(field, x)).eq(wrong.iter().copied()) {
             format!("each coefficient has its {m} bits in reverse order")
-        } else if coefficients(&expansion.for_g) == wrong {
+        } else if elements(field, &expansion.for_g) == wrong {
             "it is β itself, where Irreducible must return the minimal polynomial of β".into()
         } else {
             format!("the first coefficient that differs is that of x^{i}")
         }
     });
-    Finding::new(Step::GoppaPolynomial, detail).showing("g", expected, found)
+    Mismatch::at(Step::GoppaPolynomial, detail).showing("g", expected, found)
 }
 
-fn selection(theirs: &Pair, ours: &Pair) -> Finding {
-    let (expected, found) = (ours.part(Part::Selection), theirs.part(Part::Selection));
+fn selection(theirs: &Pair, ours: &Pair) -> Mismatch {
+    let (expected, found) = (ours.key.c.to_le_bytes(), theirs.key.c.to_le_bytes());
     let detail = format!("c is {:#018x}, not {:#018x}", theirs.key.c, ours.key.c);
-    let finding = Finding::new(Step::ColumnSelection, detail);
-    let finding = Slip::find("c", expected, found).into_iter().fold(finding, Finding::note);
-    finding.showing("c", expected, found)
+    let slip = Slip::find("c", &expected, &found);
+    Mismatch::at(Step::ColumnSelection, detail).noting(slip).showing("c", &expected, &found)
 }
 
 /// Their secret key fits its δ and c, so these differ from ours by what the matrix reduction found.
-fn pivots(seed: Seed, attempt: usize, theirs: &Pair, ours: &Pair) -> Finding {
+fn pivots(seed: Seed, attempt: usize, theirs: &Pair, ours: &Pair) -> Mismatch {
     let (set, first) = (ours.set, seed.first_delta());
     let other = Variant { f: !Variant::of(set).f, ..Variant::of(set) }.like(set);
     if CompactKey::from_seed(other, &first).0.as_bytes() == theirs.pk {
         let rule = "an f set swaps columns where a plain set starts again";
-        return Finding::new(Step::ColumnSelection, format!("this is the key of {other}; {rule}"));
+        return Mismatch::at(Step::ColumnSelection, format!("this is the key of {other}; {rule}"));
     }
     unreversed_support(theirs).unwrap_or_else(|| match delta::attempt(ours, first) {
-        Some(accepted) if accepted != attempt => Finding::new(
+        Some(accepted) if accepted != attempt => Mismatch::at(
             Step::Delta,
             format!("this key accepts attempt {attempt}, where {set} accepts attempt {accepted}"),
         ),
@@ -154,16 +144,16 @@ fn pivots(seed: Seed, attempt: usize, theirs: &Pair, ours: &Pair) -> Finding {
     })
 }
 
-fn unreversed_support(theirs: &Pair) -> Option<Finding> {
+fn unreversed_support(theirs: &Pair) -> Option<Mismatch> {
     let code = theirs.key.code(&theirs.p);
-    let support = code.support.iter().map(|&alpha| theirs.reversed(alpha)).collect();
+    let support = code.support.iter().map(|&alpha| reversed(&code.field, alpha)).collect();
     let detail = "its support is π in place of α; α_i must be π(i) with its m bits reversed";
     let fits = theirs.is_public_key_of(&Code { support, ..code });
-    fits.then(|| Finding::new(Step::PublicMatrix, detail))
+    fits.then(|| Mismatch::at(Step::PublicMatrix, detail))
 }
 
 /// The secret keys are the same.
-fn public_key(theirs: &Pair, ours: &Pair) -> Finding {
+fn public_key(theirs: &Pair, ours: &Pair) -> Mismatch {
     let (found, expected, mt, k) = (theirs.pk, ours.pk, ours.p.mt(), ours.p.k());
     let row_len = k.div_ceil(8);
     let rows = || expected.chunks(row_len).zip(found.chunks(row_len));
@@ -177,7 +167,7 @@ fn public_key(theirs: &Pair, ours: &Pair) -> Finding {
     let slip = Slip::find("pk", expected, found).or_else(in_rows).or_else(|| {
         is_transposed().then(|| "pk has T transposed: column by column, not row by row".into())
     });
-    let sk_is_right = |how| Finding::new(Step::PublicMatrix, format!("sk is right, but {how}"));
+    let sk_is_right = |how| Mismatch::at(Step::PublicMatrix, format!("sk is right, but {how}"));
     if let Some(slip) = slip {
         return sk_is_right(slip);
     }

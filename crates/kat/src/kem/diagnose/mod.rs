@@ -10,11 +10,13 @@ mod control_bits;
 mod delta;
 mod departure;
 mod encapsulation;
-mod finding;
 mod hashes;
 mod keys;
 mod pair;
 
-pub(crate) use departure::Departure;
+pub(crate) use departure::{departure, explain};
 pub(crate) use encapsulation::{decapsulation, known_encapsulation, own_encapsulation};
 pub(crate) use pair::Pair;
+
+/// The note on values that were drawn and really differ from ours.
+const DRAWN: &str = "other values were drawn than ours, so check how randomness is drawn";

@@ -1,32 +1,23 @@
 //! A key pair, taken apart.
 
-use std::ops::Range;
-
 use nieder_kem::{CompactKey, ParameterSet};
 use nieder_reference::bits;
 use nieder_reference::classic::{MatGen, PRG, Parameters, PrivateKey, public_key_to_bytes};
-use nieder_reference::field::Element;
 use nieder_reference::goppa::Code;
 
 use crate::kem::values::Values;
 use crate::sets::parameters;
 
-/// The parts of a secret key, in their order.
-#[derive(Clone, Copy)]
-pub(super) enum Part {
-    Delta,
-    Selection,
-    Polynomial,
-    ControlBits,
-    Rejection,
-}
-
 pub(crate) struct Pair<'a> {
-    pub(super) set: ParameterSet,
+    pub(crate) set: ParameterSet,
     pub(crate) p: Parameters,
     pub(super) pk: &'a [u8],
     pub(super) sk: &'a [u8],
     pub(crate) key: PrivateKey,
+    // The parts of `sk` after δ and c, as they are stored.
+    pub(super) g: &'a [u8],
+    pub(super) control_bits: &'a [u8],
+    pub(super) s: &'a [u8],
 }
 
 impl<'a> Pair<'a> {
@@ -39,17 +30,9 @@ impl<'a> Pair<'a> {
     pub(crate) fn of_keys(set: ParameterSet, pk: &'a [u8], sk: &'a [u8]) -> Self {
         let p = parameters(set);
         let key = PrivateKey::from_bytes(&p, sk).expect("the length was checked");
-        Self { set, p, pk, sk, key }
-    }
-
-    fn range(&self, part: Part) -> Range<usize> {
-        let (g, len) = (CompactKey::LEN, self.sk.len());
-        let starts = [0, 32, g, g + 2 * self.p.t, len - self.p.n / 8, len];
-        starts[part as usize]..starts[part as usize + 1]
-    }
-
-    pub(super) fn part(&self, part: Part) -> &'a [u8] {
-        &self.sk[self.range(part)]
+        let (g, rest) = sk[CompactKey::LEN..].split_at(2 * p.t);
+        let (control_bits, s) = rest.split_at(rest.len() - p.n / 8);
+        Self { set, p, pk, sk, key, g, control_bits, s }
     }
 
     /// Whether g and the control bits give the public key. δ and c play no part. `sound` is a pair
@@ -94,11 +77,6 @@ impl<'a> Pair<'a> {
     /// The bytes of the error vector with ones at these positions, of which those from n on are lost.
     pub(super) fn pack(&self, positions: &[usize]) -> Vec<u8> {
         bits::to_bytes_lsb(&bits::vector(self.p.field.q(), positions)[..self.p.n])
-    }
-
-    /// α_i from π(i), or π(i) from α_i.
-    pub(super) fn reversed(&self, x: Element) -> Element {
-        x.reverse_bits() >> (16 - self.p.field.m())
     }
 
     pub(super) fn expand(&self, delta: &[u8; 32]) -> Expansion {
