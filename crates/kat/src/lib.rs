@@ -27,6 +27,7 @@ pub use nieder_kem::ParameterSet;
 pub use paper::PaperRecord;
 /// The version of the generator traits that [`Drbg`] implements.
 pub use rand_core;
+pub use sets::Implementation;
 pub use summary::Summary;
 pub use verifier::Verifier;
 

@@ -5,9 +5,11 @@ use nieder_reference::classic::Parameters;
 
 /// The code that computes the answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Implementation {
+pub enum Implementation {
+    /// That which nieder runs.
     #[default]
     Fast,
+    /// The plain and slow `nieder-reference`.
     Reference,
 }
 

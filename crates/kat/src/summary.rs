@@ -16,7 +16,7 @@ pub struct Summary {
     pub round: Option<u8>,
     /// What else the owner of the file should know.
     pub notes: Vec<String>,
-    line: String,
+    pub(crate) line: String,
 }
 
 impl Summary {

@@ -14,34 +14,19 @@ use crate::{edge, kem};
 /// Checks files of answers against nieder, or nieder against its built-in answers.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Verifier {
-    set: Option<ParameterSet>,
-    implementation: Implementation,
-    keys_only: bool,
+    /// Takes this set only, whatever a file calls itself.
+    pub set: Option<ParameterSet>,
+    /// The code that computes the answers.
+    pub implementation: Implementation,
+    /// Checks only the keys in a file of [`Record`](crate::Record)s, which then need no `ct` or `ss`.
+    /// Their `seed` may also be a δ of 32 bytes. Files of other kinds are still checked whole.
+    pub keys_only: bool,
 }
 
 impl Verifier {
     /// One that takes any set, and computes with the fast code.
     pub fn new() -> Self {
         Self::default()
-    }
-
-    /// Takes this set only, whatever a file calls itself.
-    #[must_use]
-    pub fn set(self, set: ParameterSet) -> Self {
-        Self { set: Some(set), ..self }
-    }
-
-    /// Computes with the plain and slow `nieder-reference`.
-    #[must_use]
-    pub fn reference(self) -> Self {
-        Self { implementation: Implementation::Reference, ..self }
-    }
-
-    /// Checks only the keys in a file of [`Record`](crate::Record)s, which then need no `ct` or `ss`.
-    /// Their `seed` may also be a δ of 32 bytes. Files of other kinds are still checked whole.
-    #[must_use]
-    pub fn keys_only(self) -> Self {
-        Self { keys_only: true, ..self }
     }
 
     /// Recomputes every value in a file of [`Record`](crate::Record)s, of `PaperRecord`s, of Botan's
@@ -79,7 +64,7 @@ impl Verifier {
     /// The name and the outcome of each built-in check, which runs when the iterator reaches it.
     ///
     /// They are ten records of each set, edge cases, the codecs, paper files and age files. A
-    /// [`set`](Self::set) leaves that set's records, and the [`reference`](Self::reference) leaves
+    /// [`set`](Self::set) leaves that set's records, and the reference leaves
     /// the records and the codecs.
     #[cfg(feature = "built-in")]
     pub fn built_in(

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use nieder_constant_weight::Kind;
 use nieder_fuzz::{accepted, diagnosed, find, trickle, utf16};
 use nieder_kat::internal::{self, Requests};
-use nieder_kat::{PaperRecord, ParameterSet, Record, Verifier};
+use nieder_kat::{Implementation, PaperRecord, ParameterSet, Record, Verifier};
 
 nieder_fuzz::target!();
 
@@ -59,7 +59,8 @@ fn check(data: &[u8]) -> Option<()> {
     }
     let summary = diagnosed(Verifier::new().file(trickle(&file, data.len() as u8)))?.to_string();
     if summary.contains("paper") {
-        assert!(Verifier::new().reference().file(data).is_ok());
+        let verifier = Verifier { implementation: Implementation::Reference, ..Verifier::new() };
+        assert!(verifier.file(data).is_ok());
         return Some(());
     }
     if summary.contains("Botan") {

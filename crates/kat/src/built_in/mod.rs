@@ -13,6 +13,7 @@ mod paper;
 use nieder_kem::ParameterSet;
 use sha2::{Digest, Sha256};
 
+use crate::drbg::Drbg;
 use crate::edge::{self, EdgeCases};
 use crate::error::{Mismatch, Result};
 use crate::kem::Record;
@@ -48,7 +49,7 @@ fn records(set: ParameterSet, table: &str, implementation: Implementation) -> Re
     let mut rows = table.lines().map(|line| line.split('\t').collect::<Vec<_>>());
     let row = rows.find(|row| row[0] == set.name()).unwrap_or_default();
     let mut hash = Sha256::new();
-    let mut records = Record::sequence_by(implementation, set);
+    let mut records = Record::answers(implementation, set, (0..).zip(Drbg::seeds()));
     for (column, more, which) in [(1, 1, "record 0"), (2, RECORDS - 1, "one of records 1 to 9")] {
         for record in records.by_ref().take(more) {
             hash.update(record?.to_string());
@@ -57,9 +58,7 @@ fn records(set: ParameterSet, table: &str, implementation: Implementation) -> Re
             return Err(Mismatch::built_in(which));
         }
     }
-    let mut summary = Summary::new(RECORDS as u64, "record", "");
-    summary.sets = vec![set];
-    Ok(summary)
+    Ok(Summary { sets: vec![set], ..Summary::new(RECORDS as u64, "record", "") })
 }
 
 /// The records hold valid ciphertexts only. These two sets have both fields, a confirmation, and
@@ -70,9 +69,7 @@ fn rejections() -> Result<Summary> {
     for &set in &sets {
         count += edge::verify(&EdgeCases::generate(set), &[], Implementation::Fast)?.count;
     }
-    let mut summary = Summary::new(count, "edge case", "");
-    summary.sets = sets;
-    Ok(summary)
+    Ok(Summary { sets, ..Summary::new(count, "edge case", "") })
 }
 
 #[cfg(test)]

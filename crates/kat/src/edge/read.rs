@@ -7,7 +7,8 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::cases::{EdgeCases, Stated};
-use super::{json, own_form, wycheproof};
+use super::wycheproof::{self, ALGORITHM};
+use super::{json, own_form};
 use crate::error::{Error, Result};
 
 /// Room for twelve of the largest keys.
@@ -17,15 +18,11 @@ const MAX_FILE_LEN: u64 = 32 << 20;
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Signs {
+    algorithm: Option<String>,
     pk: Option<IgnoredAny>,
     set: Option<IgnoredAny>,
     tests: Option<IgnoredAny>,
     test_groups: Option<IgnoredAny>,
-}
-
-#[derive(Deserialize)]
-struct Algorithm {
-    algorithm: String,
 }
 
 impl EdgeCases {
@@ -46,16 +43,13 @@ pub(crate) fn read(file: impl Read) -> Result<(EdgeCases, Vec<Stated>)> {
         return other("a JSON array, but edge cases are one JSON object");
     }
     match json::parse(&text)? {
-        Signs { test_groups: Some(_), .. } => match json::parse(&text)? {
-            Algorithm { algorithm } if algorithm == wycheproof::ALGORITHM => {
-                wycheproof::parse(&text)
-            }
-            Algorithm { algorithm } => other(&format!(
-                "JSON with test groups for `{}`, not nieder's edge cases for `{}`",
-                excerpt(algorithm),
-                wycheproof::ALGORITHM
-            )),
-        },
+        Signs { test_groups: Some(_), algorithm: Some(name), .. } if name != ALGORITHM => {
+            other(&format!(
+                "JSON with test groups for `{}`, not nieder's edge cases for `{ALGORITHM}`",
+                excerpt(name)
+            ))
+        }
+        Signs { test_groups: Some(_), algorithm: Some(_), .. } => wycheproof::parse(&text),
         Signs { set: Some(_), pk: Some(_), .. }
         | Signs { set: Some(_), tests: Some(_), .. }
         | Signs { pk: Some(_), tests: Some(_), .. } => Ok((own_form::parse(&text)?, Vec::new())),

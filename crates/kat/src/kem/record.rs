@@ -34,27 +34,21 @@ pub struct Record {
 impl Record {
     /// The records of the standard's file, without end. One that does not decapsulate is an error.
     pub fn sequence(set: ParameterSet) -> impl Iterator<Item = Result<Self>> {
-        Self::sequence_by(Implementation::Fast, set)
+        Self::answers(Implementation::Fast, set, (0..).zip(Drbg::seeds()))
     }
 
-    pub(crate) fn sequence_by(
-        implementation: Implementation,
+    /// The record for each count and seed.
+    pub(crate) fn answers(
+        by: Implementation,
         set: ParameterSet,
+        seeds: impl Iterator<Item = (u64, [u8; SEED_LEN])>,
     ) -> impl Iterator<Item = Result<Self>> {
-        let records = (0..).zip(Drbg::seeds());
-        records.map(move |(count, seed)| Self::compute(implementation, set, count, seed))
-    }
-
-    pub(super) fn compute(
-        implementation: Implementation,
-        set: ParameterSet,
-        count: u64,
-        seed: [u8; SEED_LEN],
-    ) -> Result<Self> {
-        let values = Values::whole(implementation, set, count, seed);
-        values.check_decapsulation(implementation, set)?;
-        let Values { pk, sk, ct, ss, .. } = values;
-        Ok(Self { count, seed, pk, sk, ct, ss })
+        seeds.map(move |(count, seed)| {
+            let values = Values::whole(by, set, count, seed);
+            values.check_decapsulation(by, set)?;
+            let Values { pk, sk, ct, ss, .. } = values;
+            Ok(Self { count, seed, pk, sk, ct, ss })
+        })
     }
 
     /// Reads the lines that follow `count`.

@@ -47,7 +47,6 @@ impl Requests {
 
     /// The record for each request. One that does not decapsulate is an error.
     pub fn answers(self, set: ParameterSet) -> impl Iterator<Item = Result<Record>> {
-        let answer = move |(count, seed)| Record::compute(Implementation::Fast, set, count, seed);
-        self.seeds.into_iter().map(answer)
+        Record::answers(Implementation::Fast, set, self.seeds.into_iter())
     }
 }

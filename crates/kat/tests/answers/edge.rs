@@ -5,7 +5,7 @@ use nieder_kat::internal::write_wycheproof;
 use nieder_kat::{EdgeCases, Verifier};
 use serde_json::{Value, json};
 
-use super::{SET, mismatch, says, shake};
+use super::{SET, mismatch, only, reference, says, shake};
 
 #[test]
 fn any_wrong_value_among_the_edge_cases() {
@@ -32,7 +32,7 @@ fn any_wrong_value_among_the_edge_cases() {
         |hex: &str| json!(format!("{}{}", &hex[..hex.len() - 1], u8::from(hex.ends_with('0'))));
 
     let total: usize = cases.keys.iter().map(|key| key.tests.len()).sum();
-    for verifier in [Verifier::new(), Verifier::new().reference()] {
+    for verifier in [Verifier::new(), reference()] {
         assert_eq!(verifier.file(&text[..]).unwrap().count, total as u64);
         for (pointer, words) in [
             ("/pk", "the first key: pk differs"),
@@ -79,7 +79,7 @@ fn any_wrong_value_among_the_edge_cases() {
         let error = Verifier::new().file(format!("{before}\"{misspelt}\"{after}").as_bytes());
         says(error.unwrap_err(), &format!("unknown field `{misspelt}`"));
     }
-    says(Verifier::new().set(SET).file(&text[..]).unwrap_err(), "is for mceliece348864f, not");
+    says(only(SET).file(&text[..]).unwrap_err(), "is for mceliece348864f, not");
     says(Verifier::new().file(&text[..text.len() - 9]).unwrap_err(), "cut off");
     says(Verifier::new().file(&text.repeat(2)[..]).unwrap_err(), "trailing characters");
 }

@@ -27,7 +27,7 @@ fn a_round_3_file() {
         "KAT for mceliece348864f (2020)",
     ] {
         let text = format!("# {heading}\n{record}");
-        for verifier in [Verifier::new(), Verifier::new().set(SET)] {
+        for verifier in [Verifier::new(), only(SET)] {
             let summary = verifier.file(text.as_bytes()).unwrap();
             assert_eq!((summary.round, &summary.sets[..]), (Some(3), &[SET][..]));
             says(&summary.notes[0], explanation);
@@ -35,9 +35,9 @@ fn a_round_3_file() {
     }
     let text = file(McEliece348864f, &record);
     for set in [McEliece348864f, McEliece348864pc, McEliece460896] {
-        says(mismatch(Verifier::new().set(set), &text), explanation);
+        says(mismatch(only(set), &text), explanation);
     }
-    says(mismatch(Verifier::new().set(McEliece348864f), &record.to_string()), explanation);
+    says(mismatch(only(McEliece348864f), &record.to_string()), explanation);
 
     let found =
         mismatch(Verifier::new(), &file(McEliece348864f, &changed(|record| record.ss[0] ^= 1)));
@@ -65,7 +65,7 @@ fn records_are_read_back_and_the_reference_agrees() {
     let read = Vec::from_iter(Records::new(text.as_bytes()).map(Result::ok));
     assert!(read == [Some(record.clone()), Some(record.clone()), None]);
 
-    let reference = Verifier::new().reference();
+    let reference = reference();
     assert_eq!(reference.file(file(SET, &record).as_bytes()).unwrap().count, 1);
     let wrong = file(SET, &changed(|record| record.ss[0] ^= 1));
     assert_eq!(mismatch(reference, &wrong).step, Some(Step::SharedSecret));
@@ -89,7 +89,7 @@ fn other_fields_are_noted_and_hide_no_record() {
 #[test]
 fn keys_alone() {
     let keys = |record: &Record| file(SET, record).split_once("ct =").unwrap().0.to_owned();
-    let (text, verifier) = (keys(&RECORD), Verifier::new().keys_only());
+    let (text, verifier) = (keys(&RECORD), Verifier { keys_only: true, ..Verifier::new() });
     refused(Verifier::new(), &text, "--keys-only");
     refused(Verifier::new(), format!("{text}ct =\nss =\n"), "--keys-only");
     refused(Verifier::new(), file(SET, &RECORD) + &text, "cut off before ct");
@@ -139,8 +139,8 @@ fn botans_two_files() {
     }
 
     let other = both.replacen("[348864pcf]", "[460896]", 1);
-    says(&Verifier::new().set(SET).file(other.as_bytes()).unwrap().notes[0], "other sets (1)");
-    refused(Verifier::new().set(McEliece460896), &both, "no record is for mceliece460896");
+    says(&only(SET).file(other.as_bytes()).unwrap().notes[0], "other sets (1)");
+    refused(only(McEliece460896), &both, "no record is for mceliece460896");
     refused(Verifier::new(), hashed.replace("348864pcf", "ML-KEM-512"), "no set of Classic");
     refused(Verifier::new(), negative.replace("ss_invalid =", "k ="), "expected `ss_invalid =`");
     refused(Verifier::new(), format!("[348864]\nSeed = {seed}\n"), "cut off before pk");

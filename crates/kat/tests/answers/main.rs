@@ -12,7 +12,7 @@ mod rejections;
 use std::sync::LazyLock;
 
 use nieder_kat::rand_core::Rng;
-use nieder_kat::{Drbg, Error, Mismatch, ParameterSet, Record, Step, Verifier};
+use nieder_kat::{Drbg, Error, Implementation, Mismatch, ParameterSet, Record, Step, Verifier};
 use nieder_kem::ParameterSet::*;
 use nieder_reference::classic::{Parameters, PrivateKey};
 use shake::{ExtendableOutput, Shake256, Update};
@@ -61,6 +61,14 @@ fn request<const N: usize>(rng: &mut Drbg) -> [u8; N] {
     let mut bytes = [0; N];
     rng.fill_bytes(&mut bytes);
     bytes
+}
+
+fn only(set: ParameterSet) -> Verifier {
+    Verifier { set: Some(set), ..Verifier::new() }
+}
+
+fn reference() -> Verifier {
+    Verifier { implementation: Implementation::Reference, ..Verifier::new() }
 }
 
 fn file(name: ParameterSet, record: &Record) -> String {

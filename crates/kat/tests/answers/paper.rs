@@ -2,7 +2,7 @@
 
 use nieder_kat::{CodecKind, PaperRecord, Verifier};
 
-use super::{SET, mismatch, says};
+use super::{SET, mismatch, only, reference, says};
 
 #[test]
 fn any_wrong_value_in_a_paper_record() {
@@ -10,7 +10,7 @@ fn any_wrong_value_in_a_paper_record() {
         for &codec in CodecKind::ALL {
             let records = PaperRecord::sequence(n, t, codec).take(4);
             let text = String::from_iter(records.map(|record| record.unwrap().to_string()));
-            for verifier in [Verifier::new(), Verifier::new().reference()] {
+            for verifier in [Verifier::new(), reference()] {
                 let summary = verifier.file(text.as_bytes()).unwrap().to_string();
                 assert_eq!(
                     summary,
@@ -40,5 +40,5 @@ fn any_wrong_value_in_a_paper_record() {
         change(&mut record);
         says(Verifier::new().file(record.to_string().as_bytes()).unwrap_err(), words);
     }
-    says(mismatch(Verifier::new().set(SET), &good.to_string()), "is for the paper's scheme");
+    says(mismatch(only(SET), &good.to_string()), "is for the paper's scheme");
 }

@@ -1,8 +1,8 @@
 //! `nieder kat verify`. A check that fails does not stop the others.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use nieder_kat::{Mismatch, ParameterSet, Summary, Verifier};
+use nieder_kat::{Implementation, ParameterSet, Summary, Verifier};
 use nieder_simd::Backend;
 use serde_json::{Value, json};
 
@@ -38,26 +38,31 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
-    let verifier = args.set.map_or(Verifier::new(), |set| Verifier::new().set(set));
-    let verifier = if args.reference { verifier.reference() } else { verifier };
-    let verifier = if args.keys_only { verifier.keys_only() } else { verifier };
+    let implementation =
+        if args.reference { Implementation::Reference } else { Implementation::Fast };
+    let verifier = Verifier { set: args.set, implementation, keys_only: args.keys_only };
     let mut verdicts = Vec::new();
-    let mut announce = |verdict: Verdict| {
-        verdict.print(args.json)?;
-        verdicts.push(verdict);
-        Result::<()>::Ok(())
-    };
     if args.files.is_empty() {
         let checks = verifier.built_in();
         let progress = Progress::steps("verifying", checks.len() as u64);
         for (name, outcome) in checks {
-            announce(Verdict::new(name, outcome))?;
+            verdicts.push(announce(name, outcome, args.json)?);
             progress.advance(1);
         }
     }
-    args.files.iter().try_for_each(|path| announce(Verdict::of_file(cx, path, &verifier)))?;
+    for path in &args.files {
+        verdicts.push(match cx.open(Some(path)) {
+            Ok(mut input) => {
+                input.show_progress("verifying", None);
+                let (outcome, name) = (verifier.file(&mut input), input.name());
+                drop(input); // Its progress bar must be gone before the verdict is printed.
+                announce(&name, outcome, args.json)?
+            }
+            Err(error) => failed(&path.display().to_string(), error),
+        });
+    }
 
-    let failures = verdicts.iter().filter(|verdict| verdict.outcome.is_err()).count();
+    let failures = verdicts.iter().filter(|verdict| verdict["ok"] == false).count();
     let backend = Backend::current().name();
     let left_out = match (args.files.is_empty(), args.set) {
         (true, Some(set)) => Some(format!("all but {set}")),
@@ -66,9 +71,8 @@ pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
         _ => None,
     };
     if args.json {
-        let checks = Vec::from_iter(verdicts.iter().map(Verdict::to_json));
         let backend = if args.reference { "reference" } else { backend };
-        let all = json!({"ok": failures == 0, "backend": backend, "left_out": left_out, "checks": checks});
+        let all = json!({"ok": failures == 0, "backend": backend, "left_out": left_out, "checks": verdicts});
         report::print(terminal::json(&all, true))?;
     } else if args.files.is_empty() && failures == 0 {
         let by = if args.reference {
@@ -89,81 +93,42 @@ pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
     }
 }
 
-/// The outcome for one file or one built-in check.
-struct Verdict {
-    name: String,
-    outcome: Result<Summary, Failure>,
+/// Prints the verdict on one file or built-in check, and returns it as JSON.
+fn announce(name: &str, outcome: Result<Summary, nieder_kat::Error>, json: bool) -> Result<Value> {
+    let summary = match outcome {
+        Ok(summary) => summary,
+        Err(nieder_kat::Error::Mismatch(found)) => {
+            Error::new(&found.message).about(name).report();
+            found.notes.iter().for_each(|note| terminal::note(format_args!("  {}", shown(note))));
+            let mut verdict = report::mismatch(&found);
+            verdict["sets"] = Vec::from_iter(found.set.map(ParameterSet::name)).into();
+            verdict["name"] = shown(name).into();
+            verdict["ok"] = false.into();
+            return Ok(verdict);
+        }
+        Err(nieder_kat::Error::Io(error)) => {
+            return Ok(failed(name, Error::from(error).about(name)));
+        }
+        Err(other) => return Ok(failed(name, Error::new(other).hint(FORMATS).about(name))),
+    };
+    if !json {
+        report::print(format_args!("{}: {summary}", shown(name)))?;
+        summary.notes.iter().try_for_each(|note| report::print(format_args!("  {note}")))?;
+    }
+    Ok(report::without_nulls(json!({
+        "message": summary.to_string(),
+        "notes": summary.notes,
+        "count": summary.count,
+        "sets": Vec::from_iter(summary.sets.iter().map(|set| set.name())),
+        "round": summary.round,
+        "name": shown(name),
+        "ok": true,
+    })))
 }
 
-struct Failure {
-    error: Error,
-    mismatch: Option<Box<Mismatch>>,
-}
-
-impl Verdict {
-    fn new(name: &str, outcome: Result<Summary, nieder_kat::Error>) -> Self {
-        let outcome = outcome.map_err(|error| {
-            let (error, mismatch) = match error {
-                nieder_kat::Error::Io(error) => (error.into(), None),
-                nieder_kat::Error::Mismatch(found) => (Error::new(&found.message), Some(found)),
-                other => (Error::new(other).hint(FORMATS), None),
-            };
-            Failure { error: error.about(name), mismatch }
-        });
-        Self { name: name.into(), outcome }
-    }
-
-    fn of_file(cx: &mut Context, path: &Path, verifier: &Verifier) -> Self {
-        match cx.open(Some(path)) {
-            Ok(mut input) => {
-                input.show_progress("verifying", None);
-                let outcome = verifier.file(&mut input);
-                Self::new(&input.name(), outcome)
-            }
-            Err(error) => {
-                let outcome = Err(Failure { error, mismatch: None });
-                Self { name: path.display().to_string(), outcome }
-            }
-        }
-    }
-
-    /// A failure goes to standard error, beside the JSON too.
-    fn print(&self, json: bool) -> Result<()> {
-        match &self.outcome {
-            Ok(_) if json => Ok(()),
-            Ok(summary) => {
-                report::print(format_args!("{}: {summary}", shown(&self.name)))?;
-                summary.notes.iter().try_for_each(|note| report::print(format_args!("  {note}")))
-            }
-            Err(Failure { error, mismatch }) => {
-                error.report();
-                let notes = mismatch.iter().flat_map(|mismatch| &mismatch.notes);
-                notes.for_each(|note| terminal::note(format_args!("  {}", shown(note))));
-                Ok(())
-            }
-        }
-    }
-
-    fn to_json(&self) -> Value {
-        let mut object = match &self.outcome {
-            Ok(summary) => json!({
-                "message": summary.to_string(),
-                "notes": summary.notes,
-                "count": summary.count,
-                "sets": Vec::from_iter(summary.sets.iter().map(|set| set.name())),
-                "round": summary.round,
-            }),
-            Err(Failure { mismatch: Some(mismatch), .. }) => {
-                let mut object = report::mismatch(mismatch);
-                object["sets"] = Vec::from_iter(mismatch.set.map(ParameterSet::name)).into();
-                object
-            }
-            Err(Failure { error, .. }) => {
-                json!({"message": shown(&error.to_string()), "notes": [], "sets": []})
-            }
-        };
-        object["name"] = shown(&self.name).into();
-        object["ok"] = self.outcome.is_ok().into();
-        report::without_nulls(object)
-    }
+/// A failure goes to standard error, beside the JSON too.
+fn failed(name: &str, error: Error) -> Value {
+    error.report();
+    let message = shown(&error.to_string());
+    json!({"message": message, "notes": [], "sets": [], "name": shown(name), "ok": false})
 }
