@@ -17,29 +17,15 @@ pub(crate) fn parameters(set: ParameterSet) -> Parameters {
     Parameters::named(set.name()).expect("the reference has every set")
 }
 
-/// The two suffixes of a set's name.
-#[derive(Clone, Copy)]
-pub(crate) struct Variant {
-    pub(crate) pc: bool,
-    pub(crate) f: bool,
+pub(crate) fn is_f(set: ParameterSet) -> bool {
+    set.name().ends_with('f')
 }
 
-impl Variant {
-    pub(crate) fn of(set: ParameterSet) -> Self {
-        Self { pc: set.name().contains("pc"), f: set.name().ends_with('f') }
-    }
-
-    /// The set that rounds 2 and 3 of NIST's process meant by the name of `set`.
-    pub(crate) fn confirming(set: ParameterSet) -> ParameterSet {
-        Self { pc: true, ..Self::of(set) }.like(set)
-    }
-
-    /// This variant of the code that `set` has.
-    pub(crate) fn like(self, set: ParameterSet) -> ParameterSet {
-        let code = set.name().trim_end_matches(char::is_alphabetic);
-        let (pc, f) = (if self.pc { "pc" } else { "" }, if self.f { "f" } else { "" });
-        format!("{code}{pc}{f}").parse().expect("every code has four sets")
-    }
+/// The set that rounds 2 and 3 of NIST's process meant by the name of `set`.
+pub(crate) fn confirming(set: ParameterSet) -> ParameterSet {
+    let code = set.name().trim_end_matches(char::is_alphabetic);
+    let suffix = if is_f(set) { "pcf" } else { "pc" };
+    format!("{code}{suffix}").parse().expect("every code has four sets")
 }
 
 /// The end of a sentence that starts with the value's name, unless it has the `len` of `set`.

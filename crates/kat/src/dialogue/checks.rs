@@ -12,7 +12,7 @@ use crate::error::Mismatch;
 use crate::kem::diagnose::{self, Pair};
 use crate::kem::{Seed, Values};
 use crate::sets::Implementation::Fast;
-use crate::sets::{Variant, misfit, parameters};
+use crate::sets::{confirming, is_f, misfit, parameters};
 
 /// At least four draws in ten repeat a position, so a missing check for that shows in 99 runs of 100.
 const ENCAPSULATIONS: usize = 8;
@@ -211,7 +211,7 @@ impl Dialogue<'_> {
         judge: impl FnOnce([Vec<u8>; N], bool) -> Verdict,
     ) -> Result<bool, Stop> {
         let (set, request) = (self.set, question.2);
-        let (today, mut round, mut cut) = (Variant::confirming(set), self.round, None);
+        let (today, mut round, mut cut) = (confirming(set), self.round, None);
         let is_supported = self.put(question, |answer| {
             let (values, seeded) = answer.map_err(|words| {
                 Mismatch::new(format!(
@@ -270,7 +270,7 @@ impl Dialogue<'_> {
     ) -> Result<bool, Stop> {
         let (set, op) = (self.set, request.op());
         // A program of an earlier round means another set by this name, and has been told so.
-        if self.round.is_some() && set != Variant::confirming(set) {
+        if self.round.is_some() && set != confirming(set) {
             return Ok(false);
         }
         let answer = (self.ask)(request.line(set)).and_then(|line| request.answer(set, &line));
@@ -305,7 +305,7 @@ fn secret(key: &Pair, ct: &[u8], expected: &[u8; 32], found: &[u8]) -> Verdict {
 /// In a plain set its first attempt fails, and in an `f` set it swaps columns.
 fn telling_key(set: ParameterSet) -> (Values, Seed) {
     let mut seeds = Drbg::seeds().map(|seed| Seed::Delta(Seed::Generator(seed).first_delta()));
-    let is_telling = |key: &Values| match Variant::of(set).f {
+    let is_telling = |key: &Values| match is_f(set) {
         true => key.selects_columns(),
         false => !key.sk.starts_with(key.seed.as_bytes()),
     };

@@ -4,7 +4,7 @@ use nieder_kem::ParameterSet;
 
 use super::values::Values;
 use crate::error::Mismatch;
-use crate::sets::{Variant, misfit};
+use crate::sets::{confirming, misfit};
 use crate::summary::either;
 
 fn lengths(set: ParameterSet) -> [usize; 4] {
@@ -26,12 +26,12 @@ pub(super) fn likely(record: &Values) -> Vec<ParameterSet> {
 
 /// Today's name for `named`, if the record has the lengths that round 3 gave that name.
 pub(super) fn round_3(record: &Values, named: ParameterSet) -> Option<ParameterSet> {
-    let today = Variant::confirming(named);
+    let today = confirming(named);
     (today != named && fit(record, today) == 3).then_some(today)
 }
 
 pub(super) fn round_3_note(today: ParameterSet) -> String {
-    let then = Variant { pc: false, ..Variant::of(today) }.like(today);
+    let then = today.name().replace("pc", "");
     format!("this is a round 3 file: what round 3 called {then} is {today} today")
 }
 

@@ -11,7 +11,7 @@ use super::values::{Seed, Values};
 use crate::drbg::nist_seed;
 use crate::error::{Error, Mismatch, Result};
 use crate::rsp::{self, Lines};
-use crate::sets::{Implementation, Variant};
+use crate::sets::{Implementation, is_f};
 use crate::summary::Summary;
 
 /// Recomputes the record that `count` has started, and all that follow.
@@ -121,7 +121,7 @@ fn reproducing(
     sets: Vec<ParameterSet>,
     implementation: Implementation,
 ) -> Result<Vec<ParameterSet>> {
-    let is_plausible = |set: ParameterSet| Variant::of(set).f == record.selects_columns();
+    let is_plausible = |set| is_f(set) == record.selects_columns();
     let (fitting, others): (Vec<_>, Vec<_>) =
         sets.into_iter().partition(|&set| lengths::wrong_length(record, set).is_none());
 

@@ -14,7 +14,6 @@ use super::{control_bits, delta, hashes};
 use crate::compare::{Slip, first_difference};
 use crate::error::{Mismatch, Step};
 use crate::kem::values::Seed;
-use crate::sets::Variant;
 
 /// The columns that an `f` set may swap end at mt, and their number is the weight of c.
 const MU: usize = 32;
@@ -130,7 +129,8 @@ fn selection(theirs: &Pair, ours: &Pair) -> Mismatch {
 /// Their secret key fits its δ and c, so these differ from ours by what the matrix reduction found.
 fn pivots(seed: Seed, attempt: usize, theirs: &Pair, ours: &Pair) -> Mismatch {
     let (set, first) = (ours.set, seed.first_delta());
-    let other = Variant { f: !Variant::of(set).f, ..Variant::of(set) }.like(set);
+    let other = set.name().strip_suffix('f').map_or(format!("{set}f"), String::from);
+    let other = other.parse().expect("every set has an f variant, or is one");
     if CompactKey::from_seed(other, &first).0.as_bytes() == theirs.pk {
         let rule = "an f set swaps columns where a plain set starts again";
         return Mismatch::at(Step::ColumnSelection, format!("this is the key of {other}; {rule}"));

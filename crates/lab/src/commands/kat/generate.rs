@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use nieder_constant_weight::Kind;
 use nieder_kat::internal::{Requests, write_wycheproof};
@@ -64,7 +64,15 @@ enum Format {
 pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
     let Args { set, edge_cases, format, request, paper, codec, count, out } = args;
     if let Some(path) = request {
-        return answer(&path, set, &out, cx);
+        let mut input = cx.open(Some(&path))?;
+        let requests = Requests::read(&mut input).about(input.name())?;
+        let unnamed =
+            || Error::usage("it does not name its parameter set").hint("give that with --set");
+        let set = set.or(requests.set).ok_or_else(unnamed).about(input.name())?;
+        let (mut output, count) =
+            (cx.create(out.target(Content::Text))?, requests.seeds.len() as u32);
+        write(&mut output, &format!("kem/{set}"), requests.answers(set), count)?;
+        return output.finish();
     }
     let mut output = cx.create(out.target(Content::Text))?;
     match (set, paper) {
@@ -79,22 +87,6 @@ pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
         }
         (None, None) => unreachable!("clap requires one of the two"),
     }
-    output.finish()
-}
-
-fn answer(
-    path: &Path,
-    set: Option<ParameterSet>,
-    out: &OutputArgs,
-    cx: &mut Context,
-) -> Result<()> {
-    let mut input = cx.open(Some(path))?;
-    let requests = Requests::read(&mut input).about(input.name())?;
-    let unnamed =
-        || Error::usage("it does not name its parameter set").hint("give that with --set");
-    let set = set.or(requests.set).ok_or_else(unnamed).about(input.name())?;
-    let (mut output, count) = (cx.create(out.target(Content::Text))?, requests.seeds.len() as u32);
-    write(&mut output, &format!("kem/{set}"), requests.answers(set), count)?;
     output.finish()
 }
 
