@@ -17,37 +17,15 @@ const MAX_STRETCH: (usize, usize) = (100_000, 16 << 20);
 /// The most names of unknown fields that a note lists.
 const MAX_OTHER_NAMES: usize = 16;
 
-/// A comment that names a set.
-#[derive(Clone, Copy)]
-pub(crate) struct Heading {
-    pub(crate) set: ParameterSet,
-    /// It is spelled as in `# kem/mceliece348864`. A title such as `# Classic McEliece 348864` is
-    /// no more than a clue, since some programs give it to the `f` set too.
-    pub(crate) exact: bool,
-}
-
-impl Heading {
-    fn parse(comment: &[u8]) -> Option<Self> {
-        let comment = str::from_utf8(comment).ok()?;
-        let name = comment.rsplit('/').next()?.trim();
-        let title = || {
-            let letters = name.replace([' ', '-', '_'], "").to_ascii_lowercase();
-            letters.strip_prefix("classic")?.parse().ok()
-        };
-        // As in `crypto_kem/mceliece348864/ref`, or Bouncy Castle's `mceliece348864r3`.
-        let among_others = || {
-            let mut words = comment.split(|c: char| !c.is_ascii_alphanumeric());
-            words.find_map(|word| word.trim_end_matches("r3").parse().ok())
-        };
-        let exact = name.parse().ok();
-        Some(Self { set: exact.or_else(title).or_else(among_others)?, exact: exact.is_some() })
-    }
+/// The set that a comment such as `# kem/mceliece348864` names.
+fn heading(comment: &[u8]) -> Option<ParameterSet> {
+    str::from_utf8(comment).ok()?.rsplit('/').next()?.trim().parse().ok()
 }
 
 pub(crate) struct Lines<R> {
     text: Text<R>,
-    /// The latest one so far.
-    pub(crate) heading: Option<Heading>,
+    /// The latest [`heading`] so far.
+    pub(crate) heading: Option<ParameterSet>,
     /// The `count` of the record that is being read.
     record: Option<u64>,
     /// How many records have started without a `count`.
@@ -175,10 +153,7 @@ impl<R: Read> Lines<R> {
             }
             match line.trimmed() {
                 [] => {}
-                [b'#', comment @ ..] => {
-                    let headings = self.heading.into_iter().chain(Heading::parse(comment));
-                    self.heading = headings.max_by_key(|heading| heading.exact);
-                }
+                [b'#', comment @ ..] => self.heading = heading(comment).or(self.heading),
                 text => self.ahead = Some((line.number, text.to_vec())),
             }
         }

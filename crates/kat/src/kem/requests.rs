@@ -40,8 +40,7 @@ impl Requests {
             if seeds.is_empty() {
                 return Err(Error::Malformed("the file holds no requests".into()));
             }
-            let set = lines.heading.filter(|heading| heading.exact).map(|heading| heading.set);
-            Ok(Self { set, seeds })
+            Ok(Self { set: lines.heading, seeds })
         })
     }
 

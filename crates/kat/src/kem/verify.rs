@@ -31,11 +31,9 @@ pub(crate) fn verify(
     if let Some(mismatch) = lengths::round_2(&first) {
         return Err(mismatch.into());
     }
-    let exact = heading.filter(|heading| heading.exact).map(|heading| heading.set);
     // With no heading, the only name that the file has is the one that its owner asks for.
-    let name = heading.map(|heading| heading.set).or(asked);
-    let round_3 = name.and_then(|name| lengths::round_3(&first, name));
-    let candidates = match asked.or(exact.map(|set| round_3.unwrap_or(set))) {
+    let round_3 = heading.or(asked).and_then(|name| lengths::round_3(&first, name));
+    let candidates = match asked.or(round_3).or(heading) {
         Some(set) => vec![set],
         None => lengths::likely(&first),
     };

@@ -19,21 +19,22 @@ fn refused(verifier: Verifier, file: impl AsRef<[u8]>, words: &str) {
 fn a_round_3_file() {
     let record = RECORD.clone();
     let explanation = "round 3 called mceliece348864f is mceliece348864pcf today";
-    for heading in [
-        "kem/mceliece348864f",
+    let text = file(McEliece348864f, &record);
+    for verifier in [Verifier::new(), only(SET)] {
+        let summary = verifier.file(text.as_bytes()).unwrap();
+        assert_eq!((summary.round, &summary.sets[..]), (Some(3), &[SET][..]));
+        says(&summary.notes[0], explanation);
+    }
+    // Other comments name no set, and so the records do.
+    for title in [
         "Classic McEliece 348864",
         "crypto_kem/mceliece348864f/ref",
         "mceliece348864fr3",
         "KAT for mceliece348864f (2020)",
     ] {
-        let text = format!("# {heading}\n{record}");
-        for verifier in [Verifier::new(), only(SET)] {
-            let summary = verifier.file(text.as_bytes()).unwrap();
-            assert_eq!((summary.round, &summary.sets[..]), (Some(3), &[SET][..]));
-            says(&summary.notes[0], explanation);
-        }
+        let text = format!("# {title}\n{record}");
+        assert_eq!(Verifier::new().file(text.as_bytes()).unwrap().sets, [SET]);
     }
-    let text = file(McEliece348864f, &record);
     for set in [McEliece348864f, McEliece348864pc, McEliece460896] {
         says(mismatch(only(set), &text), explanation);
     }
