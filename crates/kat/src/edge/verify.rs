@@ -34,7 +34,7 @@ pub(crate) fn verify(cases: &EdgeCases, stated: &[Stated], by: Implementation) -
             Ok(own) => {
                 wrong.extend(public_key(key, &own, names).map(|found| found.within(&name)));
                 if by == Implementation::Fast {
-                    wrong.extend(faulty_way(set, key, names).map(|found| found.within(&name)));
+                    wrong.extend(other_forms(set, key, names).map(|found| found.within(&name)));
                 }
                 let pair = Pair::new(set, &own);
                 for (i, case) in key.tests.iter().enumerate() {
@@ -61,7 +61,7 @@ pub(crate) fn verify(cases: &EdgeCases, stated: &[Stated], by: Implementation) -
     Err(Mismatch { set: Some(set), cases, ..first }.into())
 }
 
-/// The keys that the δ in `sk` gives, if that is one of them.
+/// The keys that the δ in `sk` gives, if `sk` is among them.
 fn own_keys(
     set: ParameterSet,
     key: &KeyCases,
@@ -89,8 +89,8 @@ fn public_key(key: &KeyCases, own: &Values, [pk, sk, ..]: Names) -> Option<Misma
     Some(Mismatch::of_field(pk, why).noting(slip_and_around(pk, &own.pk, &key.pk)))
 }
 
-/// The first way to decapsulate that does not agree with the standard key, which is sound.
-fn faulty_way(set: ParameterSet, key: &KeyCases, [.., ss]: Names) -> Option<Mismatch> {
+/// Whether another form of the secret key gives other secrets, singly or in a batch.
+fn other_forms(set: ParameterSet, key: &KeyCases, [.., ss]: Names) -> Option<Mismatch> {
     let sk = SecretKey::from_bytes(set, &key.sk).expect("it is one of our own");
     let all =
         Vec::from_iter(key.tests.iter().flat_map(|case| Ciphertext::from_bytes(set, &case.ct)));
@@ -101,7 +101,10 @@ fn faulty_way(set: ParameterSet, key: &KeyCases, [.., ss]: Names) -> Option<Mism
     };
     let forms = [("prepared", Ok(sk.prepare())), ("compact", sk.compact().prepare())];
     let (form, _) = forms.iter().find(|(_, key)| !key.as_ref().is_ok_and(agrees))?;
-    Some(Mismatch::of_field(ss, format!("comes out wrong with a {form} key")).in_this_build())
+    Some(
+        Mismatch::of_field(ss, format!("differs between the standard and the {form} key"))
+            .in_this_build(),
+    )
 }
 
 /// What is wrong with a case. `right` is its secret, unless its ciphertext is malformed.
