@@ -17,10 +17,10 @@
 //!
 //! # Conversions
 //!
-//! | type | `TryFrom` | `Into` |
-//! |---|---|---|
-//! | [`EncapsulationKey`] | [`PublicKey`], `&[u8]` | [`PublicKey`] |
-//! | [`DecapsulationKey`] | `&`[`SecretKey`], `&`[`CompactKey`] | [`SecretKey`], by reference |
+//! | type | `TryFrom` |
+//! |---|---|
+//! | [`EncapsulationKey`] | [`PublicKey`], `&[u8]` |
+//! | [`DecapsulationKey`] | `&`[`SecretKey`], `&`[`CompactKey`] |
 //!
 //! None of them puts a key on the stack. This loads keys in the standard's encoding, for any set:
 //!
@@ -37,8 +37,7 @@
 //!
 //! let (pk, sk) = nieder_kem::generate(McEliece348864f::SET, &mut rand::rng());
 //! let (secret, public) = load::<McEliece348864f>(sk.as_bytes(), pk.as_bytes())?;
-//! assert_eq!(SecretKey::from(&secret).as_bytes(), sk.as_bytes());
-//! assert_eq!(pk, public.into());
+//! assert_eq!(public.as_ref(), pk.as_bytes());
 //! # Ok::<(), Error>(())
 //! ```
 
@@ -98,12 +97,6 @@ impl<K: Marker, B: Into<Vec<u8>>> TryFrom<PublicKey<B>> for EncapsulationKey<K> 
     fn try_from(key: PublicKey<B>) -> Result<Self, Error> {
         check_set::<K>(key.set)?;
         Ok(Self(PublicKey::from_bytes(K::SET, key.bytes.into())?, PhantomData))
-    }
-}
-
-impl<K> From<EncapsulationKey<K>> for PublicKey {
-    fn from(key: EncapsulationKey<K>) -> Self {
-        key.0
     }
 }
 
@@ -180,12 +173,6 @@ impl<K: Marker> TryFrom<&CompactKey> for DecapsulationKey<K> {
         // Without this check, a δ that is not accepted would lead on to some other key.
         key.public_key()?;
         Ok(Self::from_seed(key.seed()))
-    }
-}
-
-impl<K> From<&DecapsulationKey<K>> for SecretKey {
-    fn from(key: &DecapsulationKey<K>) -> Self {
-        key.secret.clone()
     }
 }
 

@@ -1,11 +1,13 @@
 //! Keys pass between the crate's own types and those of the `kem` traits, on a small stack.
 
-use nieder_kem::traits::kem::{Decapsulator, Encapsulate, Kem, TryDecapsulate, TryKeyInit};
+use nieder_kem::traits::kem::{
+    Decapsulator, Encapsulate, Kem, KeyExport, TryDecapsulate, TryKeyInit,
+};
 use nieder_kem::traits::{
     DecapsulationKey, EncapsulationKey, Marker, McEliece348864, McEliece348864f, McEliece6960119f,
     McEliece8192128pcf,
 };
-use nieder_kem::{CompactKey, Error, Object, PublicKey, SecretKey, generate_from_seed};
+use nieder_kem::{CompactKey, Error, Object, SecretKey, generate_from_seed};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
@@ -37,12 +39,12 @@ fn keys_come_back_as_they_went_in() {
     let (public, secret) = generate_from_seed(K::SET, &[2; 32]);
     for dk in [DecapsulationKey::<K>::try_from(&secret), (&secret.compact()).try_into()] {
         let dk = dk.unwrap();
-        assert_eq!(SecretKey::from(&dk).as_bytes(), secret.as_bytes());
-        assert_eq!(PublicKey::from(dk.encapsulation_key().clone()), public);
+        assert_eq!(dk.to_bytes()[..], secret.as_bytes()[..32]);
+        assert_eq!(dk.encapsulation_key().as_ref(), public.as_bytes());
     }
     let place = public.as_bytes().as_ptr();
-    let back = PublicKey::from(EncapsulationKey::<K>::try_from(public).unwrap());
-    assert_eq!(back.as_bytes().as_ptr(), place, "an owned key was copied");
+    let back = EncapsulationKey::<K>::try_from(public).unwrap();
+    assert_eq!(back.as_ref().as_ptr(), place, "an owned key was copied");
 }
 
 #[test]
