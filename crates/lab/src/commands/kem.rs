@@ -190,11 +190,12 @@ fn read<T>(
 /// Guesses what a file of the wrong length is.
 fn diagnose(given: ParameterSet, bytes: &[u8]) -> String {
     type Length = fn(ParameterSet) -> usize;
-    let objects: [(Object, Length); 4] = [
+    let objects: [(Object, Length); 5] = [
         (Object::PublicKey, ParameterSet::public_key_len),
         (Object::SecretKey, ParameterSet::secret_key_len),
         (Object::Round2Key, ParameterSet::round2_key_len),
         (Object::Ciphertext, ParameterSet::ciphertext_len),
+        (Object::CompactKey, |_| CompactKey::LEN),
     ];
     for (object, len) in objects {
         if len(given) == bytes.len() {
@@ -219,13 +220,6 @@ fn diagnose(given: ParameterSet, bytes: &[u8]) -> String {
         _ if bytes.len() == 32 => {
             "that is the length of a bare seed δ, or of a shared secret; `nieder kem keygen \
              --seed-file` expands a seed to its keys"
-        }
-        _ if bytes.len() == 48 => {
-            "that is the length of the bare seed in a record of known answers; `nieder kat generate \
-             --request` expands one to its keys"
-        }
-        _ if bytes.len() == CompactKey::LEN => {
-            "that is the length of a compact secret key: check the order of the arguments"
         }
         _ if bytes.is_ascii() => "this is text, but `nieder kem` takes raw bytes",
         _ => "nieder knows no encoding of this length, so the file may be cut off",
