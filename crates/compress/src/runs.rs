@@ -42,28 +42,20 @@ pub(crate) fn encode(column: &[u8], out: &mut Vec<u8>, limit: usize) -> Option<(
 
 /// The `len` bytes that `code` stands for, or `None` if it is no such code.
 pub(crate) fn decode(code: &[u8], len: usize) -> Option<Vec<u8>> {
-    /// Most runs are short, and one fixed-size store is cheaper than a loop of unknown length.
-    const SHORT: usize = 16;
-
     let (&first, code) = code.split_first()?;
     let (words, []) = code.as_chunks() else { return None };
     let mut model = Model::new(first);
     let mut coder = Decoder::new(words);
-    let mut column = vec![0; len + SHORT];
+    let mut column = vec![0; len];
     let mut filled = 0;
     loop {
         let end = filled + model.length(&mut coder, 0);
         if end > len || coder.overran() {
             return None;
         }
-        let symbol = model.list().symbol(0);
-        column[filled..filled + SHORT].fill(symbol);
-        if end > filled + SHORT {
-            column[filled..end].fill(symbol);
-        }
+        column[filled..end].fill(model.list().symbol(0));
         filled = end;
         if filled == len {
-            column.truncate(len);
             return coder.finished().then_some(column);
         }
         model.rank(&mut coder, 0);
