@@ -30,10 +30,11 @@ pub(crate) fn control_bits(pi: &[u16], out: &mut [u8]) {
     middle.write_layer(&work.pi, &mut out[middle.depth * layer_len..][..layer_len]);
 }
 
-/// Arrays with a 32-bit lane for each point.
+/// Arrays with a 32-bit lane for each point. A sort leaves its key above the value, so those who
+/// read `inverse`, `power` and `moved` take a [`field`](Level::field).
 struct Work {
-    /// 0, 1, 2, …
-    lanes: Array,
+    /// The point x that each lane belongs to.
+    points: Array,
     pi: Array,
     inverse: Array,
     /// A power of the commutator x ↦ π(π⁻¹(x) ⊕ 1) ⊕ 1.
@@ -41,19 +42,18 @@ struct Work {
     /// The least point seen so far on each point's cycle of the commutator.
     least: Array,
     moved: Array,
-    destination: Array,
 }
 
 impl Work {
     fn new(values: &[u16]) -> Self {
         let new = || Array::new(4 * values.len());
-        let (mut lanes, mut pi) = (new(), new());
-        for (i, (lane, pi)) in lanes.lanes_mut().iter_mut().zip(pi.lanes_mut()).enumerate() {
-            *lane = (i as u32).to_le_bytes();
+        let (mut points, mut pi) = (new(), new());
+        for (i, (point, pi)) in points.lanes_mut().iter_mut().zip(pi.lanes_mut()).enumerate() {
+            *point = (i as u32).to_le_bytes();
             *pi = u32::from(values[i]).to_le_bytes();
         }
-        let [inverse, power, least, moved, destination] = [(); 5].map(|()| new());
-        Self { lanes, pi, inverse, power, least, moved, destination }
+        let [inverse, power, least, moved] = [(); 4].map(|()| new());
+        Self { points, pi, inverse, power, least, moved }
     }
 }
 
@@ -64,69 +64,100 @@ struct Level {
     width: usize,
 }
 
-/// `set!(s, array, |i| value)` assigns each vector `i` of `array`.
+/// `set!(s, array, [inputs], |i| value)` assigns each vector `i` of `array`. Within `value`, the name
+/// of each of these arrays stands for its vectors.
 macro_rules! set {
-    ($s:ident, $array:expr, |$i:ident| $value:expr) => {
+    ($s:ident, $array:ident, [$($input:ident),*], |$i:ident| $value:expr) => {
         enter!($s, {
-            for $i in 0..$s.vectors(&$array).len() {
-                let value = $value;
-                $s.vectors_mut(&mut $array)[$i] = value;
+            let $array = $s.vectors_mut($array);
+            $(let $input = &$s.vectors($input)[..$array.len()];)*
+            for $i in 0..$array.len() {
+                $array[$i] = $value;
             }
         })
     };
 }
 
+/// `scatter!(s, level, array, [inputs], bits, |i| (place, value))` puts each value, which has `bits`
+/// bits, at its place in `array`. It ignores the bits of a place above the level's width.
+macro_rules! scatter {
+    ($s:ident, $level:ident, $array:ident, $inputs:tt, $bits:expr, |$i:ident| $pair:expr) => {{
+        set!($s, $array, $inputs, |$i| {
+            let (place, value) = $pair;
+            $s.shl64($level.rank($s, place), $bits as u32) | value
+        });
+        sort::<S, 32>($s, $array, $level.depth);
+    }};
+}
+
 impl Level {
-    /// Leaves F in `least`, F ∘ π in `moved`, and the halves of M in `pi`.
+    /// Leaves F in `least`, F ∘ π in `moved`, and the halves of M in `pi` and `points`.
     #[inline(always)]
     fn split<S: Simd>(self, s: S, work: &mut Work) {
-        let Work { lanes, pi, inverse, power, least, moved, destination } = work;
-        let one = splat32(s, 1);
+        let Work { points, pi, inverse, power, least, moved } = work;
+        let (Self { depth, width }, one) = (self, splat32(s, 1));
+        // Whether two values fit into a lane beside their place, and so take one sort.
+        let both_fit = 3 * width < 32;
 
-        set!(s, *power, |i| self.neighbours(s, pi, i) ^ one);
-        set!(s, *inverse, |i| self.field(s, s.vectors(lanes)[i], self.depth));
-        self.scatter_both(s, pi, power, inverse);
+        if both_fit {
+            scatter!(s, self, power, [pi, points], 2 * width, |i| {
+                (pi[i], s.shl64(points[i], width as u32) | self.neighbour(s, pi, i))
+            });
+            set!(s, inverse, [power], |i| s.shr64(power[i], width as u32));
+        } else {
+            scatter!(s, self, power, [pi], width, |i| (pi[i], self.neighbour(s, pi, i)));
+            scatter!(s, self, inverse, [pi, points], width, |i| (pi[i], points[i]));
+        }
 
         // A cycle has at most 2^(width − 1) points, and each round doubles those that are seen.
-        set!(s, *least, |i| {
-            let x = self.field(s, s.vectors(lanes)[i], self.depth);
-            s.order::<32>(x, s.vectors(power)[i])[0]
-        });
-        let rounds = self.width - 2;
-        for round in 0..=rounds {
+        set!(s, least, [points, power], |i| s.order::<32>(points[i], self.field(s, power[i], 0))
+            [0]);
+        for round in 0..=width - 2 {
             // Swapping neighbours before and after the commutator inverts it, and so its powers.
             // Scattering by the inverse is then looking up through the power.
-            set!(s, *destination, |i| self.neighbours(s, power, i) ^ one);
-            if round == 0 {
-                self.scatter(s, destination, power);
-                continue;
+            let (looks, squares) = (round > 0, round < width - 2);
+            if looks {
+                let shift = if both_fit { width } else { 0 };
+                let kept = splat32(s, (1 << shift) - 1);
+                scatter!(s, self, moved, [power, least], width + shift, |i| {
+                    (self.neighbour(s, power, i), s.shl64(least[i], shift as u32) | power[i] & kept)
+                });
+                set!(s, least, [moved], |i| {
+                    s.order::<32>(least[i], self.field(s, moved[i], shift))[0]
+                });
             }
-            moved.copy_from_slice(least);
-            if round < rounds {
-                self.scatter_both(s, destination, power, moved);
-            } else {
-                self.scatter(s, destination, moved);
+            if squares && !(looks && both_fit) {
+                scatter!(s, self, moved, [power], width, |i| {
+                    (self.neighbour(s, power, i), self.field(s, power[i], 0))
+                });
             }
-            set!(s, *least, |i| s.order::<32>(s.vectors(least)[i], s.vectors(moved)[i])[0]);
+            core::mem::swap(power, moved);
         }
 
         // The minima of neighbours are neighbours, so F(x) is x with the parity of its minimum.
-        set!(s, *moved, |i| {
-            let x = self.field(s, s.vectors(lanes)[i], self.depth);
-            s.xor_and(x, one, x ^ s.vectors(least)[i])
+        scatter!(s, self, moved, [inverse, points, least], width, |i| {
+            (inverse[i], s.xor_and(points[i], one, points[i] ^ least[i]))
         });
-        self.scatter(s, inverse, moved);
 
         // F ∘ π takes each pair of neighbours to an even and an odd point. L puts the even first.
-        let halves = Self { width: self.width - 1, ..self };
-        set!(s, *destination, |i| {
-            let value = s.vectors(moved)[i];
-            s.shl64(value & one, self.width as u32) | halves.field(s, value, 1)
+        let halves = Self { width: width - 1, ..self };
+        set!(s, power, [moved], |i| {
+            s.shl64(moved[i] & one, width as u32) | halves.field(s, moved[i], 1)
         });
-        set!(s, *pi, |i| {
-            let pair = s.order::<32>(s.vectors(destination)[i], self.neighbours(s, destination, i));
-            halves.field(s, s.blend(address_mask(s, 5 + self.depth, i), pair[1], pair[0]), 0)
+        set!(s, pi, [power], |i| {
+            let pair = s.order::<32>(power[i], self.neighbour(s, power, i) ^ one);
+            halves.field(s, s.blend(address_mask(s, 5 + depth, i), pair[1], pair[0]), 0)
         });
+        set!(s, points, [], |i| halves.field(s, points[i], 1));
+    }
+
+    /// [`Order::rank`] of the low `width` bits of each lane.
+    #[inline(always)]
+    fn rank<S: Simd>(self, s: S, places: S::V) -> S::V {
+        let Order { lane_bits, vector_bits } = Order::new::<S, 32>(s, self.depth, self.width);
+        let lane = Self { width: lane_bits, ..self }.field(s, places, 0);
+        s.shl64(lane, vector_bits as u32)
+            | Self { width: vector_bits, ..self }.field(s, places, lane_bits)
     }
 
     /// The `width` bits from bit `shift` of each lane.
@@ -135,59 +166,25 @@ impl Level {
         s.shr64(v, shift as u32) & splat32(s, (1 << self.width) - 1)
     }
 
-    /// Vector `index` of x ↦ `array[x ⊕ 1]`.
+    /// Vector `index` of x ↦ `array[x ⊕ 1]` ⊕ 1.
     #[inline(always)]
-    fn neighbours<S: Simd>(self, s: S, array: &Array, index: usize) -> S::V {
+    fn neighbour<S: Simd>(self, s: S, array: &[S::V], index: usize) -> S::V {
         let distance = 32 << self.depth;
-        match distance >> inner_bits::<S>() {
-            0 => s.swap(s.vectors(array)[index], distance),
-            vectors => s.vectors(array)[index ^ vectors],
-        }
-    }
-
-    /// Moves `values[x]` to `values[to[x]]`.
-    #[inline(always)]
-    fn scatter<S: Simd>(self, s: S, to: &Array, values: &mut Array) {
-        self.scatter_bits(s, to, values, self.width);
-        set!(s, *values, |i| self.field(s, s.vectors(values)[i], 0));
-    }
-
-    /// Scatters two arrays, with one sort if both fit into a lane beside the destination.
-    #[inline(always)]
-    fn scatter_both<S: Simd>(self, s: S, to: &Array, a: &mut Array, b: &mut Array) {
-        if 3 * self.width > 31 {
-            self.scatter(s, to, a);
-            return self.scatter(s, to, b);
-        }
-        set!(s, *a, |i| s.shl64(s.vectors(b)[i], self.width as u32) | s.vectors(a)[i]);
-        self.scatter_bits(s, to, a, 2 * self.width);
-        set!(s, *b, |i| self.field(s, s.vectors(a)[i], self.width));
-        set!(s, *a, |i| self.field(s, s.vectors(a)[i], 0));
-    }
-
-    /// Scatters values of `bits` bits, and leaves other bits above them.
-    #[inline(always)]
-    fn scatter_bits<S: Simd>(self, s: S, to: &Array, values: &mut Array, bits: usize) {
-        let Order { lane_bits, vector_bits } = Order::new::<S, 32>(s, self.depth, self.width);
-        let lanes = splat32(s, (1 << lane_bits) - 1);
-        set!(s, *values, |i| {
-            // This is `Order::rank`, above the value.
-            let (place, lane) = (s.vectors(to)[i], s.vectors(to)[i] & lanes);
-            let rank = s.shl64(lane, vector_bits as u32) | s.shr64(place ^ lane, lane_bits as u32);
-            s.shl64(rank, bits as u32) | s.vectors(values)[i]
-        });
-        sort::<S, 32>(s, values, self.depth);
+        splat32(s, 1)
+            ^ match distance >> inner_bits::<S>() {
+                0 => s.swap(array[index], distance),
+                vectors => array[index ^ vectors],
+            }
     }
 
     /// Packs the parity of the value at each even point.
     fn write_layer(self, values: &Array, layer: &mut [u8]) {
-        let lanes = values.lanes::<4>();
         let below = (1 << self.depth) - 1;
+        let lane = |switch: usize| switch + (switch & !below);
+        let offsets: [usize; 8] = core::array::from_fn(lane);
         for (index, byte) in layer.iter_mut().enumerate() {
-            *byte = (0..8).fold(0, |byte, bit| {
-                let switch = 8 * index + bit;
-                byte | (lanes[switch + (switch & !below)][0] & 1) << bit
-            });
+            let lanes = &values.lanes::<4>()[lane(8 * index)..][..=offsets[7]];
+            *byte = (0..8).fold(0, |byte, bit| byte | (lanes[offsets[bit]][0] & 1) << bit);
         }
     }
 }
