@@ -13,7 +13,7 @@
 //! backup    (B·S)_r … (B·S)_2t−1   B_0 … B_r
 //! ```
 //!
-//! Place 0 of `current` is the discrepancy, and is held as a scalar. B may start as zero: the first
+//! Place 0 of `current` is the discrepancy, and has a vector to itself. B may start as zero: the first
 //! nonzero discrepancy makes the recurrence as long as the sequence so far, and then any Λ will do.
 //! So place 2t of `backup` stays zero, which leaves 2t places of each for the vectors.
 //!
@@ -22,10 +22,10 @@
 //! only one vector.
 
 use nieder_secret::{Buffer, ct};
-use nieder_simd::{Simd, enter};
+use nieder_simd::{Block, Simd, enter};
 
 use crate::field::Field;
-use crate::split::{Scalar, Scalars, Split, Splits};
+use crate::split::{Scalar, Scalars, Split, Splits, spread};
 
 /// Finds the shortest recurrence of 2t elements. Returns a multiple of its characteristic
 /// polynomial x^t·Λ(1/x), lowest coefficient first, and a mask: whether its length is exactly t.
@@ -36,7 +36,8 @@ pub(crate) fn characteristic_polynomial<S: Simd>(
 ) -> (Buffer<u16>, u64) {
     match field.m() {
         ..=12 => enter!(s, run::<S, 12>(s, field, sequence)),
-        _ => enter!(s, run::<S, 16>(s, field, sequence)),
+        13 => enter!(s, run::<S, 13>(s, field, sequence)),
+        _ => panic!("no Classic McEliece set has a larger field"),
     }
 }
 
@@ -47,8 +48,8 @@ fn run<S: Simd, const M: usize>(s: S, field: Field, sequence: &[u16]) -> (Buffer
     let width = len.div_ceil(S::BYTES);
     let scalars = Scalars::new(s, field);
     let mut registers = Splits::new::<S>(3 * width + 1);
-    let (backup, rest) = registers.view(s).split_at_mut(width);
-    let (scaled, rest) = rest.split_at_mut(width);
+    let (mut backup, rest) = registers.view(s).split_at_mut(width);
+    let (mut next, rest) = rest.split_at_mut(width);
     // One more vector in front, where the lowest lands before it is shifted round to the top.
     let current = &mut rest[..=width];
 
@@ -63,7 +64,8 @@ fn run<S: Simd, const M: usize>(s: S, field: Field, sequence: &[u16]) -> (Buffer
         *vector = Split::from_elements(s, &elements).0;
     }
 
-    let mut discrepancy = sequence[0];
+    current[0] = Split::from_elements(s, &sequence[..1]).0;
+    let mut powers = Block::ZERO;
     let [mut scale, mut factor] = [Scalar::zero(s); 2];
     scalars.set(&mut scale, 1);
     // The step's number less twice the recurrence's length, in two's complement.
@@ -73,32 +75,34 @@ fn run<S: Simd, const M: usize>(s: S, field: Field, sequence: &[u16]) -> (Buffer
         let unspent = s.masks8(!(1 << byte));
         for spent in (width - steps.len()..width).rev() {
             backup[spent] = Split::<S>(backup[spent]).masked(unspent).0;
-            let exchange = ct::nonzero(discrepancy.into()) & ct::mask(!slack >> 63);
-            let mask = s.splat64(exchange);
-            scalars.set(&mut factor, discrepancy);
+            let [low, high] = Split(current[0]).first(s);
+            let (low, high) = (s.splat8(low), s.splat8(high));
+            let may_grow = s.splat8(ct::mask(!slack >> 63) as u8 & 1);
+            let exchange = spread(s, s.clear_where_zero(may_grow, low | high), 0);
 
             // current = scale·current + discrepancy·backup. Each product has a loop of its own, so
-            // that its matrices stay in registers.
-            let multiplier = *scale.multiplier();
-            for v in 0..width {
-                scaled[v] = Split(current[v + 1]).times_within::<M>(s, &multiplier).0;
-            }
+            // that its matrices stay in registers. Those of the second take long to make, so each
+            // half of that is followed by half of the first.
+            let ((front, back), half) = (backup.split_at(width / 2), width / 2);
+            scalars.select(s, &mut powers, [low, high], M);
+            rescale::<S, M>(s, current, &scale, exchange, front, next);
+            factor.finish(&powers);
+            rescale::<S, M>(s, &mut current[half..], &scale, exchange, back, &mut next[half..]);
+            scale.replace_if(&factor, exchange);
             let multiplier = *factor.multiplier();
-            for v in 0..width {
-                let (old, [low, high]) = (backup[v], current[v + 1]);
-                current[v] = (Split(scaled[v]) ^ Split(old).times_within::<M>(s, &multiplier)).0;
-                backup[v] = [s.blend(mask, low, old[0]), s.blend(mask, high, old[1])];
+            for (sum, &old) in current.iter_mut().zip(&*backup) {
+                *sum = (Split(*sum) ^ Split(old).times_within::<M>(s, &multiplier)).0;
             }
             let lowest = current[0];
-            discrepancy = Split(lowest).first(s);
             current[width] = [s.shift_bytes_down(lowest[0]), s.shift_bytes_down(lowest[1])];
 
-            scale.replace_if(&factor, mask);
+            core::mem::swap(&mut backup, &mut next);
+            let exchange = ct::mask(s.first_byte(exchange).into());
             slack = (slack ^ exchange).wrapping_add(!exchange & 1);
         }
     }
 
-    places[0] = discrepancy;
+    places[0] = u16::from_le_bytes(Split(current[0]).first(s));
     for (v, &vector) in current[1..].iter().enumerate() {
         let mut elements = [0; 64];
         Split(vector).to_elements(s, &mut elements);
@@ -109,4 +113,23 @@ fn run<S: Simd, const M: usize>(s: S, field: Field, sequence: &[u16]) -> (Buffer
     let mut polynomial = Buffer::from_slice(&places[width * S::BYTES - len..][..=len / 2]);
     polynomial.reverse();
     (polynomial, !ct::nonzero(slack))
+}
+
+/// Moves as much of `current` as `backup` has down a vector, and multiplies it by `scale`. `next`
+/// becomes its old value with `exchange`, and otherwise `backup`.
+#[inline(always)]
+fn rescale<S: Simd, const M: usize>(
+    s: S,
+    current: &mut [[S::V; 2]],
+    scale: &Scalar<S>,
+    exchange: S::V,
+    backup: &[[S::V; 2]],
+    next: &mut [[S::V; 2]],
+) {
+    let (current, scale) = (&mut current[..=backup.len()], *scale.multiplier());
+    for (v, (next, old)) in next.iter_mut().zip(backup).enumerate() {
+        let [low, high] = current[v + 1];
+        *next = [s.blend(exchange, low, old[0]), s.blend(exchange, high, old[1])];
+        current[v] = Split([low, high]).times_within::<M>(s, &scale).0;
+    }
 }

@@ -1,11 +1,12 @@
 //! Between a polynomial's ordinary coefficients and its FFT coefficients.
 //!
-//! [`crate::basis`] has the method. The coefficients are the first 2^(k+1) ≤ 256 lanes of a slice.
+//! [`crate::basis`] has the method. The coefficients are the first 2^(k+1) ≤ 256 lanes of a slice, with
+//! k = m − 6. Round k only scales, and is left to the FFT.
 
 use alloc::vec::Vec;
 
 use nieder_secret::Buffer;
-use nieder_simd::{Block, Simd, enter};
+use nieder_simd::{Block, Simd};
 
 use crate::basis::Basis;
 use crate::field::Field;
@@ -21,91 +22,99 @@ const THIRD_QUARTERS: [u64; 5] = [
 ];
 
 pub(crate) struct Conversion {
-    k: usize,
-    /// For each round `j` up to k, the factor of γ_j^(i >> j).
+    /// For each round `j` below k, the factor of γ_j^(i >> j).
     scales: Vec<Buffer<Block>>,
 }
 
 impl Conversion {
     pub(crate) fn new<S: Simd>(f: Sliced<S>, field: Field, basis: &Basis, k: usize) -> Self {
-        let scales = (0..=k).map(|j| {
+        let scales = (0..k).map(|j| {
             let powers = core::iter::successors(Some(1), |&p| Some(field.mul(p, basis.scales[j])));
             let lanes = powers.flat_map(|p| core::iter::repeat_n(p, 1 << j)).take(2 << k);
             f.factor_of(&lanes.collect::<Vec<_>>())
         });
-        Self { k, scales: scales.collect() }
+        Self { scales: scales.collect() }
     }
 
     /// From ordinary coefficients to FFT coefficients.
     pub(crate) fn apply<S: Simd>(&self, f: Sliced<S>, planes: &mut [Block]) {
-        let s = f.s;
-        enter!(
-            s,
-            for j in 0..=self.k {
-                f.narrowed(2 << self.k).scale_by(planes, &self.scales[j]);
-                // Quarters of 64 and 32 lanes cross words.
-                let sizes = j..self.k;
-                for plane in planes.iter_mut() {
-                    let mut w = [plane.word(0), plane.word(1), plane.word(2), plane.word(3)];
-                    if sizes.contains(&6) {
-                        w[2] ^= w[3];
-                        w[1] ^= w[2];
-                    }
-                    if sizes.contains(&5) {
-                        for i in [0, 2] {
-                            w[i + 1] ^= w[i + 1] >> 32;
-                            w[i] ^= w[i + 1] << 32;
-                        }
-                    }
-                    set_words(plane, w);
-                }
-                for size in (j..self.k.min(5)).rev() {
-                    let (q, third) = (1 << size, s.splat64(THIRD_QUARTERS[size]));
-                    for plane in s.vectors_mut(planes).chunks_exact_mut(S::PARTS) {
-                        for v in &mut plane[..S::PARTS.div_ceil(2)] {
-                            let summed = s.xor_and(*v, s.shr64(*v, q), third);
-                            *v = summed ^ s.shr64(summed & third, q);
-                        }
-                    }
-                }
-            }
-        )
+        with_degree!(f, self.apply_in(f, planes), 10 11 12 13)
     }
 
     /// [`apply`](Self::apply) backwards, with each addition turned round. Lane `i` depends on no
     /// later one.
     pub(crate) fn apply_transposed<S: Simd>(&self, f: Sliced<S>, planes: &mut [Block]) {
-        let s = f.s;
-        enter!(
-            s,
-            for j in (0..=self.k).rev() {
-                for (size, &third) in THIRD_QUARTERS.iter().enumerate().take(self.k).skip(j) {
-                    let (q, third) = (1 << size, s.splat64(third));
-                    for plane in s.vectors_mut(planes).chunks_exact_mut(S::PARTS) {
-                        for v in &mut plane[..S::PARTS.div_ceil(2)] {
-                            let summed = s.xor_and(*v, s.shl64(*v, q), third);
-                            *v = summed ^ s.shl64(summed & third, q);
-                        }
+        with_degree!(f, self.apply_transposed_in(f, planes), 10 11 12 13)
+    }
+
+    #[inline(always)]
+    fn apply_in<const M: usize>(&self, f: Sliced<impl Simd>, planes: &mut [Block]) {
+        let k = M - 6;
+        for j in 0..k {
+            f.narrowed(2 << k).scale_by(planes, &self.scales[j]);
+            // Quarters of 64 and 32 lanes cross words.
+            for plane in &mut planes[..M] {
+                let mut w = [plane.word(0), plane.word(1), plane.word(2), plane.word(3)];
+                if k > 6 {
+                    w[2] ^= w[3];
+                    w[1] ^= w[2];
+                }
+                if k > 5 && j < 6 {
+                    for i in (0..1 << (k - 5)).step_by(2) {
+                        w[i + 1] ^= w[i + 1] >> 32;
+                        w[i] ^= w[i + 1] << 32;
                     }
                 }
-                let sizes = j..self.k;
-                for plane in planes.iter_mut() {
-                    let mut w = [plane.word(0), plane.word(1), plane.word(2), plane.word(3)];
-                    if sizes.contains(&5) {
-                        for i in [0, 2] {
-                            w[i + 1] ^= w[i] >> 32;
-                            w[i + 1] ^= w[i + 1] << 32;
-                        }
-                    }
-                    if sizes.contains(&6) {
-                        w[2] ^= w[1];
-                        w[3] ^= w[2];
-                    }
-                    set_words(plane, w);
-                }
-                f.narrowed(2 << self.k).scale_by(planes, &self.scales[j]);
+                set_words(plane, w);
             }
-        )
+            within_words::<_, M, false>(f.s, planes, j);
+        }
+    }
+
+    #[inline(always)]
+    fn apply_transposed_in<const M: usize>(&self, f: Sliced<impl Simd>, planes: &mut [Block]) {
+        let k = M - 6;
+        for j in (0..k).rev() {
+            within_words::<_, M, true>(f.s, planes, j);
+            for plane in &mut planes[..M] {
+                let mut w = [plane.word(0), plane.word(1), plane.word(2), plane.word(3)];
+                if k > 5 && j < 6 {
+                    for i in (0..1 << (k - 5)).step_by(2) {
+                        w[i + 1] ^= w[i] >> 32;
+                        w[i + 1] ^= w[i + 1] << 32;
+                    }
+                }
+                if k > 6 {
+                    w[2] ^= w[1];
+                    w[3] ^= w[2];
+                }
+                set_words(plane, w);
+            }
+            f.narrowed(2 << k).scale_by(planes, &self.scales[j]);
+        }
+    }
+}
+
+/// The additions of round `j` that stay within words, or with `BACK` their transpose.
+#[inline(always)]
+fn within_words<S: Simd, const M: usize, const BACK: bool>(s: S, planes: &mut [Block], j: usize) {
+    let (planes, end) = (s.vectors_mut(&mut planes[..M]), (M - 6).min(5));
+    for part in 0..(2usize << (M - 6)).div_ceil(8 * S::BYTES) {
+        let mut column = [s.zero(); M];
+        for i in 0..M {
+            column[i] = planes[i * S::PARTS + part];
+        }
+        for step in j..end {
+            let size = if BACK { step } else { j + end - 1 - step };
+            let (q, third) = (1 << size, s.splat64(THIRD_QUARTERS[size]));
+            for v in &mut column {
+                *v = *v ^ (third & if BACK { s.shl64(*v, q) } else { s.shr64(*v, q) });
+                *v = *v ^ if BACK { s.shl64(*v & third, q) } else { s.shr64(*v & third, q) };
+            }
+        }
+        for i in 0..M {
+            planes[i * S::PARTS + part] = column[i];
+        }
     }
 }
 

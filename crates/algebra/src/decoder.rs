@@ -40,18 +40,18 @@ impl Decoder {
         Self { field, t: g.len(), weights }
     }
 
-    /// Returns an error vector and a mask. If the received vector is at distance exactly t from a
-    /// codeword, they are the difference and all ones. Otherwise the mask is zero.
+    /// Overwrites a received vector, and returns a mask. If the vector was at distance exactly t
+    /// from a codeword, they are the difference and all ones. Otherwise the mask is zero.
     ///
     /// # Panics
     /// Unless `received` has 2^m bits.
-    pub fn decode(&self, received: &[Block]) -> (Buffer<Block>, u64) {
+    pub fn decode(&self, received: &mut [Block]) -> u64 {
         assert_eq!(received.len() * Block::BITS, self.field.size());
         dispatch!(|s| self.decode_with(s, received))
     }
 
     #[inline(always)]
-    fn decode_with<S: Simd>(&self, s: S, received: &[Block]) -> (Buffer<Block>, u64) {
+    fn decode_with<S: Simd>(&self, s: S, received: &mut [Block]) -> u64 {
         let f = Sliced::new(s, self.field);
         let (fft, t) = (Fft::new(s, self.field), self.t);
         let mut arena = f.zeros(2 + received.len());
@@ -59,20 +59,20 @@ impl Decoder {
         for (i, bits) in received.iter().enumerate() {
             f.keep_lanes(&mut values[f.at(i)], &self.weights[f.at(i)], bits);
         }
-        fft.power_sums(scratch, values, 2 * t);
+        fft.power_sums(scratch, values);
         let mut sequence = Buffer::new(2 * t);
         f.unpack(&mut sequence, &scratch[..f.m]);
 
         let (locator, full_length) = characteristic_polynomial(s, self.field, &sequence);
         fft.evaluate(values, &locator, scratch);
-        let (mut error, mut roots) = (Buffer::new(received.len()), 0u64);
-        for (error, slice) in error.iter_mut().zip(values.chunks_exact(f.m)) {
+        let mut roots = 0u64;
+        for (error, slice) in received.iter_mut().zip(values.chunks_exact(f.m)) {
             *error = !f.nonzero(slice);
             for word in 0..8 {
                 roots = roots.wrapping_add(error.word(word).count_ones().into());
             }
         }
-        (error, full_length & !ct::nonzero(roots ^ t as u64))
+        full_length & !ct::nonzero(roots ^ t as u64)
     }
 }
 
@@ -83,24 +83,25 @@ fn weights<S: Simd>(s: S, field: Field, g: &[u16]) -> Buffer<Block> {
     let mut monic = Buffer::new(g.len() + 1);
     monic[..g.len()].copy_from_slice(g);
     monic[g.len()] = 1;
-    let (mut inverses, mut arena, mut factor) = (f.zeros(count), f.zeros(2 + count), f.factors(1));
-    let (scratch, values) = arena.split_at_mut(2 * f.m);
+    let (mut inverses, mut arena) =
+        (f.zeros(count), Buffer::new((1 + count) * f.m + f.factor_len()));
+    let (values, scratch) = arena.split_at_mut(count * f.m);
     Fft::new(s, field).evaluate(values, &monic, scratch);
 
     // Montgomery's trick: invert the product of all slices, then peel one off at a time.
+    let (running, factor) = scratch.split_at_mut(f.m);
     inverses[f.at(0)].copy_from_slice(&values[f.at(0)]);
     for i in 1..count {
         let (before, rest) = inverses.split_at_mut(i * f.m);
-        f.expand(&mut factor, &values[f.at(i)]);
-        f.mul_by(rest, &factor, &before[f.at(i - 1)]);
+        f.expand(factor, &values[f.at(i)]);
+        f.mul_by(rest, factor, &before[f.at(i - 1)]);
     }
-    let running = &mut scratch[..f.m];
-    f.invert(running, &inverses[f.at(count - 1)], &mut factor);
+    f.invert(running, &inverses[f.at(count - 1)], factor);
     for i in (1..count).rev() {
         let (before, rest) = inverses.split_at_mut(i * f.m);
-        f.expand(&mut factor, running);
-        f.mul_by(rest, &factor, &before[f.at(i - 1)]);
-        f.mul_by(running, &factor, &values[f.at(i)]);
+        f.expand(factor, running);
+        f.mul_by(rest, factor, &before[f.at(i - 1)]);
+        f.mul_by(running, factor, &values[f.at(i)]);
     }
     inverses[f.at(0)].copy_from_slice(running);
     inverses.chunks_exact_mut(f.m).for_each(|slice| f.square(slice));

@@ -9,6 +9,9 @@ pub(crate) const MODULI: [u32; 17] = [
     0x8003, 0x1002b,
 ];
 
+/// The largest m.
+pub(crate) const MAX_DEGREE: usize = 16;
+
 /// GF(2^m) in constant time. Bit `i` of an element is the coefficient of z^i.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Field {
@@ -19,7 +22,7 @@ impl Field {
     /// # Panics
     /// Unless 3 ≤ m ≤ 16.
     pub const fn new(m: usize) -> Self {
-        assert!(3 <= m && m <= 16);
+        assert!(3 <= m && m <= MAX_DEGREE);
         Self { m }
     }
 

@@ -3,6 +3,10 @@
 
 extern crate alloc;
 
+// Its macros serve the modules below.
+#[macro_use]
+pub mod sliced;
+
 pub mod basis;
 mod berlekamp;
 mod conversion;
@@ -10,7 +14,6 @@ mod decoder;
 mod fft;
 mod field;
 mod minimal;
-pub mod sliced;
 pub mod split;
 mod systematic;
 

@@ -11,6 +11,9 @@ use crate::split::{Scalar, Scalars, Split, Splits};
 /// t coefficients below the leading 1, or `None` if its degree is less than t.
 ///
 /// `beta` has t coefficients. F is y^t plus the `(exponent, coefficient)` terms of `modulus`.
+///
+/// # Panics
+/// If m > 13.
 pub fn minimal_polynomial(
     field: Field,
     modulus: &[(usize, u16)],
@@ -72,7 +75,10 @@ fn multiples(field: Field, modulus: &[(usize, u16)], element: &[u16]) -> Buffer<
     for start in (t..t * t).step_by(t) {
         columns.copy_within(start - t..start - 1, start + 1);
         for &(exponent, coefficient) in modulus {
-            columns[start + exponent] ^= field.mul(columns[start - 1], coefficient);
+            // F is public, and nearly all its coefficients are 1.
+            let top = columns[start - 1];
+            columns[start + exponent] ^=
+                if coefficient == 1 { top } else { field.mul(top, coefficient) };
         }
     }
     columns

@@ -7,10 +7,10 @@
 use core::ops::BitXor;
 use core::slice::from_mut;
 
-use nieder_secret::{Buffer, ct};
+use nieder_secret::Buffer;
 use nieder_simd::{Block, Simd, through_memory};
 
-use crate::field::Field;
+use crate::field::{Field, MAX_DEGREE};
 
 /// One element for each byte of a vector: their low bytes, and their high bytes.
 #[derive(Clone, Copy)]
@@ -42,8 +42,8 @@ impl<S: Simd> Split<S> {
     }
 
     #[inline(always)]
-    pub(crate) fn first(self, s: S) -> u16 {
-        u16::from_le_bytes([s.first_byte(self.0[0]), s.first_byte(self.0[1])])
+    pub(crate) fn first(self, s: S) -> [u8; 2] {
+        [s.first_byte(self.0[0]), s.first_byte(self.0[1])]
     }
 
     /// The elements where `mask` is set, and zeros elsewhere.
@@ -121,6 +121,17 @@ impl<S: Simd> Scalar<S> {
         &bytemuck::cast_slice(&self.1)[0]
     }
 
+    /// The second half of [`Scalars::set`].
+    #[inline(always)]
+    pub(crate) fn finish(&mut self, sum: &Block) {
+        if is_compact::<S>() {
+            self.1[0] = *sum;
+        } else {
+            prepare(self.0, &mut self.1, sum);
+        }
+        through_memory(self);
+    }
+
     /// Becomes `other` if `mask` is all ones.
     #[inline(always)]
     pub(crate) fn replace_if(&mut self, other: &Self, mask: S::V) {
@@ -168,39 +179,41 @@ impl Scalars {
     /// Makes `scalar` multiply by `value`.
     #[inline(always)]
     pub fn set<S: Simd>(&self, scalar: &mut Scalar<S>, value: u16) {
-        let s = scalar.0;
-        let mut masks = [Block::ZERO; 2];
-        for (i, masks) in s.vectors_mut(&mut masks).iter_mut().enumerate() {
-            *masks = s.masks64((value >> (i * S::BYTES / 8)) as u8);
-        }
-        ct::conceal(&mut masks);
+        let (s, mut sum) = (scalar.0, Block::ZERO);
+        self.select(s, &mut sum, [s.splat8(value as u8), s.splat8((value >> 8) as u8)], self.m);
+        scalar.finish(&sum);
+    }
 
-        let mut sum = [Block::ZERO];
-        for (part, sum) in
-            s.vectors_mut(&mut sum)[..32usize.div_ceil(S::BYTES)].iter_mut().enumerate()
-        {
-            let mut terms = s.zero();
-            // The same few lengths for every field, so that the loops unroll.
-            for group in [0..10, 10..12, 12..13, 13..16] {
-                if group.start < self.m {
-                    for j in group {
-                        let mask = s.splat64(masks[j / 8].word(j % 8));
-                        terms =
-                            s.xor_and(terms, s.vectors(&self.powers)[j * S::PARTS + part], mask);
-                    }
+    /// The first half of [`set`](Self::set): sums the powers in a value of at most `m` bits, whose
+    /// bytes each fill a vector. Two sums side by side end sooner than one.
+    #[inline(always)]
+    pub(crate) fn select<S: Simd>(&self, s: S, sum: &mut Block, [low, high]: [S::V; 2], m: usize) {
+        let nibble = s.splat8(0x0f);
+        let nibbles = [low, s.shr64(low, 4), high, s.shr64(high, 4)];
+        let (parts, mut terms) = (32usize.div_ceil(S::BYTES), [[s.zero(); 4]; 2]);
+        for_planes_downward!(j < MAX_DEGREE, {
+            if j < m {
+                let mask = spread(s, nibbles[j / 4] & nibble, j % 4);
+                let powers = s.vectors(&self.powers[j..]);
+                for (term, &power) in terms[j % 2][..parts].iter_mut().zip(powers) {
+                    *term = *term ^ (power & mask);
                 }
             }
-            *sum = terms;
+        });
+        for (part, sum) in s.vectors_mut(from_mut(sum))[..parts].iter_mut().enumerate() {
+            *sum = terms[0][part] ^ terms[1][part];
         }
-        if is_compact::<S>() {
-            scalar.1[0] = sum[0];
-        } else {
+        if !is_compact::<S>() {
             // From memory, a load broadcasts for free.
-            through_memory(&mut sum);
-            prepare(s, &mut scalar.1, &sum[0]);
+            through_memory(sum);
         }
-        through_memory(scalar);
     }
+}
+
+/// All ones in each byte of `nibbles`, which is below 16, that has `bit`.
+#[inline(always)]
+pub(crate) fn spread<S: Simd>(s: S, nibbles: S::V, bit: usize) -> S::V {
+    s.apply_to_nibbles(&s.matrix(0xff << (8 * bit)), nibbles)
 }
 
 /// Writes the four matrices whose columns are the first 32 bytes of `columns`.
@@ -212,21 +225,30 @@ fn prepare<S: Simd>(s: S, matrices: &mut [Block], columns: &Block) {
     }
 }
 
-/// Four sums of matrices times vectors: output `j` is Σ `matrices[i][j]` · source `i`, where
-/// source `i` is vector `part` of block `i`. This is the inner loop of a product of bit matrices.
+/// The vectors that share each load of a matrix. A block may have only one, and the operands of two
+/// plain words would not fit the registers.
+pub(crate) const fn sharing<S: Simd>() -> usize {
+    if matches!(S::PARTS, 2 | 4) { 2 } else { 1 }
+}
+
+/// Four sums of matrices times blocks: output `j` is Σ `matrices[i][j]` · `sources[i]`. This is the
+/// inner loop of a product of bit matrices.
 #[inline(always)]
-pub fn combine<S: Simd>(
-    s: S,
-    matrices: &[[S::Matrix; 4]],
-    sources: &[Block],
-    part: usize,
-) -> [S::V; 4] {
-    let mut sums = [s.zero(); 4];
-    for (matrices, source) in matrices.iter().zip(s.vectors(sources).chunks_exact(S::PARTS)) {
-        let source = s.operand(source[part]);
-        for j in 0..4 {
-            sums[j] = sums[j] ^ s.apply(&matrices[j], source);
+pub fn combine<S: Simd>(s: S, matrices: &[[S::Matrix; 4]], sources: &[Block]) -> [Block; 4] {
+    let (mut out, pair) = ([Block::ZERO; 4], sharing::<S>());
+    for part in (0..S::PARTS).step_by(pair) {
+        let mut sums = [[s.zero(); 2]; 4];
+        for (matrices, source) in matrices.iter().zip(s.vectors(sources).chunks_exact(S::PARTS)) {
+            let source = [s.operand(source[part]), s.operand(source[part + pair - 1])];
+            for j in 0..4 {
+                for i in 0..pair {
+                    sums[j][i] = sums[j][i] ^ s.apply(&matrices[j], source[i]);
+                }
+            }
+        }
+        for (out, sums) in s.vectors_mut(&mut out).chunks_exact_mut(S::PARTS).zip(&sums) {
+            out[part..][..pair].copy_from_slice(&sums[..pair]);
         }
     }
-    sums
+    out
 }

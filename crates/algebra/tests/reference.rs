@@ -157,7 +157,8 @@ fn the_constant_time_decoder() {
                     block.bytes_mut().copy_from_slice(&to_bytes_lsb(bits));
                 }
                 for (decoder, _) in decoders.iter().zip(Backend::in_turn()) {
-                    let (error, accepted) = decoder.decode(&blocks);
+                    let mut error = blocks.clone();
+                    let accepted = decoder.decode(&mut error);
                     assert_eq!(accepted, if weight == t { !0 } else { 0 }, "{m} {t} {weight}");
                     let error: Vec<_> =
                         error.iter().flat_map(|b| bits::from_bytes_lsb(b.bytes())).collect();

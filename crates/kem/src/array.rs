@@ -39,12 +39,6 @@ impl Array {
     }
 }
 
-impl From<Buffer<Block>> for Array {
-    fn from(blocks: Buffer<Block>) -> Self {
-        Self(blocks)
-    }
-}
-
 impl Deref for Array {
     type Target = [Block];
 

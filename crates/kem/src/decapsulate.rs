@@ -32,15 +32,14 @@ impl Trapdoor {
         let (syndrome, confirmation) = ciphertext.as_bytes().split_at(code.syndrome_len());
 
         // The public matrix starts with I, so the syndrome followed by zeros has that syndrome.
-        let mut received = Array::new(code.q() / 8);
-        received.bytes_mut()[..syndrome.len()].copy_from_slice(syndrome);
-        ordering.permute(Direction::ToField, &mut received);
-        let (error, mut accepted) = self.decoder.decode(&received);
-        let mut error = Array::from(error);
-        ordering.permute(Direction::ToCode, &mut error);
+        let mut word = Array::new(code.q() / 8);
+        word.bytes_mut()[..syndrome.len()].copy_from_slice(syndrome);
+        ordering.permute(Direction::ToField, &mut word);
+        let mut accepted = self.decoder.decode(&mut word);
+        ordering.permute(Direction::ToCode, &mut word);
 
         // The decoder vouches for t errors in the whole field, but only n elements are the support.
-        let (error, outside) = error.bytes_mut().split_at_mut(code.error_len());
+        let (error, outside) = word.bytes_mut().split_at_mut(code.error_len());
         accepted &= !ct::nonzero(outside.iter().fold(0, |any, byte| any | byte).into());
         if self.set.has_confirmation() {
             let mut expected = Buffer::new(SEED_LEN);

@@ -12,6 +12,8 @@
 //! it takes three products of half the size, each of which fits 16 registers. A *factor* holds the
 //! planes of H1, then the sums h_k + h_(k+half), which make up both H0 + H1 and H1 + H2.
 
+use core::cell::Cell;
+
 use nieder_secret::Buffer;
 use nieder_simd::{Block, Simd, through_memory};
 
@@ -26,10 +28,6 @@ enum Use<'a> {
     Add(&'a [Block]),
     /// `a = F·a`.
     Scale,
-    /// `a += F·b`, then `b += a`.
-    Butterfly(&'a mut [Block]),
-    /// `a += b`, then `b += F·a`.
-    Transposed(&'a mut [Block]),
 }
 
 /// The planes of H1 in a factor of degree `m`.
@@ -97,81 +95,53 @@ impl<S: Simd> Sliced<S> {
     /// `out = factor·b`.
     #[inline(always)]
     pub fn mul_by(self, out: &mut [Block], factor: &[Block], b: &[Block]) {
-        self.by_factor(out, factor, &mut Use::Set(b));
+        self.by_factor(out, factor, &Use::Set(b));
     }
 
     /// `out += factor·b`.
     #[inline(always)]
     pub fn mul_add_by(self, out: &mut [Block], factor: &[Block], b: &[Block]) {
-        self.by_factor(out, factor, &mut Use::Add(b));
+        self.by_factor(out, factor, &Use::Add(b));
     }
 
     /// `out *= factor`.
     #[inline(always)]
     pub fn scale_by(self, out: &mut [Block], factor: &[Block]) {
-        self.by_factor(out, factor, &mut Use::Scale);
-    }
-
-    /// `a += factor·b`, then `b += a`.
-    #[inline(always)]
-    pub fn butterfly(self, a: &mut [Block], b: &mut [Block], factor: &[Block]) {
-        self.by_factor(a, factor, &mut Use::Butterfly(b));
-    }
-
-    /// `a += b`, then `b += factor·a`.
-    #[inline(always)]
-    pub fn butterfly_transposed(self, a: &mut [Block], b: &mut [Block], factor: &[Block]) {
-        self.by_factor(a, factor, &mut Use::Transposed(b));
+        self.by_factor(out, factor, &Use::Scale);
     }
 
     /// `what` is borrowed, since a copy of it would wait for the stores that have just made it.
-    fn by_factor(self, a: &mut [Block], factor: &[Block], what: &mut Use) {
+    fn by_factor(self, a: &mut [Block], factor: &[Block], what: &Use) {
         with_degree!(self.by_factor_in(a, factor, what))
     }
 
     #[inline(always)]
-    fn by_factor_in<const M: usize>(self, a: &mut [Block], factor: &[Block], what: &mut Use) {
+    fn by_factor_in<const M: usize>(self, a: &mut [Block], factor: &[Block], what: &Use) {
         let s = self.s;
-        let (a, factor) = (&mut a[..M], s.vectors(&factor[..factor_len(M)]));
-        if let Use::Transposed(b) = what {
-            self.add(a, &b[..M]);
-        }
-        let a = s.vectors_mut(a);
+        let (a, factor) = (cells(s, &mut a[..M]), s.vectors(&factor[..factor_len(M)]));
         for part in 0..self.parts.min(S::PARTS) {
-            let source = match &*what {
-                Use::Set(b) | Use::Add(b) => s.vectors(&b[..M]),
-                Use::Butterfly(b) => s.vectors(&b[..M]),
-                Use::Scale | Use::Transposed(_) => &*a,
-            };
-            let product = times::<S, M>(s, &factor[part..], &source[part..]);
-            let at = |j: usize| j * S::PARTS + part;
+            let (at, factor) = (|j: usize| j * S::PARTS + part, &factor[part..]);
             match what {
-                Use::Set(_) | Use::Scale => {
-                    for j in 0..M {
-                        a[at(j)] = product[j];
-                    }
+                Use::Set(b) => {
+                    let b = s.vectors(&b[..M]);
+                    times!(s, factor, |j| b[at(j)], |j, v| a[at(j)].set(v))
                 }
-                Use::Add(_) => {
-                    for j in 0..M {
-                        a[at(j)] = a[at(j)] ^ product[j];
-                    }
+                Use::Add(b) => {
+                    let b = s.vectors(&b[..M]);
+                    times!(s, factor, |j| b[at(j)], |j, v| a[at(j)].set(a[at(j)].get() ^ v))
                 }
-                Use::Butterfly(b) => {
-                    let b = s.vectors_mut(&mut b[..M]);
-                    for j in 0..M {
-                        let sum = a[at(j)] ^ product[j];
-                        (a[at(j)], b[at(j)]) = (sum, b[at(j)] ^ sum);
-                    }
-                }
-                Use::Transposed(b) => {
-                    let b = s.vectors_mut(&mut b[..M]);
-                    for j in 0..M {
-                        b[at(j)] = b[at(j)] ^ product[j];
-                    }
-                }
+                Use::Scale => times!(s, factor, |j| a[at(j)].get(), |j, v| a[at(j)].set(v)),
             }
         }
     }
+}
+
+/// Vectors that may be read and written at once.
+pub(crate) type Cells<'a, S> = &'a [Cell<<S as nieder_simd::Bits>::V>];
+
+#[inline(always)]
+pub(crate) fn cells<S: Simd>(s: S, blocks: &mut [Block]) -> Cells<'_, S> {
+    Cell::from_mut(s.vectors_mut(blocks)).as_slice_of_cells()
 }
 
 /// The sum of the `terms[k − i]` for which the modulus has a term z^(M − i).
@@ -186,41 +156,47 @@ fn feedback<S: Simd, const M: usize>(s: S, terms: &[S::V], k: usize) -> S::V {
     sum
 }
 
-/// The planes of a product. In the arguments, plane `j` is vector `j * PARTS`.
+/// The product of a factor, whose plane `j` is vector `j * PARTS`, and the planes `get(j)`. It gets
+/// each plane once, and then gives each plane of the result to `put`.
 #[inline(always)]
-fn times<S: Simd, const M: usize>(s: S, factor: &[S::V], b: &[S::V]) -> [S::V; M] {
-    let (half, rest) = (M.div_ceil(2), M / 2);
-    let (sums, mut vector) = (&factor[middle_len(M) * S::PARTS..], [s.zero(); 8]);
-
-    let mut shared = [s.zero(); 8];
-    for j in 0..half {
-        vector[j] = b[j * S::PARTS];
-        if j < rest {
-            vector[j] = vector[j] ^ b[(half + j) * S::PARTS];
-        }
+pub(crate) fn times<S: Simd, const M: usize>(
+    s: S,
+    factor: &[S::V],
+    get: impl Fn(usize) -> S::V,
+    put: impl Fn(usize, S::V),
+) {
+    let (half, rest, factor) = (M.div_ceil(2), M / 2, &factor[..=(factor_len(M) - 1) * S::PARTS]);
+    let (sums, mut d) = (&factor[middle_len(M) * S::PARTS..], [s.zero(); M]);
+    let [mut low, mut high] = [[s.zero(); 8]; 2];
+    for (j, high) in high[..rest].iter_mut().enumerate() {
+        *high = get(half + j);
     }
-    add_hankel::<S, M>(s, &mut shared, factor, &vector, half);
-
-    // Loading a plane again is cheaper than keeping it, which the compiler would do on the stack.
-    let (mut first, mut second, b) = (shared, shared, again(b));
-    for j in 0..half {
-        vector[j] = b[j * S::PARTS];
+    add_hankel::<S, M>(s, &mut d[half..], &again(sums)[half * S::PARTS..], &high);
+    for (j, low) in low[..half].iter_mut().enumerate() {
+        *low = get(j);
     }
-    add_hankel::<S, M>(s, &mut first, sums, &vector, half);
+    add_hankel::<S, M>(s, &mut d[..half], sums, &low);
+
+    // P comes last and row by row, so that the stores of `put` have arithmetic between them. No
+    // modulus has a term between z^rest and z^M, so `feedback` reads only finished rows.
     for j in 0..rest {
-        vector[j] = b[(half + j) * S::PARTS];
+        low[j] = low[j] ^ high[j];
     }
-    add_hankel::<S, M>(s, &mut second, &again(sums)[half * S::PARTS..], &vector, rest);
-
-    let mut d = [s.zero(); M];
-    for i in 0..M {
-        d[i] = if i < half { first[i] } else { second[i - half] };
-    }
-    let mut product = d;
-    for_planes_downward!(i < M, {
-        product[M - 1 - i] = d[i] ^ feedback::<S, M>(s, &d, i);
+    for_planes_downward!(down < M, {
+        let i = M - 1 - down;
+        if i < half {
+            let mut shared = factor[i * S::PARTS] & low[0];
+            for j in 1..half {
+                shared = s.xor_and(shared, factor[(i + j) * S::PARTS], low[j]);
+            }
+            d[i] = d[i] ^ shared;
+            put(M - 1 - i, d[i] ^ feedback::<S, M>(s, &d, i));
+            if i < rest {
+                d[half + i] = d[half + i] ^ shared;
+                put(rest - 1 - i, d[half + i] ^ feedback::<S, M>(s, &d, half + i));
+            }
+        }
     });
-    product
 }
 
 /// The same vectors, at an address that the compiler does not recognise.
@@ -230,15 +206,10 @@ fn again<V>(vectors: &[V]) -> &[V] {
     &hidden[..vectors.len()]
 }
 
-/// `sum[i] += Σ h[i + j]·vector[j]` for `i` and `j` below `size`, with one load of each `h`.
+/// `sum[i] += Σ h[i + j]·vector[j]` for `i` and `j` that index `sum`, with one load of each `h`.
 #[inline(always)]
-fn add_hankel<S: Simd, const M: usize>(
-    s: S,
-    sum: &mut [S::V; 8],
-    h: &[S::V],
-    vector: &[S::V; 8],
-    size: usize,
-) {
+fn add_hankel<S: Simd, const M: usize>(s: S, sum: &mut [S::V], h: &[S::V], vector: &[S::V; 8]) {
+    let size = sum.len();
     for_planes_downward!(k < M, {
         if k < 2 * size - 1 {
             let h = h[k * S::PARTS];

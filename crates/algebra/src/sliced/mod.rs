@@ -13,12 +13,12 @@ use crate::field::Field;
 /// That lets a product stay in registers. The KEM has the degrees 12 and 13, and a paper key any.
 macro_rules! with_degree {
     ($f:ident.$kernel:ident $arguments:tt) => {
-        with_degree!($f.$kernel $arguments, 3 4 5 6 7 8 9 10 11 12 13 14 15 16)
+        with_degree!($f, $f.$kernel $arguments, 3 4 5 6 7 8 9 10 11 12 13 14 15 16)
     };
-    ($f:ident.$kernel:ident $arguments:tt, $($m:literal)*) => {
+    ($f:ident, $owner:ident.$kernel:ident $arguments:tt, $($m:literal)*) => {
         match $f.m {
-            $($m => nieder_simd::enter!($f.s, $f.$kernel::<$m> $arguments),)*
-            _ => unreachable!("`Field` has no other degree"),
+            $($m => nieder_simd::enter!($f.s, $owner.$kernel::<$m> $arguments),)*
+            _ => unreachable!("the field has no other degree"),
         }
     };
 }
@@ -38,10 +38,25 @@ macro_rules! for_planes_downward {
     )*};
 }
 
+/// [`factor::times`], with both closures inlined.
+macro_rules! times {
+    ($s:ident, $factor:expr, |$i:ident| $get:expr, |$j:ident, $v:ident| $put:expr) => {
+        $crate::sliced::times::<S, M>(
+            $s,
+            $factor,
+            #[inline(always)]
+            |$i| $get,
+            #[inline(always)]
+            |$j, $v| $put,
+        )
+    };
+}
+
 mod factor;
 mod packing;
 mod powers;
 
+pub(crate) use factor::{Cells, cells, times};
 pub use packing::{planes_to_bytes, set_lanes};
 
 /// Arithmetic on slices.

@@ -3,6 +3,7 @@
 use nieder_simd::{Block, Simd, enter};
 
 use super::Sliced;
+use crate::field::MAX_DEGREE;
 use crate::split::Split;
 
 impl<S: Simd> Sliced<S> {
@@ -13,9 +14,11 @@ impl<S: Simd> Sliced<S> {
             out.fill(Block::ZERO);
             for (group, elements) in elements.chunks(S::BYTES).enumerate() {
                 let halves = Split::from_elements(s, elements).0;
-                for (j, plane) in out.iter_mut().enumerate() {
-                    set_lanes::<S>(plane, group, s.bit_of_bytes(halves[j / 8], j as u32 % 8));
-                }
+                for_planes_downward!(j < MAX_DEGREE, {
+                    if let Some(plane) = out.get_mut(j) {
+                        set_lanes::<S>(plane, group, s.bit_of_bytes(halves[j / 8], j as u32 % 8));
+                    }
+                });
             }
         })
     }

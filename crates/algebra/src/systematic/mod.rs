@@ -13,7 +13,7 @@ mod panel;
 mod pivots;
 
 use alloc::vec::Vec;
-use core::ops::Range;
+use core::{ops::Range, slice::from_ref};
 
 use nieder_secret::Buffer;
 use nieder_simd::{Block, Simd, dispatch, enter};
@@ -44,7 +44,7 @@ pub fn systematic(
     let (rows, n) = (field.m() * g.len(), support.len());
     assert!(rows < n && (!semi || (PANEL..=n.saturating_sub(PANEL)).contains(&rows)));
     let height = rows.next_multiple_of(PANEL);
-    let mut matrix = Systematic { rows, n, height, first_tile: 0, strips: Vec::new() };
+    let mut matrix = Systematic { rows, n, height, tiles: 0..0, blocks: Buffer::new(0) };
     dispatch!(|s| matrix.reduce(Sliced::new(s, field), g, support, semi, take))
 }
 
@@ -54,16 +54,16 @@ pub struct Systematic {
     n: usize,
     /// The rows, with those of the padding.
     height: usize,
-    /// The number of the first tile in `strips`.
-    first_tile: usize,
-    /// 512 columns each, as eight *tiles*. A tile is one block of 64 columns for each band.
-    strips: Vec<Buffer<Block>>,
+    /// The tiles that are at hand and hold a column of the matrix.
+    tiles: Range<usize>,
+    /// A *tile* is one block of 64 columns for each band, and a *strip* is eight tiles.
+    blocks: Buffer<Block>,
 }
 
 impl Systematic {
     /// Those of its columns that belong to T, by their numbers in (I | T).
     pub fn columns(&self) -> Range<usize> {
-        let [start, end] = [self.tiles().start, self.tiles().end]
+        let [start, end] = [self.tiles.start, self.tiles.end]
             .map(|tile| (64 * tile).saturating_sub(self.padding()).clamp(self.rows, self.n));
         start..end
     }
@@ -77,7 +77,7 @@ impl Systematic {
         let (row_bytes, columns) = ((self.n - self.rows).div_ceil(8), self.columns());
         assert_eq!(out.len(), self.rows * row_bytes);
         let (start, len) = (columns.start + self.padding(), columns.len().div_ceil(8));
-        let tiles: Vec<_> = (start / 64..self.tiles().end).map(|i| self.tile(i)).collect();
+        let tiles: Vec<_> = (start / 64..self.tiles.end).map(|i| self.tile(i)).collect();
         let mut lines = Buffer::<u8>::new(8 * 8 * tiles.len());
         dispatch!(|s| {
             for band in 0..self.height / 8 {
@@ -105,20 +105,14 @@ impl Systematic {
         self.height - self.rows
     }
 
-    /// The tiles that are at hand and hold a column of the matrix.
-    fn tiles(&self) -> Range<usize> {
-        let end = self.first_tile + 8 * self.strips.len();
-        self.first_tile..end.min((self.padding() + self.n).div_ceil(64))
-    }
-
     fn tile(&self, index: usize) -> &[Block] {
-        let (index, bands) = (index - self.first_tile, self.height / 8);
-        &self.strips[index / 8][index % 8 * bands..][..bands]
+        let (index, bands) = (index - self.tiles.start, self.height / 8);
+        &self.blocks[index * bands..][..bands]
     }
 
     fn tile_mut(&mut self, index: usize) -> &mut [Block] {
-        let (index, bands) = (index - self.first_tile, self.height / 8);
-        &mut self.strips[index / 8][index % 8 * bands..][..bands]
+        let (index, bands) = (index - self.tiles.start, self.height / 8);
+        &mut self.blocks[index * bands..][..bands]
     }
 
     fn reduce<S: Simd>(
@@ -131,9 +125,15 @@ impl Systematic {
     ) -> Option<u64> {
         let all_strips = (self.padding() + self.n).div_ceil(Block::BITS);
         let square_strips = (self.height + PANEL).div_ceil(Block::BITS).min(all_strips);
+        // About as many strips as the second-level cache holds, which is larger beside wider vectors.
+        // With fewer than three, preparing each step again would cost more than the cache gains.
+        let count = (192 * S::BYTES / self.height).max(3);
+        self.blocks = Buffer::new(count.max(square_strips).min(all_strips) * self.height);
 
         self.generate(f, g, support, 0..square_strips);
         let (mut steps, mut pivots) = (Vec::with_capacity(self.height / PANEL), IDENTITY_PIVOTS);
+        // Without `semi` the attempt will probably fail, so the tiles beyond the square part wait.
+        let end = if semi { self.tiles.end } else { self.height.div_ceil(64) };
         let mut room = Prepared::new(f.s, self.height / 8);
         for first in (0..self.height).step_by(PANEL) {
             if semi && first + PANEL == self.height {
@@ -141,31 +141,35 @@ impl Systematic {
                 swap_columns(pivots, &mut support[self.rows - PANEL..]);
             }
             let step = Step::new(&mut room, self.tile(first / 64), first)?;
-            self.apply(f.s, &mut room, &step, first / 64);
+            self.apply(f.s, &mut room, from_ref(&step), first / 64..end);
             steps.push(step);
         }
+        self.apply(f.s, &mut room, &steps, end..self.tiles.end);
         take(self);
 
-        // About as many strips as the second-level cache holds, which is larger beside wider vectors.
-        // With fewer than three, preparing each step again would cost more than the cache gains.
-        let count = (192 * S::BYTES / self.height).max(3);
         for first in (square_strips..all_strips).step_by(count) {
             self.generate(f, g, support, first..all_strips.min(first + count));
-            for step in &steps {
-                self.apply(f.s, &mut room, step, self.first_tile);
-            }
+            self.apply(f.s, &mut room, &steps, self.tiles.clone());
             take(self);
         }
         Some(pivots)
     }
 
-    fn apply<S: Simd>(&mut self, s: S, room: &mut Prepared<S>, step: &Step, first_tile: usize) {
-        enter!(s, {
-            room.set(step);
-            for index in first_tile..self.tiles().end {
-                room.apply(self.tile_mut(index));
-            }
-        })
+    fn apply<S: Simd>(
+        &mut self,
+        s: S,
+        room: &mut Prepared<S>,
+        steps: &[Step],
+        tiles: Range<usize>,
+    ) {
+        for step in steps.iter().filter(|_| !tiles.is_empty()) {
+            enter!(s, {
+                room.set(step);
+                for index in tiles.clone() {
+                    room.apply(self.tile_mut(index));
+                }
+            })
+        }
     }
 
     /// Becomes these strips of the matrix whose column `i` is α_i^j / g(α_i) for each j < t.
@@ -176,9 +180,8 @@ impl Systematic {
         support: &[u16],
         strips: Range<usize>,
     ) {
-        self.strips.clear();
-        self.first_tile = 8 * strips.start;
         let padding = self.padding();
+        self.tiles = 8 * strips.start..(8 * strips.end).min((padding + self.n).div_ceil(64));
         let mut lines = Buffer::<Block>::new(self.height);
         let mut elements = Buffer::new(Block::BITS);
         let mut scratch = Buffer::new(2 * (f.m + f.factor_len()));
@@ -186,7 +189,7 @@ impl Systematic {
         let (alpha, spare) = factors.split_at_mut(f.factor_len());
         enter!(
             f.s,
-            for strip in strips {
+            for (strip, blocks) in strips.zip(self.blocks.chunks_exact_mut(self.height)) {
                 let position = |lane: usize| (strip * Block::BITS + lane).wrapping_sub(padding);
                 for (lane, element) in elements.iter_mut().enumerate() {
                     *element = support.get(position(lane)).copied().unwrap_or(0);
@@ -216,15 +219,14 @@ impl Systematic {
                     let (lower, rest) = powers.split_at_mut(j * f.m);
                     f.mul_by(rest, alpha, &lower[f.at(j - 1)]);
                 }
-                self.strips.push(lines_to_strip(f.s, &lines));
+                lines_to_strip(f.s, blocks, &lines);
             }
         )
     }
 }
 
 #[inline(always)]
-fn lines_to_strip<S: Simd>(s: S, lines: &[Block]) -> Buffer<Block> {
-    let mut strip = Buffer::new(lines.len());
+fn lines_to_strip<S: Simd>(s: S, strip: &mut [Block], lines: &[Block]) {
     for (index, tile) in strip.chunks_exact_mut(lines.len() / 8).enumerate() {
         for (band, lines) in
             s.vectors_mut(tile).chunks_exact_mut(S::PARTS).zip(lines.as_chunks::<8>().0)
@@ -234,7 +236,6 @@ fn lines_to_strip<S: Simd>(s: S, lines: &[Block]) -> Buffer<Block> {
             }
         }
     }
-    strip
 }
 
 /// Writes the eight rows of a band, each as eight bytes for each tile.

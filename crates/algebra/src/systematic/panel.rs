@@ -10,9 +10,10 @@
 
 use bytemuck::Zeroable;
 use nieder_secret::{Buffer, ct};
-use nieder_simd::{Block, Simd, enter, transpose_8x8};
+use nieder_simd::{Block, Simd, enter};
 
-use crate::split::combine;
+use crate::sliced::planes_to_bytes;
+use crate::split::{combine, sharing};
 
 pub(super) const PANEL: usize = 32;
 
@@ -45,14 +46,11 @@ impl Step {
         let s = *s;
         enter!(s, {
             let (first_band, offset) = (first / 8, first % 64);
-            let select = select_rows(&tile[first_band..], offset)?;
+            let select = select_rows(s, &tile[first_band..], offset)?;
 
             let mut pivot_rows = Buffer::<Block>::new(4);
             prepare(s, &mut room.select, &select);
-            for part in 0..S::PARTS {
-                let sums = combine(s, &room.select, &tile[first_band..], part);
-                set_part(s, &mut pivot_rows, part, sums);
-            }
+            pivot_rows.copy_from_slice(&combine(s, &room.select, &tile[first_band..]));
 
             let mut factors = Buffer::<[u64; 4]>::new(tile.len());
             for (factors, band) in factors.iter_mut().zip(tile) {
@@ -83,25 +81,25 @@ impl<S: Simd> Prepared<S> {
     pub(super) fn apply(&self, tile: &mut [Block]) {
         let Self(s, step) = self;
         let (s, pivot_bands) = (*s, step.first_band..step.first_band + 4);
-        let mut reduced = [Block::ZERO; 4];
-        for part in 0..S::PARTS {
-            let selected = combine(s, &step.select, &tile[step.first_band..], part);
-            set_part(s, &mut reduced, part, selected);
-            let product = combine(s, &step.inverse, &reduced, part);
-            set_part(s, &mut reduced, part, product);
-        }
+        let selected = combine(s, &step.select, &tile[step.first_band..]);
+        let reduced = combine(s, &step.inverse, &selected);
+        // Four operands fit the registers: one vector of each pivot band, or two of half of them.
+        let pair = sharing::<S>();
         for (bands, factors) in tile.chunks_mut(RUN).zip(step.factors.chunks(RUN)) {
-            for part in 0..S::PARTS {
-                let pivot = |j: usize| s.vectors(&reduced)[j * S::PARTS + part];
-                let [a, b, c, d] = [pivot(0), pivot(1), pivot(2), pivot(3)];
-                let operands = [s.operand(a), s.operand(b), s.operand(c), s.operand(d)];
+            for round in 0..S::PARTS {
+                let (part, first) = (round / pair * pair, round % pair * 2);
+                let mut operands = [s.operand(s.zero()); 4];
+                for (i, operand) in operands.iter_mut().enumerate() {
+                    *operand = s.operand(s.vectors(&reduced[first + i / pair..])[part + i % pair]);
+                }
                 for (band, factors) in s.vectors_mut(bands).chunks_exact_mut(S::PARTS).zip(factors)
                 {
-                    let mut sum = band[part];
-                    for j in 0..4 {
-                        sum = sum ^ s.apply(&factors[j], operands[j]);
+                    let mut sums = [band[part], band[part + pair - 1]];
+                    for (i, &operand) in operands.iter().enumerate() {
+                        sums[i % pair] =
+                            sums[i % pair] ^ s.apply(&factors[first + i / pair], operand);
                     }
-                    band[part] = sum;
+                    band[part..][..pair].copy_from_slice(&sums[..pair]);
                 }
             }
         }
@@ -116,55 +114,44 @@ fn prepare<S: Simd>(s: S, prepared: &mut [[S::Matrix; 4]], pieces: &[[u64; 4]]) 
     }
 }
 
-#[inline(always)]
-fn set_part<S: Simd>(s: S, bands: &mut [Block], part: usize, vectors: [S::V; 4]) {
-    for (j, v) in vectors.into_iter().enumerate() {
-        s.vectors_mut(bands)[j * S::PARTS + part] = v;
-    }
-}
-
 /// Eliminates within the panel, to learn which row, if any, each pivot row must have added to it.
 /// `bands` starts at the pivot rows, and the panel at their byte `offset`.
 #[inline(always)]
-fn select_rows(bands: &[Block], offset: usize) -> Option<Buffer<[u64; 4]>> {
-    // Rows 64w.. of column c are `columns[w][c]`, and likewise for the rows that pivot row c sums.
-    let mut columns = Buffer::<[u64; PANEL]>::new(bands.len().div_ceil(8));
-    let mut sums = columns.clone();
+fn select_rows<S: Simd>(s: S, bands: &[Block], offset: usize) -> Option<Buffer<[u64; 4]>> {
+    // Rows 64w.. of column c are word c of `columns[w]`. Plane c of `sums` has the rows that
+    // pivot row c sums, 512 at a time.
+    let mut columns = Buffer::<[Block; 4]>::new(bands.len().div_ceil(8));
+    let mut sums = Buffer::<[Block; PANEL]>::new(columns.len().div_ceil(8));
     for (i, band) in bands.iter().enumerate() {
-        for (column, &byte) in columns[i / 8].iter_mut().zip(&band.bytes()[offset..][..PANEL]) {
-            *column |= u64::from(byte) << (i % 8 * 8);
+        let words = bytemuck::cast_slice_mut::<_, [u8; 8]>(&mut columns[i / 8]);
+        for (word, &byte) in words.iter_mut().zip(&band.bytes()[offset..][..PANEL]) {
+            word[i % 8] = byte;
         }
     }
 
     let mut all_found = !0;
     for j in 0..PANEL {
-        // The first row from `j` on with a one in column `j`, and that row's entries.
-        let (mut found, mut entries) = (0, [0; PANEL]);
-        for (w, (words, sums)) in columns.iter().zip(sums.iter_mut()).enumerate() {
-            let candidates = words[j] & if w == 0 { !0 << j } else { !0 };
+        // The first row from `j` on with a one in column `j`, and its sum with row `j`.
+        let (mut found, mut entries) = (0, [Block::ZERO; 4]);
+        let entries = s.vectors_mut(&mut entries);
+        for (w, words) in columns.iter().enumerate() {
+            let candidates = words[j / 8].word(j % 8) & if w == 0 { !0 << j } else { !0 };
             let pick = candidates & candidates.wrapping_neg() & !found;
             found |= ct::nonzero(candidates);
-            sums[j] = pick;
-            for c in 0..PANEL {
-                entries[c] |= words[c] & pick;
-            }
+            let rows = pick | u64::from(w == 0) << j;
+            sums[w / 8][j].set_word(w % 8, rows);
+            add_rows(s, entries, s.vectors(words), rows);
         }
         all_found &= found;
-        let other_row = !ct::mask(sums[0][j] >> j);
-        sums[0][j] |= 1 << j;
 
         // Row `j` becomes the pivot, and is added to the later rows with a one in column `j`. It
         // is never read again, so only those change.
-        let one = ct::opaque(1);
-        for c in 0..PANEL {
-            let picked = (entries[c] | entries[c].wrapping_neg()) >> 63;
-            entries[c] = ((picked ^ columns[0][c] >> j & other_row) & one).wrapping_neg();
+        for v in entries.iter_mut() {
+            *v = s.masks64(s.parities64(*v));
         }
         for words in columns.iter_mut() {
-            let targets = words[j];
-            for c in 0..PANEL {
-                words[c] ^= entries[c] & targets;
-            }
+            let targets = words[j / 8].word(j % 8);
+            add_rows(s, s.vectors_mut(words), entries, targets);
         }
     }
     // Public: the specification restarts from a new seed, and this matrix is never used.
@@ -173,12 +160,22 @@ fn select_rows(bands: &[Block], offset: usize) -> Option<Buffer<[u64; 4]>> {
     }
 
     let mut select = Buffer::<[u64; 4]>::new(bands.len());
-    for (i, pieces) in select.iter_mut().enumerate() {
-        for (piece, sums) in pieces.iter_mut().zip(sums[i / 8].as_chunks::<8>().0) {
-            *piece = transpose_8x8(u64::from_le_bytes(sums.map(|sum| (sum >> (i % 8 * 8)) as u8)));
+    for (group, pieces) in select.chunks_mut(S::BYTES / 8).enumerate() {
+        for (j, planes) in sums[group / (8 * S::PARTS)].as_chunks::<8>().0.iter().enumerate() {
+            let mut words = Block::ZERO;
+            s.store(words.bytes_mut(), planes_to_bytes(s, planes, group % (8 * S::PARTS)));
+            pieces.iter_mut().enumerate().for_each(|(i, pieces)| pieces[j] = words.word(i));
         }
     }
     Some(select)
+}
+
+/// Adds the bits `rows` of each word.
+#[inline(always)]
+fn add_rows<S: Simd>(s: S, sums: &mut [S::V], words: &[S::V], rows: u64) {
+    for (sum, &words) in sums.iter_mut().zip(words) {
+        *sum = *sum ^ (words & s.splat64(rows));
+    }
 }
 
 /// Inverts the 32×32 matrix at byte `offset` of four bands, by column operations. Its leading

@@ -75,10 +75,7 @@ impl PowerSums {
                 for (planes, matrices) in
                     sums.as_chunks_mut::<32>().0.iter_mut().zip(matrices.chunks_exact(bytes))
                 {
-                    for part in 0..S::PARTS {
-                        let bands = combine(s, matrices, &tile, part);
-                        store_bands(s, planes, &bands, group * S::PARTS + part);
-                    }
+                    store_bands(s, planes, &combine(s, matrices, &tile), group);
                 }
             )
         }
@@ -103,10 +100,10 @@ impl PowerSums {
 }
 
 #[inline(always)]
-fn store_bands<S: Simd>(s: S, planes: &mut [Block; 32], bands: &[S::V; 4], group: usize) {
-    for (planes, &band) in planes.as_chunks_mut::<8>().0.iter_mut().zip(bands) {
-        for (bit, plane) in (0..).zip(planes) {
-            set_lanes::<S>(plane, group, s.bit_of_bytes(band, bit));
+fn store_bands<S: Simd>(s: S, planes: &mut [Block; 32], bands: &[Block; 4], group: usize) {
+    for (i, &band) in s.vectors(bands).iter().enumerate() {
+        for (bit, plane) in (0..8).zip(&mut planes[i / S::PARTS * 8..]) {
+            set_lanes::<S>(plane, group * S::PARTS + i % S::PARTS, s.bit_of_bytes(band, bit));
         }
     }
 }

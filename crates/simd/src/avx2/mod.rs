@@ -83,7 +83,9 @@ impl Bits for Avx2 {
     #[inline(always)]
     fn zip64(self, a: Vector, b: Vector) -> [Vector; 2] {
         let [low, high] = intrinsics!(self, {
-            self.zip128(_mm256_unpacklo_epi64(a.0, b.0), _mm256_unpackhi_epi64(a.0, b.0))
+            // Left alone, the compiler makes four `vpermq` of this, which are slow on AMD.
+            let even = in_order(_mm256_unpacklo_epi64(a.0, b.0));
+            self.zip128(even, in_order(_mm256_unpackhi_epi64(a.0, b.0)))
         });
         [Vector(low), Vector(high)]
     }
