@@ -6,7 +6,7 @@
 use alloc::vec::Vec;
 
 use nieder_secret::Buffer;
-use nieder_simd::{Block, Simd};
+use nieder_simd::{Block, Simd, through_memory};
 
 use crate::basis::Basis;
 use crate::field::Field;
@@ -123,4 +123,6 @@ fn set_words(plane: &mut Block, words: [u64; 4]) {
     for (i, &word) in words.iter().enumerate() {
         plane.set_word(i, word);
     }
+    // Otherwise the compiler vectorises across the planes, with gathers and scatters.
+    through_memory(plane);
 }

@@ -18,7 +18,7 @@
 use alloc::{boxed::Box, vec::Vec};
 
 use nieder_secret::Buffer;
-use nieder_simd::{Block, Simd, enter, transpose_8x8};
+use nieder_simd::{Block, Simd, enter, through_memory, transpose_8x8};
 use once_cell::race::OnceBox;
 
 use crate::basis::Basis;
@@ -136,6 +136,8 @@ impl<S: Simd> Fft<S> {
             enter!(s, partial_sums(f, parts, slices));
             f.scale_by(parts, &self.tables.slopes);
             for (sum, parts) in sums.iter_mut().zip(&*parts) {
+                // Otherwise the compiler vectorises across the planes, with gathers.
+                let parts = through_memory(parts);
                 let weighted = (1..7).fold(0, |sum, l| sum ^ parts.word(l));
                 for (at, word) in [(8 * group, parts.word(0)), (half + 8 * group, weighted)] {
                     sum.bytes_mut()[at..][..8].copy_from_slice(&transpose_8x8(word).to_le_bytes());
