@@ -18,5 +18,7 @@ pub(crate) fn refuse_flaws(flaws: u64) -> Result<(), Error> {
 
 /// The stack to wipe after encapsulation, which is short enough for the wiping to show in its time.
 pub(crate) const SHALLOW: usize = 8 << 10;
-/// The same for decoding and key generation.
+/// The same for one decapsulation with a standard key, which is short too.
+pub(crate) const MEDIUM: usize = 16 << 10;
+/// The same for all other decoding, and for key generation.
 pub(crate) const DEEP: usize = 32 << 10;

@@ -11,7 +11,7 @@ use crate::decapsulate::Trapdoor;
 use crate::keygen::Accepted;
 use crate::params::SEED_LEN;
 use crate::permutation::control_bits;
-use crate::secret::{DEEP, differ, refuse_flaws};
+use crate::secret::{DEEP, MEDIUM, differ, refuse_flaws};
 use crate::{
     Ciphertext, CompactKey, Error, Object, ParameterSet, PreparedKey, PublicKey, SharedSecret,
 };
@@ -90,7 +90,7 @@ impl SecretKey {
     /// the same time, it gives a secret that nobody without this key can predict.
     pub fn decapsulate(&self, ciphertext: &Ciphertext) -> Result<SharedSecret, Error> {
         ciphertext.check_set(self.set)?;
-        Ok(wiping_stack::<DEEP, _>(|| {
+        Ok(wiping_stack::<MEDIUM, _>(|| {
             let (trapdoor, control) = self.decode();
             trapdoor.decapsulate(control, ciphertext)
         }))
