@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use nieder_file::{KeyReader, Kind, Recipient, Source, classify};
+use nieder_file::{KeyReader, Kind, Recipient, SecretKey, Source, classify};
 use nieder_os::{Folder, folder_of};
 use nieder_shell::{About, Context, Error, Result, keys};
 use nieder_stream::Text;
@@ -98,7 +98,8 @@ impl RecipientArgs {
                 return Err(nieder_file::Error::UnsupportedKey(what.clone())).about(path.display());
             }
             for identity in &file.unlock()?.identities {
-                all.push(identity.recipient().about(path.display())?);
+                let stored = SecretKey::of(identity).and_then(|key| stored_public(&key, path, cx));
+                all.push(stored.map_or_else(|| identity.recipient(), Ok).about(path.display())?);
             }
         }
         for name in &self.plugins {
@@ -109,6 +110,16 @@ impl RecipientArgs {
         }
         Ok(all)
     }
+}
+
+/// Computing a public key takes as long as making the pair. So one that lies beside the secret key at
+/// `path`, or is imported, serves if it has the fingerprint that the secret key holds.
+fn stored_public(secret: &SecretKey, path: &Path, cx: &Context) -> Option<Recipient> {
+    let (reader, beside) = (keys::public_reader(cx), path.with_extension("pub"));
+    if beside.is_file() {
+        _ = reader.read_recipients(&[Source::Argument(&beside)]);
+    }
+    reader.find(secret.fingerprint()).ok()?.map(Recipient::from)
 }
 
 /// Refuses any of the `paths` that is a public key, and no mere text that has one in it.

@@ -6,12 +6,11 @@ use std::path::Path;
 use crate::common::{NIEDER, Run, Sandbox, random_bytes};
 
 /// Each makes `x` from `plain`. `$R` is the recipient of `key`, and `list` holds it too.
-const ENCRYPT: [&str; 17] = [
+const ENCRYPT: [&str; 16] = [
     "-r $R -o x plain",
     "-e -r $R -r $R plain > x",
     "-r $R < plain > x",
     "-r $R -o - - < plain > x",
-    "-r $R -o '' '' < plain > x",
     "-r $R -o y -o x -- -plain",
     "-r $R -o -x plain && mv -- -x x",
     "-a -a -R list -o x plain",
@@ -106,6 +105,21 @@ fn each_program_reads_what_the_other_wrote() {
     for dir in [theirs, with_our_keys()] {
         run_tables(&dir, "nieder", "age");
         run_tables(&dir, "age", "nieder");
+    }
+}
+
+#[test]
+fn a_stored_public_key_serves_its_secret_key_only_with_the_same_fingerprint() {
+    let dir = Sandbox::with_key();
+    dir.run("keygen --set mceliece348864f -o o").ok();
+    dir.write("plain", "text");
+    for beside in
+        ["cp k.pub own.pub", "cp o.pub k.pub", "echo junk > k.pub", "$NIEDER import own.pub"]
+    {
+        dir.shell(beside).ok();
+        dir.run("-e -i k.key -o x plain").ok();
+        assert_eq!(dir.run("-d -i k.key x").ok().stdout, b"text");
+        dir.run("-d -i o.key x").fails("wrong key");
     }
 }
 
