@@ -42,7 +42,16 @@ pub(crate) fn add(file: &Entry) {
 }
 
 pub(crate) fn forget(file: &Entry) {
-    files().retain(|other| (other.folder.id(), &other.name) != (file.folder.id(), &file.name));
+    files().retain(|other| !is_same(file, other));
+}
+
+/// Whether this is one of this run's temporary files.
+pub fn holds(file: &Entry) -> bool {
+    files().iter().any(|other| is_same(file, other))
+}
+
+fn is_same(a: &Entry, b: &Entry) -> bool {
+    (a.folder.id(), &a.name) == (b.folder.id(), &b.name)
 }
 
 fn files() -> MutexGuard<'static, Vec<Entry>> {

@@ -4,7 +4,6 @@ pub mod cleanup;
 mod durable;
 mod facts;
 mod folder;
-mod placement;
 mod raw;
 mod staged;
 #[cfg(feature = "program")]
@@ -13,7 +12,6 @@ mod streams;
 pub use durable::{close, create_folders, sync};
 pub use facts::{Facts, FileId, Kind};
 pub use folder::{Entry, Folder, folder_of};
-pub use placement::spawn_on_another_core;
 #[cfg(feature = "program")]
 pub use raw::program::*;
 pub use staged::{Changed, Replaces, Staged, is_temporary, stage, write_file};

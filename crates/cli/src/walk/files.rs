@@ -145,9 +145,11 @@ impl Files {
         Ok(())
     }
 
-    /// `None` for a folder, and for a name that has had its turn.
+    /// `None` for a folder, a name that has had its turn, and a temporary file of this run.
     fn inner(&mut self, place: Entry, path: &Path) -> Result<Option<What>> {
-        if self.seen_names.contains(&(place.folder.id(), place.name.clone())) {
+        if self.seen_names.contains(&(place.folder.id(), place.name.clone()))
+            || nieder_os::cleanup::holds(&place)
+        {
             return Ok(None);
         }
         let Some(facts) = place.facts()? else {
