@@ -8,6 +8,7 @@ use nieder_shell::input::{Input, copy_in_place};
 use nieder_shell::output::{Content, OutputArgs};
 use nieder_shell::terminal::{note, shown};
 use nieder_shell::{About, Context, Error, Result, arguments};
+use nieder_stream::Counted;
 
 use crate::damage;
 use crate::encrypted::{self, Encrypted, with_offsets};
@@ -169,11 +170,11 @@ impl Args {
                 format!("{len} bytes, whole and authenticated")
             }
             Format::Paper { .. } => {
-                let mut counter = Counter(0);
+                let mut counter = Counted(io::sink(), 0);
                 self.write(file, input, &mut counter)?;
                 format!(
                     "{} bytes; the checksums match, but a paper file is not authenticated",
-                    counter.0
+                    counter.1
                 )
             }
         };
@@ -207,18 +208,5 @@ impl Args {
                 .better_hint("copy the text again, from its BEGIN line to its END line"),
             false => convert(fault),
         }
-    }
-}
-
-struct Counter(u64);
-
-impl Write for Counter {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0 += bytes.len() as u64;
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

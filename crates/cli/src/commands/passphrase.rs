@@ -12,7 +12,7 @@ use nieder_shell::output::{Content, Target};
 use nieder_shell::terminal::{note, quoted};
 use nieder_shell::{About, Context, Error, Result};
 
-use crate::keys::default::{self, DefaultKey};
+use crate::keys::default::{self, DefaultKey, KeyFileArgs};
 
 const EXAMPLES: &str = "\
 The key itself stays the same, so its files and its public key still work.
@@ -27,13 +27,8 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
-    /// A secret key file of nieder or age [default: the default key]
-    #[arg(short, long, value_name = "KEY")]
-    identity: Option<PathBuf>,
-
-    /// Read the present passphrase from F, in place of asking
-    #[arg(long, value_name = "F")]
-    passphrase_file: Option<PathBuf>,
+    #[command(flatten)]
+    key: KeyFileArgs,
 
     /// Read the new passphrase from F, in place of asking
     #[arg(long, value_name = "F")]
@@ -45,12 +40,12 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
-    let (path, place) = find(args.identity)?;
+    let (path, place) = find(args.key.identity.clone())?;
     let input = Input::at(&place, path.display().to_string(), cx)?;
     let (name, old) = (input.name(), input.read_all(limits::SECRET_FILE_LEN, "a secret key")?);
-    let present = passphrase::from_file(args.passphrase_file.as_deref(), cx)?;
+    let reader = args.key.reader(cx)?;
     let new = passphrase::from_file(args.new_passphrase_file.as_deref(), cx)?;
-    let file = keys::secret_reader(present, cx).identities_from(&old[..], &name)?;
+    let file = reader.identities_from(&old[..], &name)?;
     let was_locked = file.is_locked();
     let refuse = |cause: &str, hint: &str| Err(Error::new(cause).about(&name).hint(hint));
     if file.identities().iter().any(|key| key.type_name().starts_with("ssh-")) {
@@ -59,7 +54,10 @@ pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     } else if !was_locked && args.remove {
         note(format!("{} has no passphrase.", quoted(&path)));
         return Ok(());
-    } else if !was_locked && args.passphrase_file.is_some() && args.new_passphrase_file.is_none() {
+    } else if !was_locked
+        && args.key.passphrase_file.is_some()
+        && args.new_passphrase_file.is_none()
+    {
         let error = Error::usage("the key has no passphrase yet").about(name);
         return Err(error.hint("to lock it with the one in that file, use --new-passphrase-file"));
     } else if file.has_text_around_lock() {

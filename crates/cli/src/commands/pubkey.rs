@@ -1,15 +1,13 @@
 //! `nieder pubkey`.
 
 use std::io::Write;
-use std::path::PathBuf;
 
 use nieder_file::Effort;
-use nieder_shell::keys::{self, passphrase};
 use nieder_shell::output::{Content, OutputArgs};
 use nieder_shell::terminal::note;
 use nieder_shell::{About, Context, Error, Result};
 
-use crate::keys::default;
+use crate::keys::default::KeyFileArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,22 +18,15 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
-    /// A secret key file of nieder, age or SSH [default: the default key]
-    #[arg(short, long, value_name = "KEY")]
-    identity: Option<PathBuf>,
-
-    /// Read the key's passphrase from F, in place of asking
-    #[arg(long, value_name = "F")]
-    passphrase_file: Option<PathBuf>,
+    #[command(flatten)]
+    key: KeyFileArgs,
 
     #[command(flatten)]
     out: OutputArgs,
 }
 
 pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
-    let reader =
-        keys::secret_reader(passphrase::from_file(args.passphrase_file.as_deref(), cx)?, cx);
-    let file = keys::read_secret(&reader, &default::or_default(args.identity)?)?;
+    let file = args.key.read(cx)?;
     let (name, mut output) = (file.name(), cx.create(args.out.target(Content::Text))?);
     let (of_plugins, others): (Vec<_>, Vec<_>) =
         file.unlock()?.identities.iter().partition(|identity| identity.effort() == Effort::Plugin);

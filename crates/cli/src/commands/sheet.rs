@@ -1,14 +1,13 @@
 //! `nieder sheet`.
 
 use std::io::Write;
-use std::path::PathBuf;
 
 use nieder_file::SecretKey;
-use nieder_shell::keys::{self, passphrase, spoken};
+use nieder_shell::keys::spoken;
 use nieder_shell::output::{Content, OutputArgs};
 use nieder_shell::{Context, Error, Result};
 
-use crate::keys::default;
+use crate::keys::default::KeyFileArgs;
 
 const EXAMPLES: &str = "\
 The sheet holds the key in the clear, even if its file is locked.
@@ -34,22 +33,15 @@ const HOW_TO_RESTORE: &str = "
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
-    /// A secret key file of nieder [default: the default key]
-    #[arg(short, long, value_name = "KEY")]
-    identity: Option<PathBuf>,
-
-    /// Read the key's passphrase from F, in place of asking
-    #[arg(long, value_name = "F")]
-    passphrase_file: Option<PathBuf>,
+    #[command(flatten)]
+    key: KeyFileArgs,
 
     #[command(flatten)]
     out: OutputArgs,
 }
 
 pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
-    let reader =
-        keys::secret_reader(passphrase::from_file(args.passphrase_file.as_deref(), cx)?, cx);
-    let file = keys::read_secret(&reader, &default::or_default(args.identity)?)?;
+    let file = args.key.read(cx)?;
     let mut output = cx.create(args.out.target(Content::Text).private())?;
     let keys = file.unlock()?;
     let ours = keys.identities.iter().map(SecretKey::of).collect::<Option<Vec<_>>>();

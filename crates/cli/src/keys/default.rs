@@ -33,6 +33,31 @@ pub(crate) enum IfMissing {
     Make,
 }
 
+/// `-i` and `--passphrase-file`, for the commands that work on one secret key file.
+#[derive(clap::Args)]
+pub(crate) struct KeyFileArgs {
+    /// A secret key file [default: the default key]
+    #[arg(short, long, value_name = "KEY")]
+    pub(crate) identity: Option<PathBuf>,
+
+    /// Read the key's passphrase from F, in place of asking
+    #[arg(long, value_name = "F")]
+    pub(crate) passphrase_file: Option<PathBuf>,
+}
+
+impl KeyFileArgs {
+    pub(crate) fn reader(&self, cx: &Context) -> Result<KeyReader> {
+        Ok(keys::secret_reader(
+            keys::passphrase::from_file(self.passphrase_file.as_deref(), cx)?,
+            cx,
+        ))
+    }
+
+    pub(crate) fn read(&self, cx: &Context) -> Result<IdentityFile> {
+        keys::read_secret(&self.reader(cx)?, &or_default(self.identity.clone())?)
+    }
+}
+
 /// The secret key file that `-i` names, or else that of the default key.
 pub(crate) fn or_default(named: Option<PathBuf>) -> Result<PathBuf> {
     let Some(path) = named else {

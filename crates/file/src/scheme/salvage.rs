@@ -1,9 +1,10 @@
 //! What is left of a damaged file.
 
-use std::io::{self, Read, Write};
+use std::io::{Read, Write};
 use std::ops::Range;
 
 use nieder_age::{CHUNK_LEN, Opener};
+use nieder_stream::Counted;
 
 use crate::text::guess;
 use crate::{Error, Result};
@@ -60,16 +61,4 @@ pub(super) fn salvage(
         !range.is_empty()
     });
     Ok(Salvage { len: output.1, damaged, end_is_missing, has_extra_data })
-}
-
-struct Counted<'a>(&'a mut (dyn Write + Send), u64);
-
-impl Write for Counted<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).inspect(|&len| self.1 += len as u64)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
 }

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use nieder_file::{Contents, Decryptor, Format, KeyReader, Kind, PublicKey, SecretKey, Source};
+use nieder_file::{Contents, Decryptor, Format, KeyReader, Kind, Source};
 use nieder_shell::output::{Content, Target};
 use nieder_shell::terminal::{self, note, print, shown};
 use nieder_shell::{Context, Result, keys};
 
-use super::report::{Report, tag};
+use super::report::{Key, Report};
 use crate::walk::{Outcome, Skip, Visit, Walk, Work};
 
 const VERDICTS: [&str; 4] = ["post-quantum", "classical", "of unknown strength", "insecure"];
@@ -85,54 +85,19 @@ fn is_named(file: &Visit<'_>, extension: &str) -> bool {
 
 /// For an encrypted file its place in [`VERDICTS`], and the words of its line.
 fn describe(contents: &Contents) -> (Option<usize>, String) {
-    let keys = |what: &str, kinds: Vec<String>| {
-        (None, format!("{what}{} ({})", if kinds.len() > 1 { "s" } else { "" }, kinds.join(", ")))
+    let Contents::Encrypted(info, _) = contents else {
+        let (what, keys) = Key::all_in(contents);
+        let plural = if keys.len() > 1 { "s" } else { "" };
+        let mark = |key: Key| marked(key.name, key.ours.map(|key| key.1.to_string()).or(key.tag));
+        let kinds = Vec::from_iter(keys.into_iter().map(mark));
+        return (None, format!("{what}{plural} ({})", kinds.join(", ")));
     };
-    let (verdict, kinds) = match contents {
-        Contents::Recipients(all) => {
-            return keys(
-                "public key",
-                all.iter()
-                    .map(|key| {
-                        marked(
-                            key.type_name(),
-                            PublicKey::of(key)
-                                .map(|key| key.fingerprint().to_string())
-                                .or(key.tag()),
-                        )
-                    })
-                    .collect(),
-            );
+    let kinds = info.recipients.iter().map(|each| marked(each.to_string(), each.tag.clone()));
+    let (verdict, kinds) = match &info.format {
+        Format::Age { .. } => {
+            (info.is_post_quantum().map_or(2, |yes| usize::from(!yes)), kinds.collect())
         }
-        Contents::Identities(all) => {
-            return keys(
-                "secret key",
-                all.identities
-                    .iter()
-                    .map(|key| {
-                        marked(
-                            key.type_name(),
-                            SecretKey::of(key)
-                                .map(|key| key.fingerprint().to_string())
-                                .or(tag(key)),
-                        )
-                    })
-                    .collect(),
-            );
-        }
-        Contents::Encrypted(info, _) => match &info.format {
-            Format::Age { .. } => {
-                let verdict = info.is_post_quantum().map_or(2, |yes| usize::from(!yes));
-                (
-                    verdict,
-                    info.recipients
-                        .iter()
-                        .map(|each| marked(each.to_string(), each.tag.clone()))
-                        .collect(),
-                )
-            }
-            Format::Paper { kind, .. } => (3, vec![kind.to_string()]),
-        },
+        Format::Paper { kind, .. } => (3, vec![kind.to_string()]),
     };
     (Some(verdict), format!("encrypted, {} ({})", VERDICTS[verdict], kinds.join(", ")))
 }

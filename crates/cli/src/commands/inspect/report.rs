@@ -15,13 +15,21 @@ pub(super) struct Report {
 
 impl Report {
     pub(super) fn of(contents: &Contents) -> Self {
-        match contents {
-            Contents::Recipients(keys) => {
-                Self::keys("public key", keys.iter().map(public).collect())
-            }
-            Contents::Identities(keys) => secrets(keys),
-            Contents::Encrypted(info, plaintext_len) => encrypted(info, *plaintext_len),
+        if let Contents::Encrypted(info, plaintext_len) = contents {
+            return encrypted(info, *plaintext_len);
         }
+        let (what, keys) = Key::all_in(contents);
+        // One key stands at the top level; several go in a list.
+        let mut report = match <[Key; 1]>::try_from(keys) {
+            Ok([key]) => key.add_to(Self::new(what)),
+            Err(keys) => Self::list(what, keys),
+        };
+        if let Contents::Identities(Keys { passed_over, .. }) = contents
+            && !passed_over.is_empty()
+        {
+            report.add("passed over", passed_over.join(", "), passed_over.clone());
+        }
+        report
     }
 
     fn new(kind: &str) -> Self {
@@ -30,20 +38,13 @@ impl Report {
         report
     }
 
-    /// One key stands at the top level; several go in a list.
-    fn keys(what: &str, mut keys: Vec<Self>) -> Self {
-        if let [key] = &mut keys[..] {
-            let mut report = Self::new(what);
-            report.lines.append(&mut key.lines);
-            report.fields.append(&mut key.fields);
-            return report;
+    fn list(what: &str, keys: Vec<Key>) -> Self {
+        let (mut report, mut objects) = (Self::new(&format!("{what} list")), Vec::new());
+        for key in keys.into_iter().map(|key| key.add_to(Self::default())) {
+            report.lines.extend([String::new()].into_iter().chain(key.lines));
+            objects.push(Value::Object(key.fields));
         }
-        let mut report = Self::new(&format!("{what} list"));
-        for key in &mut keys {
-            report.lines.push(String::new());
-            report.lines.append(&mut key.lines);
-        }
-        report.fields.insert("keys".into(), keys.into_iter().map(Self::into_json).collect());
+        report.fields.insert("keys".into(), objects.into());
         report
     }
 
@@ -86,48 +87,49 @@ impl Report {
     }
 }
 
-fn public(recipient: &Recipient) -> Report {
-    key(
-        recipient.type_name(),
-        PublicKey::of(recipient).map(|key| (key.kind(), key.fingerprint())),
-        recipient.tag(),
-    )
+/// What is shown of a public or secret key.
+pub(super) struct Key {
+    pub(super) name: String,
+    pub(super) ours: Option<(KeyKind, Fingerprint)>,
+    pub(super) tag: Option<String>,
 }
 
-fn secrets(Keys { identities, passed_over }: &Keys) -> Report {
-    let mut report = Report::keys("secret key", identities.iter().map(secret).collect());
-    if !passed_over.is_empty() {
-        report.add("passed over", passed_over.join(", "), passed_over.clone());
+impl Key {
+    /// What the keys in `contents` are called, and each of them.
+    pub(super) fn all_in(contents: &Contents) -> (&'static str, Vec<Self>) {
+        let public = |key: &Recipient| Self {
+            name: key.type_name(),
+            ours: PublicKey::of(key).map(|key| (key.kind(), key.fingerprint())),
+            tag: key.tag(),
+        };
+        let secret = |key: &Identity| Self {
+            name: key.type_name(),
+            ours: SecretKey::of(key).map(|key| (key.kind(), key.fingerprint())),
+            // Only an SSH key has one, and a locked one in the old format hides it.
+            tag: key.type_name().starts_with("ssh-").then(|| key.recipient().ok()?.tag()).flatten(),
+        };
+        match contents {
+            Contents::Recipients(keys) => ("public key", keys.iter().map(public).collect()),
+            Contents::Identities(keys) => {
+                ("secret key", keys.identities.iter().map(secret).collect())
+            }
+            Contents::Encrypted(..) => ("key", Vec::new()),
+        }
     }
-    report
-}
 
-fn secret(identity: &Identity) -> Report {
-    key(
-        identity.type_name(),
-        SecretKey::of(identity).map(|key| (key.kind(), key.fingerprint())),
-        tag(identity),
-    )
-}
-
-/// Only an SSH key has one, and a locked one in the old format hides it.
-pub(super) fn tag(identity: &Identity) -> Option<String> {
-    identity.type_name().starts_with("ssh-").then(|| identity.recipient().ok()?.tag())?
-}
-
-fn key(type_name: String, ours: Option<(KeyKind, Fingerprint)>, tag: Option<String>) -> Report {
-    let mut report = Report::default();
-    let Some((kind, fingerprint)) = ours else {
-        report.text("kind", type_name);
-        report.text("scheme", "age");
-        tag.into_iter().for_each(|tag| report.text("tag", tag));
-        return report;
-    };
-    report.nieder_key(kind, fingerprint);
-    if matches!(kind, KeyKind::Standard(_)) {
-        report.text("short name", fingerprint.short_name());
+    fn add_to(self, mut report: Report) -> Report {
+        let Some((kind, fingerprint)) = self.ours else {
+            report.text("kind", self.name);
+            report.text("scheme", "age");
+            self.tag.into_iter().for_each(|tag| report.text("tag", tag));
+            return report;
+        };
+        report.nieder_key(kind, fingerprint);
+        if matches!(kind, KeyKind::Standard(_)) {
+            report.text("short name", fingerprint.short_name());
+        }
+        report
     }
-    report
 }
 
 fn encrypted(info: &FileInfo, plaintext_len: Option<u64>) -> Report {
