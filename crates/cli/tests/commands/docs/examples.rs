@@ -13,8 +13,9 @@ use super::page::{Block, Page, root};
 use crate::common::{HUGE_PAGES, NIEDER, Sandbox, wait_until};
 use crate::session::Session;
 
-/// A block that names one of these runs only in the ignored test.
-const OTHER_PROGRAMS: [&str; 6] = ["age", "rage", "sops", "ssh-keygen", "old_ssh", "old_ssh.pub"];
+/// A block that names one of these runs only in the ignored tests.
+const OTHER_PROGRAMS: [&str; 9] =
+    ["passage", "age", "rage", "sops", "git", "par2", "ssh-keygen", "old_ssh", "old_ssh.pub"];
 
 const PROMPTS: [&str; 3] = ["New passphrase for ", "The same again, for ", "Passphrase for "];
 
@@ -22,7 +23,7 @@ const PROMPTS: [&str; 3] = ["New passphrase for ", "The same again, for ", "Pass
 const MISHAPS: [(&str, &str); 1] = [(
     "Restore a key from the sheet",
     r"rm -r .config/nieder
-      typed=$(tr A-Z a-z < sheet.txt | sed 's/...../& /g')
+      typed=$(grep -v '#' sheet.txt | tr A-Z a-z | sed 's/...../& /g')
       printf '%s\r\n' $typed > sheet.txt",
 )];
 
@@ -35,8 +36,9 @@ const OUTCOME: &str = r#"
         nieder decrypt "$file" | cmp notes.txt -
         real-nieder decrypt --check -i old/default.key "$file" && exit 1
     done
-    real-nieder decrypt --check -i bob.key secrets && exit 1
-    nieder decrypt -i old/default.key secrets/plan.age | cmp plan.txt -
+    real-nieder decrypt -i bob.key store/wifi.age && exit 1
+    nieder decrypt -i old/default.key store/production/db.age | cmp plan.txt -
+    nieder decrypt 2027.tar.age | cmp saved.tar -
     nieder decrypt -i bob.key shared.age | cmp notes.txt -
 
     # A backup that fails leaves nothing.
@@ -154,17 +156,27 @@ fn the_readme_and_the_guide_work_but_for_age_rage_and_sops() {
 }
 
 #[test]
-#[ignore = "needs age, rage, sops and ssh-keygen on the PATH"]
+#[ignore = "needs age, rage, sops, git, par2 and ssh-keygen on the PATH"]
 fn every_example_works_with_age_rage_and_sops() {
     Home::new().follow(&Page::read(&root().join("README.md")), &[]).unwrap();
-    let home = follow_all(&[guide()], &[]);
+    let home = follow_all(&[guide()], &["passage"]);
     let outcome = r"
         nieder decrypt -i bob.key by-age.age | cmp plan.txt -
         nieder decrypt -i bob.key by-rage.age | cmp plan.txt -
         nieder decrypt -i old/default.key archive/2019.age | cmp notes.txt -
+        cp old/default.* .config/nieder/ && git -C store --no-pager diff | grep '^-Meet at noon'
         grep swordfish app.enc.yaml && exit 1
         SOPS_AGE_KEY_FILE=bob.key sops decrypt app.enc.yaml | cmp app.yaml -";
     home.shell(outcome).unwrap();
+}
+
+#[test]
+#[ignore = "needs passage on the PATH, which no distribution that CI uses has"]
+fn passage_keeps_a_store() {
+    let outcome = r"
+        nieder decrypt -i old/default.key store/production/api.age | grep -x swordfish
+        ! real-nieder decrypt -i bob.key store/production/api.age";
+    follow_all(&[guide()], &OTHER_PROGRAMS[1..]).shell(outcome).unwrap();
 }
 
 #[test]
