@@ -1,10 +1,10 @@
 //! SOLE, LOSE and the prefix-free code, as streams and edited in place.
 #![no_main]
 
-use nieder_lab::commands::code::{Scheme, decode, encode};
 use nieder_codes::sole::{Code, Editor, Variant};
 use nieder_codes::{BigUint, Form};
 use nieder_fuzz::{accepted, kat, pick, seed, trickle, written};
+use nieder_lab::commands::code::{Scheme, decode, encode};
 
 nieder_fuzz::target!();
 

@@ -1,9 +1,9 @@
 //! Integer lists and the six integer codes. A list has exactly one code.
 #![no_main]
 
-use nieder_lab::commands::code::{Scheme, decode, encode};
 use nieder_codes::{Form, integer};
 use nieder_fuzz::{accepted, chain_checksums, kat, pick, seed, trickle, written};
+use nieder_lab::commands::code::{Scheme, decode, encode};
 
 nieder_fuzz::target!();
 

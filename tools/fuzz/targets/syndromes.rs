@@ -3,10 +3,10 @@
 
 use std::sync::LazyLock;
 
-use nieder_lab::commands::words::{self, Numbering, Order};
 use nieder_constant_weight::{Codec, Kind};
 use nieder_fuzz::{accepted, pick, seed, trickle, written};
 use nieder_goppa::{Params, PublicKey, SecretKey};
+use nieder_lab::commands::words::{self, Numbering, Order};
 
 nieder_fuzz::target!();
 

@@ -3,10 +3,10 @@
 
 use std::sync::LazyLock;
 
-use nieder_lab::commands::words;
 use nieder_constant_weight::internal::{STRIPS, StripDecoder, StripEncoder};
 use nieder_constant_weight::{Codec, Kind, golomb};
 use nieder_fuzz::{accepted, pick, seed, trickle, written};
+use nieder_lab::commands::words;
 use nieder_simd::Backend;
 
 nieder_fuzz::target!();
@@ -80,8 +80,9 @@ fn check(data: &[u8]) -> Option<()> {
             }
         }
         POSITIONS => {
-            let positions =
-                Vec::from_iter(data.as_chunks().0.iter().map(|&p| u32::from(u16::from_le_bytes(p))));
+            let positions = Vec::from_iter(
+                data.as_chunks().0.iter().map(|&p| u32::from(u16::from_le_bytes(p))),
+            );
             let message = from_strips(codec, &positions, len, 4);
             assert!(Backend::in_turn().all(|_| from_strips(codec, &positions, len, 4) == message));
             assert_eq!(in_strips(codec, &message?, 4), positions);
