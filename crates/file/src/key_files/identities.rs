@@ -10,7 +10,7 @@ use nieder_foreign::ssh;
 use nieder_stream::{Buffer, Text};
 use sha2::{Digest, Sha256};
 
-use super::scan::{Item, scan};
+use super::scan::{Item, is_path, scan};
 use super::{KeyReader, Keys, plain};
 use crate::text::guess::wrong_kind;
 use crate::{
@@ -83,6 +83,7 @@ pub(super) fn unarmor(mut text: &[u8]) -> Result<Option<Vec<u8>>> {
             Item::Block(bytes) if first.as_ref().is_none_or(|first| *first == bytes) => {
                 first = Some(bytes)
             }
+            Item::Line(text) if is_path(&text) => {}
             _ => return Err(Problem::SeveralKeys.at_line(line)),
         }
     }

@@ -57,7 +57,8 @@ fn a_failure_to_ask_is_kept_whole() {
 fn text_around_the_lock_is_known() {
     let has_text = |text: &[u8]| read_identities(text).unwrap().has_text_around_lock();
     assert!(!saved_forms(LOCKED.as_bytes()).iter().any(|form| has_text(form)));
-    for text in [format!("# mine\n{LOCKED}"), format!("{LOCKED}Bob"), LOCKED.replace('\n', "\n> ")]
+    for text in
+        [format!("# mine\n{LOCKED}"), format!("{LOCKED}bob.pub"), LOCKED.replace('\n', "\n> ")]
     {
         assert!(has_text(text.as_bytes()));
     }
