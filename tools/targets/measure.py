@@ -16,6 +16,7 @@ from pathlib import Path
 
 import page
 import suites
+from everyday import everyday
 from folder import folder
 from harness import ROOT, TARGET, Row, cpu_ticks, run, vector_backends
 from previous import previous, v128
@@ -24,6 +25,7 @@ SUITES = {
     "paper": suites.paper,
     "kem": suites.kem,
     "files": suites.files,
+    "everyday": everyday,
     "folder": folder,
     "companions": suites.companions,
     "previous": previous,
@@ -77,6 +79,7 @@ def main() -> int:
         print(f"\n## {suite}, {backend}, {page.processor()}\n", *HEADING, sep="\n")
         rows = []
         with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
+            os.environ["NIEDER_HOME"] = f"{scratch}/home"
             setup = suites.Setup(Path(scratch), backend, args.texts, args.rounds)
             for row in with_steal_time(SUITES[suite](setup)):
                 rows.append(row)

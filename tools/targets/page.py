@@ -15,6 +15,7 @@ SUMMARY = {
     "encrypt a file": ("files", "encrypt 1 GB, discarded"),
     "decrypt a file": ("files", "decrypt 1 GB, discarded"),
     "move a folder": ("folder", r"reencrypt .*"),
+    "move a store": ("folder", r"--by-folder, .*"),
     "key generation": ("kem", r"\S+ keygen"),
     "encapsulation": ("kem", r"\S+ encap"),
     "decapsulation": ("kem", r"\S+ decap"),

@@ -6,21 +6,22 @@ import subprocess
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 
+from everyday import small_jobs
 from harness import MB, NIEDER, ROOT, TARGET, Command, Row, Word, random_file, run, speed_ups
 from suites import CODECS, PAIRS, SETS, Setup
 
-RELEASE = "18ff139"
+RELEASE = "6c99fb5"
 TREE = TARGET / f"release-{RELEASE}"
 OLD = TREE / "target" / "release" / "nieder"
 # Two runs of one build differ by up to this much, so "no loss" is tested against it.
 NO_LOSS = 0.95
-# The target and the aim of each gain that is asked for: on one back end, and of `v128` over the
-# `portable` that it replaces.
-KEM_GAINS = {"keygen": (1.2, 1.5)}
-V128_GAINS = {"keygen": (3.0, 5.0), "encap": (1.4, 2.5), "decap": (2.5, 3.5)}
-SMALL_FILE_GAIN = 1.25
-# The study code gave up some special paths, and may lose this much for them.
-PAPER_LOSS = 0.9
+# The target and the aim of each gain that is asked for on `avx2`.
+KEM_GAINS = {"keygen": (1.1, 1.3), "decap": (1.17, 1.45)}
+SMALL_JOB_GAINS = {
+    "1 KB with `-e -i`": (2.3, 3),
+    "1 KB to a folder of 20 keys": (1.6, 3),
+    "1 KB to a list of 20 keys": (2.1, 4),
+}
 
 
 def build() -> None:
@@ -98,28 +99,30 @@ def standard(setup: Setup, backends: tuple[str, str]) -> Iterator[Row]:
     run(OLD, "keygen", "-o", key)
     encrypt: list[Word] = ["encrypt", "-r", f"{key}.pub", plain]
     decrypt: list[Word] = ["decrypt", "-i", f"{key}.key", sealed]
-    for size in (500 * MB, 1000):
-        random_file(plain, size)
-        run(OLD, *encrypt, "--force", "-o", sealed)
-        for words in (encrypt, decrypt):
-            ratio = gain(setup, backends, [*words, "--threads", 1])
-            yield Row(f"standard, {size} bytes: {words[0]}", ratio, "×", NO_LOSS)
-    ratio = gain(setup, backends, encrypt, budget=20)
-    yield Row("standard, 1000 bytes: encrypt on all cores", ratio, "×", SMALL_FILE_GAIN)
+    random_file(plain, 500 * MB)
+    run(OLD, *encrypt, "-o", sealed)
+    for words in (encrypt, decrypt):
+        ratio = gain(setup, backends, [*words, "--threads", 1])
+        yield Row(f"standard, 500 MB: {words[0]}", ratio, "×", NO_LOSS)
+    for what, (words, _) in small_jobs(setup.scratch).items():
+        target, aim = SMALL_JOB_GAINS.get(what, (NO_LOSS, None))
+        yield Row(f"{what}, on all cores", gain(setup, backends, words), "×", target, aim)
 
 
 def previous(setup: Setup) -> Iterator[Row]:
     """Both builds on one back end, and on one thread unless the row says otherwise."""
     build()
     backends = (setup.backend, setup.backend)
-    unchanged = dict.fromkeys(("encap", "decap", "prepared", "compact"), (NO_LOSS, None))
-    yield from kem(setup, backends, {**KEM_GAINS, **unchanged})
-    yield from paper(setup, backends, 20 * MB, PAPER_LOSS)
+    operations = ("keygen", "encap", "decap", "prepared", "compact")
+    gains: dict[str, tuple[float, float | None]] = dict.fromkeys(operations, (NO_LOSS, None))
+    yield from kem(setup, backends, {**gains, **(KEM_GAINS if setup.backend == "avx2" else {})})
+    yield from paper(setup, backends, 20 * MB, NO_LOSS)
     yield from standard(setup, backends)
 
 
 def v128(setup: Setup) -> Iterator[Row]:
-    """What a processor without AVX2 gains, on one thread."""
+    """The same for a processor without AVX2."""
     build()
-    yield from kem(setup, ("portable", "v128"), V128_GAINS)
-    yield from paper(setup, ("portable", "v128"), 4 * MB, NO_LOSS, 2)
+    backends = ("v128", "v128")
+    yield from kem(setup, backends, dict.fromkeys(("keygen", "encap", "decap"), (NO_LOSS, None)))
+    yield from paper(setup, backends, 4 * MB, NO_LOSS)
