@@ -8,8 +8,15 @@ use nieder_shell::{Error, Result};
 
 use crate::encrypted::Encrypted;
 
+/// Armor has no offsets to go by once a line is broken, but any Base64 in that line keeps them.
+pub(crate) const MEND_ARMOR: &str = "if it came by mail, add --from-text; or else, in a copy, fill each \
+    broken line with any 64 letters, and `decrypt --salvage` saves the rest";
+
 /// The length of the plaintext, or else an error that gives every damaged range.
 pub(crate) fn whole_len(found: &Salvage) -> Result<u64> {
+    if let (Some(fault), true) = (&found.armor_fault, found.end_is_missing) {
+        return Err(Error::new(format!("{fault}; what follows was not read")).hint(MEND_ARMOR));
+    }
     let ranges = found.damaged.iter().map(|range| format!("{} to {}", range.start, range.end - 1));
     let ranges = Vec::from_iter(ranges).join(", ");
     let faults = [
@@ -23,13 +30,17 @@ pub(crate) fn whole_len(found: &Salvage) -> Result<u64> {
             )
         }),
         (found.has_extra_data).then(|| nieder_file::Error::TrailingData.to_string()),
+        found.armor_fault.clone(),
     ];
     let cause = Vec::from_iter(faults.into_iter().flatten()).join("; ");
     match found {
         _ if found.is_whole() => Ok(found.len),
-        _ if is_all_lost(found) => Err(Error::new(cause)
-            .hint("no chunk verifies, as when the nonce is damaged, so nothing can be saved from this copy")),
-        _ => Err(Error::new(cause).hint("get the file again, or save the rest with `nieder decrypt --salvage`")),
+        _ if is_all_lost(found) => Err(Error::new(cause).hint(
+            "no chunk verifies, as when the nonce is damaged or bytes were added or lost, \
+             so nothing can be saved from this copy as it is",
+        )),
+        _ => Err(Error::new(cause)
+            .hint("get the file again, or save the rest with `nieder decrypt --salvage`")),
     }
 }
 
@@ -47,7 +58,10 @@ pub(crate) fn salvage(file: Unlocked<Encrypted<'_>>, mut output: Output) -> Resu
     }
     let hint =
         format!("{} holds all that is genuine, with zeros for each damaged range", output.name());
-    output.finish().and(verdict.map_err(|error| error.better_hint(hint)))
+    let read_all = found.armor_fault.is_none() || !found.end_is_missing;
+    output
+        .finish()
+        .and(verdict.map_err(|error| if read_all { error.better_hint(hint) } else { error }))
 }
 
 /// Reads zeros in place of what the disk cannot give, so that only those chunks fail. It reports the

@@ -94,8 +94,9 @@ pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     }
     let input = cx.open(arguments::only_input(&args.inputs, "--each or --check")?)?;
     let (file, keyring) = (args.start(&input)?.threads(cx.thread_limit()), args.keys.keyring(cx)?);
-    let output =
-        (!args.check).then(|| cx.create(args.out.target(Content::Plaintext))).transpose()?;
+    let target = args.out.target(Content::Plaintext);
+    let target = if args.salvage { target.if_exists("choose another name") } else { target };
+    let output = (!args.check).then(|| cx.create(target)).transpose()?;
     let file = keyring.unlock(file, &input.name())?;
     input.start_bar(if args.check { "checking" } else { "decrypting" }, output.as_ref());
     match output {
@@ -206,6 +207,7 @@ impl Args {
         match self.from_text && is_of_armor {
             true => convert(fault)
                 .better_hint("copy the text again, from its BEGIN line to its END line"),
+            false if is_of_armor && self.salvage => convert(fault).better_hint(damage::MEND_ARMOR),
             false => convert(fault),
         }
     }

@@ -43,6 +43,13 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     let file = args.key.read(cx)?;
     let mut output = cx.create(args.out.target(Content::Text).private())?;
+    // The shell has made a file behind `>` by the umask, which may let others read it.
+    #[cfg(unix)]
+    if let (None, Ok(stdout)) = (&args.out.output, nieder_os::stdout())
+        && stdout.metadata()?.is_file()
+    {
+        stdout.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o600))?;
+    }
     let keys = file.unlock()?;
     let ours = keys.identities.iter().map(SecretKey::of).collect::<Option<Vec<_>>>();
     let Some(ours) = ours.filter(|_| keys.passed_over.is_empty()) else {

@@ -41,6 +41,25 @@ fn every_hole_is_listed_and_all_else_is_saved() {
 }
 
 #[test]
+fn broken_armor_is_not_called_a_cut_and_can_be_mended() {
+    let (dir, plain, ..) = with_archive();
+    let mut text = dir.pipe("-a -r old.pub", &plain).ok().stdout;
+    let salvage = |name: &str, text: &[u8]| {
+        dir.pipe(&format!("decrypt --salvage -i old.key -o {name}"), text)
+    };
+    salvage("no-end", &text[..text.len() - 33]).fails("cut off");
+    assert!(dir.read("no-end") == plain);
+    for at in [5000, 200_000] {
+        text[at] = b'*';
+        let run = salvage(&format!("to-{at}"), &text).fails("line").says("any 64 letters");
+        assert!(!run.stderr.contains("cut off") && !run.stderr.contains("all that is genuine"));
+        text[at - 1..=at + 1].copy_from_slice(b"AAA");
+    }
+    salvage("mended", &text).fails("bytes 0 to 65535, 131072 to 196607 of");
+    assert!(dir.read("mended")[3 * CHUNK..] == plain[3 * CHUNK..]);
+}
+
+#[test]
 fn without_the_header_or_the_nonce_nothing_is_saved() {
     let (dir, _, file, start) = with_archive();
     for at in [0, 23, start - 30, start - 1] {
@@ -91,11 +110,17 @@ fn the_sheet_works_as_printed_and_as_retyped() {
         assert_eq!(dir.run("-d -i typed x").ok().stdout, b"text");
     }
     let short = &typed[..typed.len() - 1];
-    for (key, words) in
-        [(short.into(), "194 characters and should have 195"), (format!("{short}o"), "has no O")]
-    {
+    for (key, words) in [
+        (short.into(), "194 characters and should have 195"),
+        (format!("{short}o"), "has no O"),
+        (format!("{short}{} q", if typed.ends_with('q') { 'p' } else { 'q' }), "196 characters"),
+    ] {
         dir.write("typed", key);
         dir.run("-d -i typed x").fails(words);
     }
+    #[cfg(unix)]
+    assert!(
+        dir.shell("umask 022; $NIEDER sheet -i k.key > s; ls -l s").text().contains("rw-------")
+    );
     dir.run("sheet -i old.key").fails("not nieder's");
 }

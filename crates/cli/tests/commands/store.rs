@@ -28,11 +28,13 @@ fn opened_by(dir: &Sandbox, key: &str) -> Vec<&'static str> {
 fn each_file_goes_to_the_nearest_list() {
     let dir = with_store();
     let plan = dir.run(&format!("{MOVE} --dry-run store")).ok().text().replace('\\', "/");
-    let prod = "store/prod/.age-recipients\n  reader  ops.pub\n  file    store/prod/db.age\n";
-    assert!(
-        plan.contains(prod) && plan.contains("reader  dev.pub\n  file    store/staging"),
-        "{plan}"
-    );
+    let reader = |name: &str| {
+        let key = dir.run(&format!("inspect --json store/keys/{name}")).json();
+        format!("  reader  {name} ({:.16})\n", key["fingerprint"].as_str().unwrap())
+    };
+    let prod = format!("prod/.age-recipients\n{}  file    store/prod/db.age\n", reader("ops.pub"));
+    assert!(plan.contains(&prod), "{plan}");
+    assert!(plan.contains(&(reader("dev.pub") + "  file    store/staging")), "{plan}");
     assert!(opened_by(&dir, "dev.key").is_empty());
 
     dir.run(&format!("{MOVE} store")).ok().says("4 moved");
@@ -73,6 +75,28 @@ fn the_guards_hold_for_each_list_before_anything_is_written() {
     dir.run(&format!("{MOVE} store")).fails("different readers");
     assert!(dir.read("store/wiki.age") == before);
     dir.run(&format!("{MOVE} --same-readers store")).ok().says("5 moved");
+}
+
+#[test]
+fn a_slip_in_a_list_or_its_name_changes_nobody() {
+    let dir = with_store();
+    let whole_key = dir.text("k.pub");
+    for (list, words) in [
+        ("../keys/ops.pub # ops../keys/dev.pub".into(), "joined"),
+        (format!("{whole_key}../keys/dev\n"), "keys/dev"),
+        (format!("{whole_key}keys/dev team.pub\n"), "dev team.pub"),
+    ] {
+        dir.write("store/prod/.age-recipients", list);
+        dir.run(&format!("{MOVE} store")).fails(words);
+    }
+    std::fs::remove_file(dir.path("store/prod/.age-recipients")).unwrap();
+    for name in ["store/prod/.age-recipients.txt", "store/prod/age_recipients"] {
+        dir.write(name, "../keys/ops.pub\n");
+        dir.run(&format!("{MOVE} --same-readers store")).fails("looks like a list");
+        std::fs::remove_file(dir.path(name)).unwrap();
+    }
+    assert!(opened_by(&dir, "dev.key").is_empty());
+    dir.run(&format!("{MOVE} store/staging store")).ok().says("4 moved");
 }
 
 #[test]

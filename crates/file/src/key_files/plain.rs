@@ -190,7 +190,16 @@ fn typed(words: &[Word]) -> Option<(usize, Result<Identity>)> {
             (Some((count, _)), Some(at)) => Some((count, mistyped(wrong_character(at)))),
             // It may be another program's key, under a similar prefix.
             (None, Some(_)) => None,
-            (None, None) => Some((1, mistyped(mistake(prefix, readings.map(|(_, text)| text))?))),
+            (None, None) => {
+                // A key that is too long goes on with more of a key's characters.
+                let may_end = |&(count, _): &(usize, _)| {
+                    count == ends.len() || !bech32::is_data(words[count].1.as_bytes())
+                };
+                Some((
+                    1,
+                    mistyped(mistake(prefix, readings.filter(may_end).map(|(_, text)| text))?),
+                ))
+            }
         }
     })
 }

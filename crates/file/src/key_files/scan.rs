@@ -154,24 +154,28 @@ fn is_key_line(text: &[u8]) -> bool {
     }
 }
 
-/// Whether the content of a line names a `.pub` file. Prose may end in such a name, so a path with a
-/// space in it must start with a dot. As for arguments, a line that is a key is always that key.
+/// Whether the content of a line is meant as the path of a key file. Prose may end in such a name, so
+/// a path needs a slash before any space. As for arguments, a line that is a key is always that key.
 pub(super) fn is_path(text: &[u8]) -> bool {
-    text.last_chunk::<4>().is_some_and(|end| end.eq_ignore_ascii_case(b".pub"))
-        && (!text.iter().any(u8::is_ascii_whitespace)
-            || text.starts_with(b"./")
-            || text.starts_with(b"../"))
-        && key_within(text) == Kind::Other
+    let first = text.split(u8::is_ascii_whitespace).next().unwrap_or_default();
+    let is_named_so = ends_in_pub(text) && (first == text || first.contains(&b'/'));
+    (is_named_so || text.starts_with(b"../")) && key_within(text) == Kind::Other
 }
 
-/// Whether a key follows the text of a `#` comment with nothing between, as `cat` leaves it.
+fn ends_in_pub(text: &[u8]) -> bool {
+    text.trim_ascii_end().last_chunk::<4>().is_some_and(|end| end.eq_ignore_ascii_case(b".pub"))
+}
+
+/// Whether a key or its path follows the text of a `#` comment with nothing between, as `cat` leaves it.
 fn has_joined_key(line: &[u8], begin: &[u8]) -> bool {
     let comment = &line[memchr::memchr(b'#', line).unwrap_or(line.len())..];
     (1..comment.len()).any(|at| {
         let is_set_off =
             comment[at - 1].is_ascii_whitespace() || b"#:=,;|\"'`([<".contains(&comment[at - 1]);
-        let is_key = |rest: &[u8]| starts_key(rest) || rest.starts_with(begin);
-        !is_set_off && is_key(&comment[at..]) && !comment[..at].ends_with(b"sk-")
+        let (before, rest) = comment.split_at(at);
+        let is_path = rest.starts_with(b"../") && !before.ends_with(b"/") && ends_in_pub(rest);
+        let is_key = starts_key(rest) || rest.starts_with(begin);
+        !is_set_off && (is_key || is_path) && !before.ends_with(b"sk-")
     })
 }
 

@@ -52,7 +52,7 @@ impl Plan {
         walk: &Walk<'_>,
         cx: &Context,
     ) -> Result<Self> {
-        let (shares, folders) = survey(args, walk);
+        let (shares, folders) = survey(args, walk)?;
         let reader = keys::public_reader(cx);
         let mut all = Vec::new();
         for share in shares {
@@ -71,6 +71,7 @@ impl Plan {
             (checked, Some(list)) => checked.about(list.display()),
             (checked, None) => checked,
         };
+        let folders = args.by_folder.then_some(folders);
         Ok(Self { audiences: all.into_iter().map(check).collect::<Result<_>>()?, folders })
     }
 
@@ -110,13 +111,17 @@ impl Audience {
     }
 }
 
-fn survey(args: &Args, walk: &Walk<'_>) -> (Vec<Share>, Option<HashMap<FileId, usize>>) {
+fn survey(args: &Args, walk: &Walk<'_>) -> Result<(Vec<Share>, HashMap<FileId, usize>)> {
+    let mut misnamed = None;
     let mut shares = Vec::from_iter((!args.by_folder).then(Share::default));
     let (mut folders, mut lists, mut nearest) =
         (HashMap::new(), HashMap::new(), Nearest::default());
     walk.survey(|file| {
         if file.path.ends_with(LIST) && !args.by_folder {
             return shares[0].groups.add_list(Some(file.path));
+        }
+        if args.by_folder && is_misnamed_list(file.path) {
+            misnamed.get_or_insert(file.path.to_owned());
         }
         let old = file.kind.is_encrypted().then(|| Decryptor::new(file.input)).transpose()?;
         let is_moved = |info: &&FileInfo| {
@@ -134,7 +139,7 @@ fn survey(args: &Args, walk: &Walk<'_>) -> (Vec<Share>, Option<HashMap<FileId, u
                 let folder = folder_of(file.path);
                 let depth =
                     |root: &PathBuf| Some(folder.strip_prefix(root).ok()?.components().count());
-                let most_up = args.paths.iter().filter_map(depth).min();
+                let most_up = args.paths.iter().filter_map(depth).max();
                 let Some(list) = most_up.and_then(|most_up| nearest.list(folder, most_up)) else {
                     return Ok(());
                 };
@@ -149,7 +154,21 @@ fn survey(args: &Args, walk: &Walk<'_>) -> (Vec<Share>, Option<HashMap<FileId, u
         shares[index].files.extend((args.by_folder && args.dry_run).then(|| file.path.into()));
         Ok(())
     });
-    (shares, args.by_folder.then_some(folders))
+    let error = Error::new(format!("this looks like a list, but its folder has no {LIST}"))
+        .hint("give it that name, or remove it to let the list above choose the readers");
+    let is_special = |list: &&PathBuf| list.exists() && !list.is_file();
+    match (misnamed, lists.keys().find(is_special)) {
+        (Some(path), _) => Err(error.about(path.display())),
+        (_, Some(list)) => Err(Error::new("this is not a regular file").about(list.display())),
+        _ => Ok((shares, folders)),
+    }
+}
+
+/// A list under a name such as `.age-recipients.txt` would let its files fall to a wider one above.
+fn is_misnamed_list(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    name.replace(['_', '.', ' '], "-").contains("age-recipient")
+        && path.with_file_name(LIST).symlink_metadata().is_err()
 }
 
 /// The list of each folder that has been asked about, so that a deep tree is climbed only once.
@@ -176,11 +195,12 @@ impl Nearest {
 fn show(list: &Path, recipients: &[Recipient], files: &[PathBuf]) -> Result<()> {
     print(shown(&list.to_string_lossy()))?;
     for recipient in recipients {
-        let unnamed = PublicKey::of(recipient)
-            .map(|key| key.fingerprint())
-            .filter(|key| key.short_name() == recipient.name());
-        let label = unnamed.and_then(|key| read_label(key).ok()?);
-        print(format!("  reader  {}", shown(&label.unwrap_or_else(|| recipient.name()))))?;
+        let (key, name) = (PublicKey::of(recipient).map(|key| key.fingerprint()), recipient.name());
+        let label =
+            key.filter(|key| key.short_name() == name).and_then(|key| read_label(key).ok()?);
+        // Names may be alike, and stay as they are when a key is replaced.
+        let start = key.map(|key| format!(" ({:.16})", key.to_string())).unwrap_or_default();
+        print(format!("  reader  {}{start}", shown(&label.unwrap_or(name))))?;
     }
     files.iter().try_for_each(|file| print(format!("  file    {}", shown(&file.to_string_lossy()))))
 }

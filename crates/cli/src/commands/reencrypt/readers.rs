@@ -95,7 +95,7 @@ impl Groups {
             .for_each(|(lines, group)| show(format!("A list of {}", lines.len()), group));
         Error::new("the files have different readers, so nothing was changed").hint(
             "move each group by itself, or add --same-readers to give them all to the same ones, \
-             as after a run that was cut off",
+             as after a merge or a run that was cut off",
         )
     }
 }
