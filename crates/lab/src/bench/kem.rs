@@ -1,6 +1,5 @@
 //! `nieder bench kem`: times on one thread, from and to the standard's encodings.
 
-use std::array;
 use std::time::Instant;
 
 use nieder_kem::{Ciphertext, ParameterSet, PublicKey, SecretKey};
@@ -8,44 +7,35 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha20Rng;
 use serde_json::json;
 
-use super::sample::Sample;
-use super::{Report, machine};
-use crate::Result;
-use crate::error::check;
-use crate::table::Table;
+use super::{Report, figure::Figure, machine, view::view, watched};
+use crate::{Result, check};
 
 const KEYS: usize = 15;
 const CIPHERTEXTS: usize = 256;
 const BATCH: usize = 32;
 
-/// The start of the JSON names, and the heading, of each figure of [`measure`].
-const COLUMNS: [(&str, &str); 5] = [
-    ("keygen", "keygen"),
-    ("encap", "encap"),
-    ("decap", "decap"),
-    ("batch_decap", "in a batch"),
-    ("compact_decap", "from 40 bytes"),
+/// The start of the JSON names of each figure of [`measure`].
+const NAMES: [&str; 5] = ["keygen", "encap", "decap", "batch_decap", "compact_decap"];
+const COLUMNS: [(&str, &str); 6] = [
+    ("set", "{set}\n  lower quartile\n  upper quartile"),
+    ("keygen", "{keygen_us:1}\n{keygen_q1_us:1}\n{keygen_q3_us:1}"),
+    ("encap", "{encap_us:1}\n{encap_q1_us:1}\n{encap_q3_us:1}"),
+    ("decap", "{decap_us:1}\n{decap_q1_us:1}\n{decap_q3_us:1}"),
+    ("in a batch", "{batch_decap_us:1}\n{batch_decap_q1_us:1}\n{batch_decap_q3_us:1}"),
+    ("from 40 bytes", "{compact_decap_us:1}\n{compact_decap_q1_us:1}\n{compact_decap_q3_us:1}"),
 ];
 
-/// Measures each set as the iterator gives it. The readings of all its `runs` count together.
-pub fn run(sets: impl Iterator<Item = ParameterSet>, runs: usize) -> Result<Report> {
-    let mut table = Table::new(["set"].into_iter().chain(COLUMNS.map(|(_, heading)| heading)));
+/// The readings of all the `runs` of a set count together.
+pub(crate) fn run(sets: &[ParameterSet], runs: usize) -> Result<Report> {
     let mut rows = Vec::new();
-    for set in sets {
+    for set in watched(sets, ToString::to_string) {
         let times = (0..runs as u64).map(|run| measure(set, run)).collect::<Result<Vec<_>>>()?;
-        let samples: [Sample; 5] =
-            array::from_fn(|i| times.iter().flat_map(|run| &run[i]).copied().collect());
         let backend = nieder_simd::Backend::current().name();
         let mut row = json!({ "set": set.name(), "backend": backend, "runs": runs });
-        for (label, quarters, suffix) in [
-            (set.name(), 2, "us"),
-            ("  lower quartile", 1, "q1_us"),
-            ("  upper quartile", 3, "q3_us"),
-        ] {
-            let figures = samples.each_ref().map(|sample| sample.quartile(quarters));
-            table.row([label.to_owned()].into_iter().chain(figures.map(|us| format!("{us:.1}"))));
-            for ((name, _), us) in COLUMNS.into_iter().zip(figures) {
-                row[format!("{name}_{suffix}")] = json!((us * 100.0).round() / 100.0);
+        for (i, name) in NAMES.iter().enumerate() {
+            let time = Figure::of(times.iter().flat_map(|run| &run[i]).copied(), 1);
+            for (end, us) in [("us", time.median), ("q1_us", time.low), ("q3_us", time.high)] {
+                row[format!("{name}_{end}")] = json!((us * 100.0).round() / 100.0);
             }
         }
         rows.push(row);
@@ -58,7 +48,7 @@ pub fn run(sets: impl Iterator<Item = ParameterSet>, runs: usize) -> Result<Repo
         runs * KEYS,
         runs * CIPHERTEXTS
     );
-    Ok(Report { paragraphs: vec![machine(1), table.to_string(), legend], rows })
+    Ok(Report { paragraphs: vec![machine(1), view(COLUMNS, &rows), legend], rows })
 }
 
 /// Each run has keys of its own, which are the same on every machine.

@@ -1,26 +1,26 @@
 //! The suites of `nieder bench`. Their data is held in memory, so that no disk is timed.
 
-pub mod codes;
-pub mod kem;
-pub mod paper;
-mod sample;
+pub(crate) mod codes;
+mod figure;
+pub(crate) mod kem;
+pub(crate) mod paper;
+mod view;
 
+use nieder_shell::{Error, Result, progress::Progress};
 use nieder_simd::Backend;
 use rand::{Rng, SeedableRng};
 use serde_json::Value;
 
-use crate::{Error, Result};
-
 /// What a suite found, for people and for programs.
-pub struct Report {
+pub(crate) struct Report {
     /// Tables and the words around them, within 80 columns.
-    pub paragraphs: Vec<String>,
+    pub(crate) paragraphs: Vec<String>,
     /// The same figures, as objects of numbers, strings and nulls.
-    pub rows: Vec<Value>,
+    pub(crate) rows: Vec<Value>,
 }
 
 /// The same bytes on every machine.
-pub fn random(len: usize) -> Result<Vec<u8>> {
+pub(crate) fn random(len: usize) -> Result<Vec<u8>> {
     let mut bytes = touched(len)?;
     rand_chacha::ChaCha8Rng::seed_from_u64(2005).fill_bytes(&mut bytes);
     Ok(bytes)
@@ -29,14 +29,21 @@ pub fn random(len: usize) -> Result<Vec<u8>> {
 /// Memory whose pages the system has already supplied, so that no row is timed for that.
 fn touched(len: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    grow(&mut bytes, len).map(|()| bytes)
+    bytes.try_reserve(len).map_err(|_| {
+        Error::new("there is not enough memory for the data and its encoding")
+            .hint("give a smaller --size; the benchmark holds about three times that")
+    })?;
+    bytes.resize(len, 1);
+    Ok(bytes)
 }
 
-/// Lengthens `bytes` to `len`, if there is memory for that.
-pub fn grow(bytes: &mut Vec<u8>, len: usize) -> Result<()> {
-    bytes.try_reserve(len - bytes.len()).map_err(|_| Error::Memory)?;
-    bytes.resize(len, 1);
-    Ok(())
+/// Gives out the rows to measure, and shows on a bar which one is under way.
+fn watched<T: Copy>(rows: &[T], label: impl Fn(&T) -> String) -> impl Iterator<Item = T> {
+    let (progress, mut done) = (Progress::steps("measuring", rows.len() as u64), 0);
+    rows.iter().copied().inspect(move |row| {
+        progress.set_label(&label(row));
+        progress.advance(std::mem::replace(&mut done, 1));
+    })
 }
 
 /// The lines above a suite's tables: the CPU, the back end and the threads that it used.

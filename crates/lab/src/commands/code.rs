@@ -1,17 +1,15 @@
 //! `nieder code`.
 
 use std::io::{BufWriter, Read, Write};
-use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use nieder_codes::integer::{self, Limits};
 use nieder_codes::sole::{self, Variant};
 use nieder_codes::{Error as CodeError, Form, prefix_free};
-use nieder_stream::{Text, TextError, excerpt, fill};
+use nieder_shell::{Context, Error, Result, output::Content};
+use nieder_stream::{Text, TextError, excerpt};
 
-use super::decimal;
-use nieder_shell::output::{Content, OutputArgs};
-use nieder_shell::{About, Context, Error, Result};
+use super::{decimal, files::Files};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,7 +26,7 @@ of any length.";
 
 /// Encode and decode integers and prefix-free byte streams
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_subcommands = |command| command.after_help(EXAMPLES))]
 pub struct Args {
     #[command(subcommand)]
     direction: Direction,
@@ -37,10 +35,8 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum Direction {
     /// Turn a list of integers, or any bytes, into a code
-    #[command(after_help = EXAMPLES)]
     Encode(Options),
     /// Turn a code back into integers, one a line, or into bytes
-    #[command(after_help = EXAMPLES)]
     Decode(Options),
 }
 
@@ -55,10 +51,7 @@ struct Options {
     bits: bool,
 
     #[command(flatten)]
-    out: OutputArgs,
-
-    /// The file to read [default: standard input]
-    input: Option<PathBuf>,
+    files: Files,
 }
 
 /// What `--scheme` names.
@@ -93,26 +86,21 @@ fn scheme_parser() -> impl TypedValueParser<Value = Scheme> {
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let encoding = matches!(args.direction, Direction::Encode(_));
     let (Direction::Encode(options) | Direction::Decode(options)) = args.direction;
-    let form = if options.bits { Form::Digits } else { Form::Binary };
-    let content = match (encoding, form, options.scheme) {
+    let Options { scheme, bits, files } = options;
+    let form = if bits { Form::Digits } else { Form::Binary };
+    let content = match (encoding, form, scheme) {
         (true, Form::Digits, _) | (false, _, Scheme::Integers(_)) => Content::Text,
         (true, ..) => Content::Binary,
         (false, ..) => Content::Unknown,
     };
-    let mut input = cx.open(options.input.as_deref())?;
-    let mut output = cx.create(options.out.target(content))?;
-    input.show_progress(if encoding { "encoding" } else { "decoding" }, Some(&output));
-    let work = if encoding { encode } else { decode };
-    work(options.scheme, form, &mut input, &mut output).about(input.name())?;
-    output.finish()
+    let label = if encoding { "encoding" } else { "decoding" };
+    files.convert(Some(label), files.out.target(content), cx, |input, output| match encoding {
+        true => encode(scheme, form, input, output),
+        false => decode(scheme, form, input, output),
+    })
 }
 
-pub fn encode(
-    scheme: Scheme,
-    form: Form,
-    input: &mut dyn Read,
-    output: &mut dyn Write,
-) -> Result<()> {
+pub fn encode(scheme: Scheme, form: Form, input: impl Read, output: &mut dyn Write) -> Result<()> {
     match scheme {
         Scheme::Integers(scheme) => {
             encode_integers(Text::new(input), integer::Encoder::new(scheme, form, output))
@@ -163,63 +151,34 @@ fn on_line(line: u64, error: CodeError) -> Error {
     }
 }
 
-pub fn decode(
-    scheme: Scheme,
-    form: Form,
-    input: &mut dyn Read,
-    output: &mut dyn Write,
-) -> Result<()> {
-    let mut start = [0; 8];
-    let len = fill(input, &mut start)?;
-    // A terminal reports the end of its input only once.
-    let mut input = (&start[..len]).chain(input.take(if len < start.len() { 0 } else { u64::MAX }));
-    let result = match form {
-        Form::Digits => decode_from(scheme, form, &mut Text::new(input), output),
-        _ => decode_from(scheme, form, &mut input, output),
-    };
-    result.map_err(|error| match likely_fix(&error, form, &start[..len]) {
-        Some(fix) => Error::from(error).hint(fix),
-        None => error.into(),
-    })
-}
-
-fn decode_from(
-    scheme: Scheme,
-    form: Form,
-    input: &mut dyn Read,
-    output: &mut dyn Write,
-) -> Result<(), CodeError> {
-    match scheme {
-        Scheme::Integers(scheme) => {
+pub fn decode(scheme: Scheme, form: Form, input: impl Read, output: &mut dyn Write) -> Result<()> {
+    let input: Box<dyn Read> =
+        if form == Form::Digits { Box::new(Text::new(input)) } else { Box::new(input) };
+    let result = match scheme {
+        Scheme::Integers(scheme) => integer::Decoder::new(scheme, form, input).and_then(|values| {
             let mut output = BufWriter::with_capacity(1 << 16, output);
-            for value in integer::Decoder::new(scheme, form, input)? {
+            for value in values {
                 decimal::write_line(&value?, &mut output).map_err(CodeError::Write)?;
             }
             output.flush().map_err(CodeError::Write)
-        }
+        }),
         Scheme::Blocks(variant) => sole::decode(variant, form, input, output),
         Scheme::PrefixFree => prefix_free::decode(form, input, output),
-    }
+    };
+    result.map_err(|error| with_fix(error, form))
 }
 
-/// Advice on a code that starts with `start` and did not decode.
-fn likely_fix(error: &CodeError, form: Form, start: &[u8]) -> Option<String> {
-    /// The byte-order marks of UTF-16 and UTF-8, and the replacement character.
-    const TEXT_MARKS: [&[u8]; 3] = [b"\xff\xfe", b"\xef\xbb\xbf", b"\xef\xbf\xbd"];
-    let binary = form == Form::Binary;
+fn with_fix(error: CodeError, form: Form) -> Error {
     let fix = match error {
-        CodeError::Read(_) | CodeError::Write(_) | CodeError::Empty => return None,
-        CodeError::WrongScheme(found) => return Some(format!("use --scheme {}", found.name())),
+        CodeError::Read(_) | CodeError::Write(_) | CodeError::Empty => return error.into(),
+        CodeError::WrongScheme(found) => &format!("use --scheme {}", found.name()),
         CodeError::NewerFormat => "try a newer release of nieder",
         CodeError::NotABit { .. } => "leave out --bits if the code was written without it",
-        _ if binary && TEXT_MARKS.iter().any(|mark| start.starts_with(mark)) => {
-            "this looks like text, as PowerShell's > makes of binary output: encode again \
-             with -o, or add --bits if the code was written with it"
+        _ if form == Form::Digits => "check that the input is whole, and is of this --scheme",
+        _ => {
+            "check --scheme, add --bits if the code is 0 and 1 characters, and see that it is whole: \
+             PowerShell's > damages binary output"
         }
-        _ if binary && start.iter().all(|byte| b"01\r\n".contains(byte)) => {
-            "this looks like a code of 0 and 1 characters: add --bits"
-        }
-        _ => "check that the input is whole, and was written with this --scheme",
     };
-    Some(fix.to_owned())
+    Error::from(error).hint(fix)
 }

@@ -1,11 +1,9 @@
 //! `nieder compress`.
 
-use std::path::PathBuf;
+use nieder_compress::{Error as Fault, compress, decompress};
+use nieder_shell::{Context, Error, Result, output::Content};
 
-use nieder_compress::Error as Fault;
-
-use nieder_shell::output::{Content, OutputArgs};
-use nieder_shell::{Context, Error, Result};
+use super::files::Files;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,26 +26,17 @@ pub struct Args {
     decompress: bool,
 
     #[command(flatten)]
-    out: OutputArgs,
-
-    /// The file to read [default: standard input]
-    input: Option<PathBuf>,
+    files: Files,
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
-    let mut input = cx.open(args.input.as_deref())?;
-    let content = if args.decompress { Content::Unknown } else { Content::Binary };
+pub fn run(Args { decompress: back, files }: Args, cx: &mut Context) -> Result<()> {
+    let label = if back { "decompressing" } else { "compressing" };
     // What passes through here is often plaintext on its way to or from encryption.
-    let mut output = cx.create(args.out.target(content).private())?;
-    let result = if args.decompress {
-        input.show_progress("decompressing", Some(&output));
-        nieder_compress::decompress(&mut input, &mut output, cx.threads())
-    } else {
-        input.show_progress("compressing", Some(&output));
-        nieder_compress::compress(&mut input, &mut output, cx.threads())
-    };
-    result.map_err(|fault| explain(fault).about(input.name()))?;
-    output.finish()
+    let target = files.out.target(if back { Content::Unknown } else { Content::Binary }).private();
+    files.convert(Some(label), target, cx, |input, output| match back {
+        true => decompress(input, output, cx.threads()).map_err(explain),
+        false => compress(input, output, cx.threads()).map_err(explain),
+    })
 }
 
 fn explain(fault: Fault) -> Error {

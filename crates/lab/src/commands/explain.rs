@@ -3,16 +3,14 @@
 use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
+use nieder_file::{CodecKind as Codec, KeyKind, ParameterSet, Problem, SecretKey, hazmat};
+use nieder_shell::output::{Content, Target};
+use nieder_shell::{About, Context, Error, Result, arguments, claims::not_stdin, terminal};
+use nieder_stream::{Text, excerpt};
+
+use super::paper_key;
 use crate::lesson::classic;
 use crate::lesson::paper::{self, Key, Message, OwnCode, Scheme};
-use nieder_file::{CodecKind as Codec, ParameterSet};
-use nieder_kat::{Drbg, rand_core::Rng};
-use nieder_stream::{Text, excerpt};
-use serde_json::Value;
-
-use crate::commands::paper_key::paper_seed;
-use nieder_shell::output::{Content, Target};
-use nieder_shell::{About, Context, Error, Result, arguments, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -98,16 +96,20 @@ fn seed(text: &str) -> Result<Box<[u8]>, String> {
 }
 
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
-    let Some(set) = args.set else { return run_paper(&args, cx) };
-    let mut record = [0; 48];
-    Drbg::new(&std::array::from_fn(|i| i as u8)).fill_bytes(&mut record);
-    let seed = args.seed.as_deref().unwrap_or(&record);
-    let mut rng = Drbg::new(seed.try_into().unwrap_or(&record));
-    let trace = classic::Trace::new(set, seed, |bytes| rng.fill_bytes(bytes))?;
-    args.print(cx, |full| classic::json(&trace, full), |full, out| classic::text(&trace, full, out))
+    let mut output = BufWriter::new(cx.create(Target::stdout(Content::Text))?);
+    let classic =
+        |set, out: &mut dyn Write| classic::lesson(set, args.seed.as_deref(), args.full, out);
+    let values = match (args.set, args.json) {
+        (Some(set), true) => Some(classic(set, &mut io::sink())?),
+        (Some(set), false) => classic(set, &mut output).map(|_| None)?,
+        (None, true) => Some(paper::json(&trace(&args, cx)?, args.full)),
+        (None, false) => paper::text(&trace(&args, cx)?, args.full, &mut output).map(|()| None)?,
+    };
+    values.iter().try_for_each(|values| writeln!(output, "{}", terminal::json(values, false)))?;
+    output.into_inner().map_err(io::IntoInnerError::into_error)?.finish()
 }
 
-fn run_paper(args: &Args, cx: &mut Context) -> Result<()> {
+fn trace(args: &Args, cx: &mut Context) -> Result<paper::Trace> {
     let (key, positions) = match (args.paper, &args.code, &args.identity) {
         (Some((n, t)), ..) => {
             let seed = args.seed.as_deref().map_or(Ok([0; 32]), TryInto::try_into);
@@ -117,13 +119,17 @@ fn run_paper(args: &Args, cx: &mut Context) -> Result<()> {
         (_, Some(path), _) => read_code(path, cx)?,
         (.., path) => {
             let path = path.as_deref().expect("clap requires one of them");
-            let (n, t, seed) = paper_seed(path, args.passphrase_file.as_deref(), cx)?;
+            let part = |key: &SecretKey| match key.kind() {
+                KeyKind::Paper { n, t } => Ok((n, t, *hazmat::paper_seed(key)?)),
+                KeyKind::Standard(_) => Err(Problem::NotPaper.into()),
+            };
+            let (n, t, seed) = paper_key::secret(path, args.passphrase_file.as_deref(), cx, part)?;
             (Key::from_seed(n, t, seed)?, None)
         }
     };
     let stdin_is_taken = [&args.code, &args.identity, &args.passphrase_file]
         .iter()
-        .any(|path| path.as_deref().is_some_and(is_stdin));
+        .any(|path| path.is_some() && not_stdin(path.as_deref()).is_none());
     let message = match (&args.input, positions.is_some() && args.scheme == Scheme::Niederreiter) {
         (Some(_), true) => {
             return Err(Error::usage("the code's positions are the message, so it takes no input")
@@ -133,28 +139,7 @@ fn run_paper(args: &Args, cx: &mut Context) -> Result<()> {
         (None, _) if stdin_is_taken || io::stdin().is_terminal() => Message::BuiltIn,
         (path, _) => read_start(path.as_deref(), key.most_bytes(), cx)?,
     };
-    let trace = paper::Trace::new(key, args.scheme, args.codec, message, positions)?;
-    args.print(cx, |full| paper::json(&trace, full), |full, out| paper::text(&trace, full, out))
-}
-
-fn is_stdin(path: &Path) -> bool {
-    nieder_shell::claims::not_stdin(Some(path)).is_none()
-}
-
-impl Args {
-    fn print(
-        &self,
-        cx: &mut Context,
-        json: impl FnOnce(bool) -> Value,
-        text: impl FnOnce(bool, &mut dyn Write) -> io::Result<()>,
-    ) -> Result<()> {
-        if self.json {
-            return terminal::print(terminal::json(&json(self.full), false));
-        }
-        let mut output = BufWriter::new(cx.create(Target::stdout(Content::Text))?);
-        text(self.full, &mut output)?;
-        output.into_inner().map_err(io::IntoInnerError::into_error)?.finish()
-    }
+    paper::Trace::new(key, args.scheme, args.codec, message, positions)
 }
 
 fn read_code(path: &Path, cx: &mut Context) -> Result<(Key, Option<Vec<usize>>)> {

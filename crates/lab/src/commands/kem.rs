@@ -25,7 +25,7 @@ const MAX_FILE_LEN: usize = 4 << 20;
 
 /// Run Classic McEliece alone, on raw files
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_subcommands = |command| command.after_help(EXAMPLES))]
 pub struct Args {
     #[command(subcommand)]
     command: Command,
@@ -34,7 +34,6 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum Command {
     /// Make a key pair
-    #[command(after_help = EXAMPLES)]
     Keygen {
         #[command(flatten)]
         set: SetArg,
@@ -50,7 +49,6 @@ enum Command {
         sk: PathBuf,
     },
     /// Make a shared secret, and the ciphertext that carries it
-    #[command(after_help = EXAMPLES)]
     Encap {
         #[command(flatten)]
         set: SetArg,
@@ -65,7 +63,6 @@ enum Command {
         force: bool,
     },
     /// Recover a shared secret. A forged ciphertext gives an unrelated secret, not an error
-    #[command(after_help = EXAMPLES)]
     Decap {
         #[command(flatten)]
         set: SetArg,
@@ -147,12 +144,8 @@ fn read_seed(cx: &mut Context, path: &Path, seed: &mut [u8; 32]) -> Result<()> {
     let mut text = Text::new(&bytes[..]);
     let digits = text.next_token(MAX_FILE_LEN).ok().flatten();
     let is_read = digits.is_some_and(|digits| hex::decode_to_slice(digits.trimmed(), seed).is_ok());
-    match is_read && matches!(text.next_token(MAX_FILE_LEN), Ok(None)) {
-        true => Ok(()),
-        false => {
-            Err(Error::new("a seed is exactly 32 bytes, or 64 hex digits").about(input.name()))
-        }
-    }
+    let is_all = is_read && matches!(text.next_token(MAX_FILE_LEN), Ok(None));
+    crate::check(is_all, "a seed is exactly 32 bytes, or 64 hex digits").about(input.name())
 }
 
 fn binary(path: &Path) -> Target<'_> {
@@ -209,7 +202,10 @@ fn diagnose(given: ParameterSet, bytes: &[u8]) -> String {
     }
     match bytes {
         [] => "the file is empty",
-        _ if is_der(bytes) => {
+        // A SEQUENCE and its length. A public key goes on with the SEQUENCE of its algorithm, and a
+        // secret one with a version.
+        [0x30, ..=0x7f, 0x02, ..] | [0x30, 0x81, _, 0x02, ..]
+        | [0x30, 0x82, _, _, 0x30 | 0x02, ..] | [0x30, 0x83, _, _, _, 0x30 | 0x02, ..] => {
             "this is DER (ASN.1), as Bouncy Castle and others wrap keys for X.509 and PKCS #8, but \
              `nieder kem` takes the raw key; Bouncy Castle's getPublicKey() and getPrivateKey() give it"
         }
@@ -225,18 +221,4 @@ fn diagnose(given: ParameterSet, bytes: &[u8]) -> String {
         _ => "nieder knows no encoding of this length, so the file may be cut off",
     }
     .to_owned()
-}
-
-/// Whether this is one ASN.1 SEQUENCE that ends with the file.
-fn is_der(bytes: &[u8]) -> bool {
-    let (len, rest) = match bytes {
-        [0x30, count @ 0x80..=0x84, rest @ ..] => {
-            rest.split_at_checked(usize::from(count & 7)).unwrap_or_default()
-        }
-        [0x30, len @ ..0x80, rest @ ..] => (std::slice::from_ref(len), rest),
-        _ => return false,
-    };
-    let len = len.iter().fold(0, |len, &byte| len << 8 | usize::from(byte));
-    // A public key goes on with the SEQUENCE of its algorithm, and a secret one with a version.
-    len == rest.len() && matches!(rest, [0x30 | 0x02, ..])
 }

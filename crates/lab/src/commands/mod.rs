@@ -6,6 +6,7 @@ pub mod code;
 pub mod compress;
 mod decimal;
 pub mod explain;
+mod files;
 pub mod kat;
 pub mod kem;
 mod paper_key;

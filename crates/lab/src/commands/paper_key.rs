@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use nieder_file::{Error as Fault, KeyKind, Problem, PublicKey, SecretKey, Source, hazmat};
+use nieder_file::{Error as Fault, Problem, PublicKey, SecretKey, Source, hazmat};
 use nieder_shell::keys::{self, passphrase};
 use nieder_shell::{About, Context, Error, Result};
 
@@ -11,27 +11,8 @@ pub(crate) fn public(path: &Path, cx: &Context) -> Result<nieder_goppa::PublicKe
     only(&all, path, |key| hazmat::paper_public_code(&PublicKey::of(key).ok_or(Problem::NotPaper)?))
 }
 
-pub(crate) fn secret(
-    path: &Path,
-    passphrase_file: Option<&Path>,
-    cx: &Context,
-) -> Result<nieder_goppa::SecretKey> {
-    from_secret(path, passphrase_file, cx, hazmat::paper_secret_code)
-}
-
-/// N, T and the seed.
-pub(crate) fn paper_seed(
-    path: &Path,
-    passphrase_file: Option<&Path>,
-    cx: &Context,
-) -> Result<(usize, usize, [u8; 32])> {
-    from_secret(path, passphrase_file, cx, |key| match key.kind() {
-        KeyKind::Paper { n, t } => Ok((n, t, *hazmat::paper_seed(key)?)),
-        KeyKind::Standard(_) => Err(Problem::NotPaper.into()),
-    })
-}
-
-fn from_secret<C>(
+/// The `part` of the secret key that a command needs.
+pub(crate) fn secret<C>(
     path: &Path,
     passphrase_file: Option<&Path>,
     cx: &Context,

@@ -1,7 +1,6 @@
-//! The lessons of `nieder explain`. All their arithmetic is `nieder-reference`'s. A `trace` runs that
-//! and keeps each value, and a `text` and a `json` show them.
+//! The lessons of `nieder explain`. All their arithmetic is `nieder-reference`'s.
 
-pub mod classic;
+pub(crate) mod classic;
 mod notation;
 mod page;
 pub mod paper;

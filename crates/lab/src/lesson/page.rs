@@ -7,7 +7,7 @@ use std::mem;
 use nieder_reference::{BigUint, matrix::Matrix, polynomial::Polynomial};
 
 use super::notation::{digits, number, terms};
-use crate::table::Table;
+use crate::table::table;
 
 const WIDTH: usize = 80;
 const INDENT: &str = "  ";
@@ -121,13 +121,6 @@ impl<'a> Page<'a> {
         }
     }
 
-    /// The same, never abridged.
-    pub(super) fn whole_digits(&mut self, label: &str, digits: &str) {
-        let whole = mem::replace(&mut self.whole, true);
-        self.digits(label, digits);
-        self.whole = whole;
-    }
-
     pub(super) fn bits(&mut self, label: &str, bits: &[bool]) {
         self.digits(label, &digits(bits));
     }
@@ -235,11 +228,9 @@ impl<'a> Page<'a> {
         len: usize,
         row: impl Fn(usize) -> [String; N],
     ) {
-        let mut table = Table::new(headings).labels(0);
-        for i in self.shown(len, 16, 4) {
-            table.row(i.map_or_else(|| [GAP; N].map(String::from), &row));
-        }
-        table.to_string().lines().for_each(|line| self.line(line));
+        let row = |i: Option<usize>| i.map_or_else(|| [GAP; N].map(String::from), &row);
+        let rows = self.shown(len, 16, 4).into_iter().map(row);
+        table(headings, 0, rows).lines().for_each(|line| self.line(line));
         self.blank();
     }
 }

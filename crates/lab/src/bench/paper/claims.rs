@@ -2,8 +2,7 @@
 
 use nieder_constant_weight::Kind;
 
-use crate::bench::sample::Figure;
-use crate::table::Table;
+use crate::{bench::figure::Figure, table::table};
 
 /// How far, as a part of the paper's figure, ours may lie from one that it gives as approximate.
 const TOLERANCE: f64 = 0.25;
@@ -47,12 +46,11 @@ impl Claim {
     }
 
     pub(super) fn verdict(&self, ours: Figure) -> &'static str {
-        let ((least, most), is_known) = (self.bounds, ours.readings >= LEAST_READINGS);
+        let (least, most) = self.bounds;
         match ours {
-            Figure { low, high, .. } if is_known && least <= low && high <= most => "reproduced",
-            Figure { low, high, .. } if is_known && (high < least || most < low) => {
-                "not reproduced"
-            }
+            _ if ours.readings < LEAST_READINGS => "inconclusive",
+            Figure { low, high, .. } if least <= low && high <= most => "reproduced",
+            Figure { low, high, .. } if high < least || most < low => "not reproduced",
             _ => "inconclusive",
         }
     }
@@ -60,16 +58,13 @@ impl Claim {
 
 /// Each claim with our figure and its verdict, and then the rule.
 pub(super) fn verdicts(heading: &str, found: &[(Claim, Figure)]) -> String {
-    let mut table = Table::new([heading, "bounds", "range here", "verdict"]);
     let shown = |figure: f64| format!("{figure:.*}", if figure < 5.0 { 2 } else { 1 });
-    for (claim, ours) in found {
-        table.row([
-            &format!("{} {}", claim.codec, claim.statement),
-            &[claim.bounds.0, claim.bounds.1].map(shown).join("-").replace("-inf", "+"),
-            &[ours.low, ours.high].map(shown).join("-"),
-            claim.verdict(*ours),
-        ]);
-    }
+    let row = |&(claim, ours): &(Claim, Figure)| {
+        let name = format!("{} {}", claim.codec, claim.statement);
+        let bounds = [claim.bounds.0, claim.bounds.1].map(shown).join("-").replace("-inf", "+");
+        [name, bounds, [ours.low, ours.high].map(shown).join("-"), claim.verdict(ours).into()]
+    };
+    let table = table([heading, "bounds", "range here", "verdict"], 1, found.iter().map(row));
     format!(
         "{table}\n\n\
          A range comes from the middle half of the readings. A claim is reproduced if the\n\

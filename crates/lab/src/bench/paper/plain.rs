@@ -14,9 +14,7 @@ use nieder_bits::BitReader;
 use nieder_constant_weight::{BigUint, Codec, Kind, binomial};
 use nieder_goppa::PublicKey;
 
-use crate::Result;
-use crate::bench::sample::{Figure, Sample};
-use crate::error::check;
+use crate::{Result, bench::figure::Figure, check};
 
 /// A run ends with the piece that passes this time.
 const RUN_TIME: Duration = Duration::from_millis(250);
@@ -89,8 +87,7 @@ pub(super) fn measure(
         }
         bytes = data.len().min(bits.position() as usize / 8).max(bytes);
     }
-    let [coding, syndromes, word] =
-        [0, 1, 2].map(|i| Sample::from_iter(pieces.iter().map(|piece| piece[i])).figure(1));
+    let [coding, syndromes, word] = [0, 1, 2].map(|i| Figure::of(pieces.iter().map(|p| p[i]), 1));
     Ok(Figures { coding, syndromes, word, bytes })
 }
 

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::program::Program;
 use super::{guard, report};
+use crate::check;
 use nieder_shell::progress::Progress;
 use nieder_shell::terminal::{self, shown};
 use nieder_shell::{Error, Result, arguments};
@@ -56,21 +57,34 @@ pub(super) fn run(args: Args) -> Result<()> {
     let mut reports = Vec::new();
     let ending = Program::start(&args.program, args.timeout)
         .and_then(|program| converse(program, &sets, args.json, &mut reports));
-    let totals = Totals::of(&reports, &sets);
-    let verdict = ending.and_then(|()| totals.verdict());
+    let groups = || reports.iter().flat_map(|report| &report.groups);
+    let passed: usize = groups().map(|group| group.passed).sum();
+    let failed: usize = groups().map(|group| group.failures.len()).sum();
+    let unsupported = Vec::from_iter(reports.iter().flat_map(unsupported));
+    let not_reached = &sets[reports.iter().filter(|report| report.stop.is_none()).count()..];
+    let verdict = ending
+        .and(check(passed + failed > 0, "nothing was tested: every answer was `unsupported`"))
+        .and(check(failed == 0, format!("{failed} of {} cases failed", failed + passed)));
     if args.json {
         let all = json!({
             "ok": verdict.is_ok(),
             "error": verdict.as_ref().err().map(|error| shown(&error.to_string())),
-            "passed": totals.passed,
-            "failed": totals.failed,
-            "unsupported": totals.unsupported,
-            "not_reached": totals.not_reached,
+            "passed": passed,
+            "failed": failed,
+            "unsupported": unsupported,
+            "not_reached": Vec::from_iter(not_reached.iter().map(|set| set.name())),
             "sets": Vec::from_iter(reports.iter().map(to_json)),
         });
         report::print(terminal::json(&all, true))?;
     } else if !reports.is_empty() {
-        report::print(totals.line())?;
+        let mut line = format!("{passed} passed, {failed} failed.");
+        if !unsupported.is_empty() {
+            line += &format!(" Unsupported, and so not tested: {}.", unsupported.join(", "));
+        }
+        if let [set, rest @ ..] = not_reached {
+            line += &format!(" The test stopped in {set}; sets left after it: {}.", rest.len());
+        }
+        report::print(line)?;
     }
     verdict
 }
@@ -155,60 +169,15 @@ fn to_json(report: &Report) -> Value {
     }))
 }
 
-#[derive(Default)]
-struct Totals {
-    passed: usize,
-    failed: usize,
-    /// Whole sets, or a set and an operation.
-    unsupported: Vec<String>,
-    /// The sets that were not finished, because the program stopped answering.
-    not_reached: Vec<&'static str>,
-}
-
-impl Totals {
-    fn of(reports: &[Report], sets: &[ParameterSet]) -> Self {
-        let mut totals = Self::default();
-        for Report { set, groups, stop, .. } in reports {
-            totals.passed += groups.iter().map(|group| group.passed).sum::<usize>();
-            totals.failed += groups.iter().map(|group| group.failures.len()).sum::<usize>();
-            if stop.is_none() && !groups.iter().any(is_tested) {
-                totals.unsupported.push(set.to_string());
-                continue;
-            }
-            for op in ["keygen", "encap", "decap"] {
-                let groups = || groups.iter().filter(|group| group.op == op);
-                if groups().any(|group| group.unsupported > 0) {
-                    let part = if groups().any(is_tested) { "some of " } else { "" };
-                    totals.unsupported.push(format!("{part}{op} in {set}"));
-                }
-            }
-        }
-        let finished = reports.iter().filter(|report| report.stop.is_none()).count();
-        totals.not_reached = sets[finished..].iter().map(|set| set.name()).collect();
-        totals
+/// What the program declined: the whole set, or some of its operations.
+fn unsupported(Report { set, groups, stop, .. }: &Report) -> Vec<String> {
+    if stop.is_none() && !groups.iter().any(is_tested) {
+        return vec![set.to_string()];
     }
-
-    fn verdict(&self) -> Result<()> {
-        match (self.failed, self.passed) {
-            (0, 0) => Err(Error::new("nothing was tested: every answer was `unsupported`")),
-            (0, _) => Ok(()),
-            (failed, passed) => {
-                Err(Error::new(format!("{failed} of {} cases failed", failed + passed)))
-            }
-        }
-    }
-
-    fn line(&self) -> String {
-        let mut line = format!("{} passed, {} failed.", self.passed, self.failed);
-        if !self.unsupported.is_empty() {
-            line += &format!(" Unsupported, and so not tested: {}.", self.unsupported.join(", "));
-        }
-        match &self.not_reached[..] {
-            [] => line,
-            [set] => format!("{line} The test stopped in {set}."),
-            [set, rest @ ..] => {
-                format!("{line} The test stopped in {set}, before {} more sets.", rest.len())
-            }
-        }
-    }
+    let declined = |op| {
+        let groups = || groups.iter().filter(|group| group.op == op);
+        let part = if groups().any(is_tested) { "some of " } else { "" };
+        groups().any(|group| group.unsupported > 0).then(|| format!("{part}{op} in {set}"))
+    };
+    ["keygen", "encap", "decap"].into_iter().filter_map(declined).collect()
 }

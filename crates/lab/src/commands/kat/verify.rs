@@ -75,21 +75,16 @@ pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
         let all = json!({"ok": failures == 0, "backend": backend, "left_out": left_out, "checks": verdicts});
         report::print(terminal::json(&all, true))?;
     } else if args.files.is_empty() && failures == 0 {
-        let by = if args.reference {
-            "in the reference".into()
-        } else {
-            format!("on the {backend} back end")
-        };
+        let by =
+            if args.reference { "in the reference" } else { &format!("on the {backend} back end") };
         let left_out = left_out.map_or(String::new(), |what| format!(" Left out: {what}."));
         report::print(format_args!("All match, {by}.{left_out}"))?;
     }
+    let noun = if args.files.is_empty() { "checks" } else { "files" };
     match (failures, verdicts.len()) {
         (0, _) => Ok(()),
         (_, 1) => Err(Error::quiet(1)),
-        (_, all) if args.files.is_empty() => {
-            Err(Error::new(format!("{failures} of {all} checks failed")))
-        }
-        (_, all) => Err(Error::new(format!("{failures} of {all} files failed"))),
+        (_, all) => Err(Error::new(format!("{failures} of {all} {noun} failed"))),
     }
 }
 

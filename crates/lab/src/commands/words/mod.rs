@@ -8,18 +8,19 @@ mod ranks;
 mod size;
 mod syndromes;
 
-use std::io::{BufWriter, Read, Write};
+use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use nieder_constant_weight::Kind;
+use nieder_file::hazmat::paper_secret_code;
+use nieder_shell::output::{Content, Output};
+use nieder_shell::{Context, Result, arguments, input::Input};
 
 pub use self::bytes::{decode, encode};
 pub use self::ranks::{Numbering, Order, rank, unrank};
 use self::size::Size;
 pub use self::syndromes::{decrypt, encrypt};
-use crate::commands::paper_key;
-use nieder_shell::output::{Content, OutputArgs};
-use nieder_shell::{About, Context, Result, arguments};
+use super::{files::Files, paper_key};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -36,7 +37,7 @@ A word is a line: the positions of its ones, from 0, ascending.";
 
 /// Turn constant-weight words into bytes, ranks or syndromes
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_subcommands = |command| command.after_help(EXAMPLES))]
 pub struct Args {
     #[command(subcommand)]
     step: Step,
@@ -45,10 +46,8 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum Step {
     /// Print the words that carry a file, one a line
-    #[command(after_help = EXAMPLES)]
     Encode(Coding),
     /// Write the bytes that a list of words carries
-    #[command(after_help = EXAMPLES)]
     Decode {
         #[command(flatten)]
         coding: Coding,
@@ -58,17 +57,8 @@ enum Step {
         bytes: Option<u64>,
     },
     /// Print the syndrome of each word under a paper key, in hex
-    #[command(after_help = EXAMPLES)]
-    Encrypt {
-        /// A public key from `nieder keygen --paper`
-        #[arg(short, long, value_name = "KEY.pub")]
-        recipient: PathBuf,
-
-        #[command(flatten)]
-        files: Files,
-    },
+    Encrypt(Public),
     /// Print the word of each syndrome
-    #[command(after_help = EXAMPLES)]
     Decrypt {
         /// A secret key from `nieder keygen --paper`
         #[arg(short, long, value_name = "KEY")]
@@ -81,21 +71,11 @@ enum Step {
         #[command(flatten)]
         files: Files,
     },
-    /// Print the word of each syndrome without the secret key, if the code is small
-    #[command(after_help = EXAMPLES)]
-    Crack {
-        /// A public key from `nieder keygen --paper`, such as one of 256,8
-        #[arg(short, long, value_name = "KEY.pub")]
-        recipient: PathBuf,
-
-        #[command(flatten)]
-        files: Files,
-    },
+    /// Print the word of each syndrome without the secret key, if the code is as small as 256,8
+    Crack(Public),
     /// Print the rank of each word, in decimal
-    #[command(after_help = EXAMPLES)]
     Rank(Ranking),
     /// Print the word of each rank
-    #[command(after_help = EXAMPLES)]
     Unrank(Ranking),
 }
 
@@ -125,67 +105,54 @@ struct Ranking {
 }
 
 #[derive(clap::Args)]
-struct Files {
-    #[command(flatten)]
-    out: OutputArgs,
+struct Public {
+    /// A public key from `nieder keygen --paper`
+    #[arg(short, long, value_name = "KEY.pub")]
+    recipient: PathBuf,
 
-    /// The file to read [default: standard input]
-    input: Option<PathBuf>,
+    #[command(flatten)]
+    files: Files,
 }
 
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
-    use Content::{Text, Unknown};
+    type Work<'a> = &'a dyn Fn(&mut Input, &mut BufWriter<&mut Output>) -> Result<()>;
+    let is_text = !matches!(args.step, Step::Decode { .. });
+    let convert = |files: Files, label, work: Work| {
+        let target = files.out.target(if is_text { Content::Text } else { Content::Unknown });
+        files.convert(label, target, cx, |input, output| {
+            let mut output = BufWriter::with_capacity(64 << 10, output);
+            work(input, &mut output).and_then(|()| Ok(output.flush()?))
+        })
+    };
     match args.step {
         Step::Encode(Coding { size, codec, files }) => {
             let codec = size.codec(codec)?;
-            files.convert(Some("encoding"), Text, cx, |from, to| encode(&codec, from, to))
+            convert(files, Some("encoding"), &|from, to| encode(&codec, from, to))
         }
         Step::Decode { coding: Coding { size, codec, files }, bytes } => {
             let codec = size.codec(codec)?;
-            files.convert(Some("decoding"), Unknown, cx, |from, to| decode(&codec, bytes, from, to))
+            convert(files, Some("decoding"), &|from, to| decode(&codec, bytes, from, to))
         }
-        Step::Encrypt { recipient, files } => {
+        Step::Encrypt(Public { recipient, files }) => {
             let key = paper_key::public(&recipient, cx)?;
-            files.convert(Some("encrypting"), Text, cx, |from, to| encrypt(&key, from, to))
+            convert(files, Some("encrypting"), &|from, to| encrypt(&key, from, to))
         }
-        Step::Decrypt { identity, passphrase_file, files } => {
-            let key = paper_key::secret(&identity, passphrase_file.as_deref(), cx)?;
-            files.convert(Some("decrypting"), Text, cx, |from, to| decrypt(&key, from, to))
+        Step::Decrypt { identity, passphrase_file: phrase, files } => {
+            let key = paper_key::secret(&identity, phrase.as_deref(), cx, paper_secret_code)?;
+            convert(files, Some("decrypting"), &|from, to| decrypt(&key, from, to))
         }
-        Step::Crack { recipient, files } => {
+        Step::Crack(Public { recipient, files }) => {
             let key = paper_key::public(&recipient, cx)?;
             crack::announce(key.params())?;
-            files.convert(None, Text, cx, |from, to| crack::crack(&key, from, to))
+            convert(files, None, &|from, to| crack::crack(&key, from, to))
         }
         Step::Rank(Ranking { size, numbering, files }) => {
             let size = size.ranked()?;
-            files.convert(Some("ranking"), Text, cx, |from, to| rank(size, numbering, from, to))
+            convert(files, Some("ranking"), &|from, to| rank(size, numbering, from, to))
         }
         Step::Unrank(Ranking { size, numbering, files }) => {
             let size = size.ranked()?;
-            files.convert(Some("unranking"), Text, cx, |from, to| unrank(size, numbering, from, to))
+            convert(files, Some("unranking"), &|from, to| unrank(size, numbering, from, to))
         }
-    }
-}
-
-impl Files {
-    /// Runs `work` from the input to the buffered output. With no `label`, it shows its own progress.
-    fn convert(
-        &self,
-        label: Option<&str>,
-        content: Content,
-        cx: &mut Context,
-        work: impl FnOnce(&mut dyn Read, &mut BufWriter<&mut dyn Write>) -> Result<()>,
-    ) -> Result<()> {
-        let mut input = cx.open(self.input.as_deref())?;
-        let mut output = cx.create(self.out.target(content))?;
-        if let Some(label) = label {
-            input.show_progress(label, Some(&output));
-        }
-        let mut buffered = BufWriter::with_capacity(64 << 10, &mut output as &mut dyn Write);
-        work(&mut input, &mut buffered).about(input.name())?;
-        buffered.flush()?;
-        drop(buffered);
-        output.finish()
     }
 }

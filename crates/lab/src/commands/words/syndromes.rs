@@ -32,46 +32,35 @@ pub fn encrypt(key: &PublicKey, input: impl Read, mut output: impl Write) -> Res
 
 /// Writes the word of each syndrome.
 pub fn decrypt(key: &SecretKey, input: impl Read, mut output: impl Write) -> Result<()> {
-    let (bits, mut syndromes, mut lines) =
-        (key.params().syndrome_bits(), BitWriter::new(), Vec::new());
+    let mut batch = Vec::new();
     lines::for_each(input, key.params().t(), |entry| {
         if let Some(entry) = entry {
-            let (bytes, spare) = (parse(entry, bits)?, bits.next_multiple_of(8) - bits);
-            let (last, whole) = bytes.split_last().expect("a syndrome has bits");
-            syndromes.write_bytes(whole);
-            syndromes.write((last >> spare).into(), 8 - spare as u32);
-            lines.push(entry.line);
-            if lines.len() < BATCH {
+            batch.push((entry.line, parse(entry, key.params().syndrome_bits())?));
+            if batch.len() < BATCH {
                 return Ok(());
             }
         }
-        answer(key, mem::take(&mut syndromes).finish(), &mem::take(&mut lines), &mut output)
+        answer(key, &mem::take(&mut batch), &mut output)
     })
 }
 
 /// Writes the words of the syndromes from these lines, up to one that has none.
-fn answer(
-    key: &SecretKey,
-    mut syndromes: Vec<u8>,
-    lines: &[u64],
-    output: &mut impl Write,
-) -> Result<()> {
-    let mut words = Vec::new();
-    let outcome = match key.decode_batch(&syndromes, lines.len(), &mut words) {
-        Err(Fault::Undecodable { index }) => {
-            let bits = index * key.params().syndrome_bits();
-            syndromes.truncate(bits.div_ceil(8));
-            if let Some(last) = syndromes.last_mut() {
-                *last &= 0xff << (bits.next_multiple_of(8) - bits);
-            }
-            key.decode_batch(&syndromes, index, &mut words)?;
-            Err(on_line(lines[index], "no word has this syndrome under this key").hint(OTHER_KEY))
-        }
-        other => Ok(other?),
-    };
+fn answer(key: &SecretKey, lines: &[(u64, Vec<u8>)], output: &mut impl Write) -> Result<()> {
+    let (bits, mut packed, mut words) =
+        (key.params().syndrome_bits(), BitWriter::new(), Vec::new());
+    let spare = bits.next_multiple_of(8) - bits;
+    for (last, whole) in lines.iter().filter_map(|(_, bytes)| bytes.split_last()) {
+        packed.write_bytes(whole);
+        packed.write((last >> spare).into(), 8 - spare as u32);
+    }
+    let outcome = key.decode_batch(&packed.finish(), lines.len(), &mut words);
+    if let Err(Fault::Undecodable { index }) = outcome {
+        let error = on_line(lines[index].0, "no word has this syndrome under this key");
+        return answer(key, &lines[..index], output).and(Err(error.hint(OTHER_KEY)));
+    }
+    outcome?;
     words.chunks(key.params().t()).try_for_each(|word| write_word(word, output))?;
-    output.flush()?;
-    outcome
+    Ok(output.flush()?)
 }
 
 /// The bytes of a line that should be a syndrome of this many `bits`.

@@ -41,7 +41,7 @@ pub fn check_size(n: usize, t: usize) -> Result<usize, String> {
 impl Key {
     /// The code that `seed` stands for. Where a paper key may have this size, it is that key's.
     pub fn from_seed(n: usize, t: usize, seed: [u8; 32]) -> crate::Result<Self> {
-        let m = check_size(n, t).map_err(crate::Error::Refused)?;
+        let m = check_size(n, t).map_err(crate::Error::new)?;
         let (public, code) = niederreiter::keygen(m, n, t, &seed);
         Ok(Self { code, public, pivots: (0..m * t).collect(), seed: Some(seed) })
     }

@@ -25,7 +25,7 @@ pub struct OwnCode {
 }
 
 macro_rules! refuse {
-    ($($why:tt)*) => { return Err(Error::Refused(format!($($why)*))) };
+    ($($why:tt)*) => { return Err(Error::new(format!($($why)*))) };
 }
 
 impl OwnCode {

@@ -9,8 +9,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::key::Key;
-use crate::error::check;
-use crate::{Result, Strength};
+use crate::{Result, Strength, check};
 
 /// At 16,2 its first letter takes both kinds of step, and puts a one in each half of H.
 const BUILT_IN: &[u8] = b"Try to read this without the key.";

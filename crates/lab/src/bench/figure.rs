@@ -2,36 +2,6 @@
 
 use serde_json::Value;
 
-/// At least one reading, in ascending order.
-pub(super) struct Sample(Vec<f64>);
-
-impl FromIterator<f64> for Sample {
-    fn from_iter<I: IntoIterator<Item = f64>>(readings: I) -> Self {
-        let mut readings = Vec::from_iter(readings);
-        readings.sort_by(f64::total_cmp);
-        Self(readings)
-    }
-}
-
-impl Sample {
-    /// The reading that has this many quarters of the readings below it: 0 is the least, and 4 the
-    /// greatest.
-    pub(super) fn quartile(&self, quarters: usize) -> f64 {
-        self.0[(self.0.len() * quarters / 4).min(self.0.len() - 1)]
-    }
-
-    /// Of two in the middle, it is the greater.
-    pub(super) fn median(&self) -> f64 {
-        self.quartile(2)
-    }
-
-    /// The median, in a range that leaves out this many quarters of the readings at each end.
-    pub(super) fn figure(&self, quarters: usize) -> Figure {
-        let [low, median, high] = [quarters, 2, 4 - quarters].map(|i| self.quartile(i));
-        Figure { low, median, high, readings: self.0.len() }
-    }
-}
-
 /// A positive figure and its range. That of a sum or a ratio is the widest that its parts allow.
 #[derive(Clone, Copy)]
 pub(super) struct Figure {
@@ -43,6 +13,16 @@ pub(super) struct Figure {
 }
 
 impl Figure {
+    /// The median of one or more readings, in a range that leaves out this many quarters of them at
+    /// each end. Of two in the middle, the median is the greater.
+    pub(super) fn of(readings: impl IntoIterator<Item = f64>, quarters: usize) -> Self {
+        let mut sorted = Vec::from_iter(readings);
+        sorted.sort_by(f64::total_cmp);
+        let quartile = |i: usize| sorted[(sorted.len() * i / 4).min(sorted.len() - 1)];
+        let [low, median, high] = [quarters, 2, 4 - quarters].map(quartile);
+        Self { low, median, high, readings: sorted.len() }
+    }
+
     pub(super) fn exact(value: f64) -> Self {
         Self { low: value, median: value, high: value, readings: usize::MAX }
     }
@@ -69,12 +49,11 @@ impl Figure {
 
 #[cfg(test)]
 mod tests {
-    use super::Sample;
-
     #[test]
     fn quartiles_are_readings() {
         let quartiles = |readings: &[f64]| {
-            [0, 1, 2, 3, 4].map(|i| Sample::from_iter(readings.to_vec()).quartile(i))
+            let [all, half] = [0, 1].map(|i| super::Figure::of(readings.to_vec(), i));
+            [all.low, half.low, half.median, half.high, all.high]
         };
         assert_eq!(quartiles(&[5.0, 1.0, 90.0, 2.0, 3.0]), [1.0, 2.0, 3.0, 5.0, 90.0]);
         assert_eq!(quartiles(&[7.0]), [7.0; 5]);
