@@ -64,8 +64,11 @@ impl Machine {
         let index = |word: &[Wire], size, i| self.public(&element(word, size, i)[..8]) as usize;
         // First those that only move bits, and then those that need gates.
         let moved = match name {
-            "movaps" | "movups" | "movdqa" | "movdqu" | "movdqa64" | "movdqu64" => b.clone(),
+            "movaps" | "movups" | "movapd" | "movupd" => b.clone(),
+            "movdqa" | "movdqu" | "movdqa64" | "movdqu64" => b.clone(),
             "movd" | "movq" | "kmovb" | "kmovw" | "kmovd" | "kmovq" => b[..last].to_vec(),
+            "movsd" if b.len() == 128 && bits == 128 => [&b[..64], &a[64..]].concat(),
+            "movsd" => b[..64].to_vec(),
             "movlhps" => [&a[..64], &b[..64]].concat(),
             _ if is("pbroadcast") => b[..last].repeat(bits / last),
             "broadcasti128" => b.repeat(2),
@@ -82,6 +85,7 @@ impl Machine {
             }
             "pshufd" => pick(32, &|i| (true, i & !3 | field(i, 2))),
             "shufps" => pick(32, &|i| (i & 2 != 0, i & !3 | field(i, 2))),
+            "shufpd" => pick(64, &|i| (i & 1 != 0, i & !1 | field(i, 1))),
             "permq" | "permpd" if has_immediate => pick(64, &|i| (true, i & !3 | field(i, 2))),
             "perm2i128" | "perm2f128" if immediate & 0x88 == 0 => {
                 pick(128, &|i| (field(i, 4) & 2 != 0, field(i, 4) & 1))
