@@ -1,7 +1,4 @@
 //! Where each lane stands in its strip.
-//!
-//! A `BitReader` for each lane would do the same work one lane at a time. Held as rows, all but the
-//! loads themselves are vector operations.
 
 use core::ops::Range;
 
@@ -12,10 +9,6 @@ pub const STRIPS: usize = 64;
 
 /// A number for each strip.
 pub(crate) type Row = [u32; STRIPS];
-
-/// The bits of a [`peek`](Cursors::peek) that are sure to be the strip's: a load of 64, less the
-/// part of its first byte that was already read.
-pub(crate) const PEEK_BITS: u32 = 57;
 
 /// The rows come first, so that they start on cache lines.
 #[repr(C, align(64))]
@@ -57,44 +50,20 @@ impl<'a> Cursors<'a> {
         }
     }
 
-    /// Lets `read` move one lane on.
+    /// What is left of one lane's strip.
     #[inline(always)]
-    pub(crate) fn read(&mut self, lane: usize, read: impl FnOnce(&mut BitReader)) {
-        let strip = &self.input[..self.ends[lane] as usize / 8];
-        let mut reader = BitReader::at(strip, self.positions[lane].into());
-        read(&mut reader);
-        self.positions[lane] = reader.position() as u32;
+    pub(crate) fn reader(&self, lane: usize) -> BitReader<'a> {
+        BitReader::at(&self.input[..self.ends[lane] as usize / 8], self.positions[lane].into())
     }
 
     /// The next bits of each of `lanes`, with zeros after a strip's end: the first 32, then the rest.
     #[inline(always)]
     pub(crate) fn peek(&self, lanes: Range<usize>) -> [Row; 2] {
-        let (positions, ends) = (&self.positions[lanes.clone()], &self.ends[lanes]);
-        let mut loads = [[0; 8]; STRIPS];
-        let (input, furthest) = (self.input, positions.iter().fold(0, |a, &b| a.max(b)));
-        if furthest as usize / 8 + 8 <= input.len() {
-            for (load, &position) in loads.iter_mut().zip(positions) {
-                let at = position as usize / 8;
-                // One comparison, where slicing would make two.
-                assert!(at <= input.len() - 8);
-                load.copy_from_slice(&input[at..at + 8]);
-            }
-        } else {
-            load_near_end(input, positions, &mut loads);
-        }
         let [mut high, mut low] = [[0; STRIPS]; 2];
-        for (lane, (&position, &end)) in (0..STRIPS).zip(positions.iter().zip(ends)) {
-            let left = end.saturating_sub(position).min(63);
-            let bits = u64::from_be_bytes(loads[lane]) << (position % 8) & !(u64::MAX >> left);
-            (high[lane], low[lane]) = ((bits >> 32) as u32, bits as u32);
+        for (i, lane) in (0..STRIPS).zip(lanes) {
+            let bits = self.reader(lane).peek();
+            (high[i], low[i]) = ((bits >> 32) as u32, bits as u32);
         }
         [high, low]
-    }
-}
-
-#[cold]
-fn load_near_end(input: &[u8], positions: &[u32], loads: &mut [[u8; 8]]) {
-    for (load, &position) in loads.iter_mut().zip(positions) {
-        *load = BitReader::at(input, (position & !7).into()).peek().to_be_bytes();
     }
 }

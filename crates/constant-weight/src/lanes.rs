@@ -37,7 +37,9 @@ impl Lanes {
             Method::Combinatorial(_) => {
                 let mut word = vec![0; rows.len()];
                 for w in 0..cursors.count {
-                    cursors.read(w, |bits| codec.read_word(bits, &mut word));
+                    let mut bits = cursors.reader(w);
+                    codec.read_word(&mut bits, &mut word);
+                    cursors.positions[w] = bits.position() as u32;
                     rows.iter_mut().zip(&word).for_each(|(row, &position)| row[w] = position);
                 }
             }

@@ -4,8 +4,8 @@
 //! this crate, so the paper's element aᵥ is position v − 1, and the choice p₁ < … < pₖ has the rank
 //! Σ C(n − 1 − pⱼ, k + 1 − j). Deltas are the paper's: p₁ + 1, then each pⱼ − pⱼ₋₁.
 //!
-//! The free functions need no table and take O(n) steps. A [`Table`] ranks in O(k) steps and unranks
-//! in O(k log(n/k)).
+//! The free functions need no table: they rank in O(k²) steps and unrank in O(n). A [`Table`] ranks
+//! in O(k) steps and unranks in O(k log(n/k)).
 //!
 //! ```
 //! use nieder_constant_weight::{BigUint, ormrod};
@@ -31,16 +31,8 @@ use crate::error::{Error, check_positions, check_word};
 /// If the positions do not ascend or reach `n`.
 pub fn rank(n: u32, choice: &[u32]) -> Result<BigUint, Error> {
     check_positions(n as usize, choice)?;
-    let mut walk = Walk::new(n, choice.len() as u32);
-    let mut rank = BigUint::ZERO;
-    for &position in choice {
-        while walk.position < position {
-            walk.pass();
-        }
-        rank += &walk.coefficient;
-        walk.choose();
-    }
-    Ok(rank)
+    let terms = choice.iter().rev().zip(1..);
+    Ok(terms.map(|(position, wanted)| binomial(n - 1 - position, wanted)).sum())
 }
 
 /// The choice of `k` from `n` elements that has this rank, by linear search (Algorithm 5).
@@ -51,15 +43,25 @@ pub fn unrank(n: u32, k: u32, rank: &BigUint) -> Result<Vec<u32>, Error> {
     if *rank >= binomial(n, k) {
         return Err(Error::Rank);
     }
-    let (mut walk, mut rest) = (Walk::new(n, k), rank.clone());
-    let next = |_| {
-        while walk.coefficient > rest {
-            walk.pass();
+    // The coefficient is C(`after`, `wanted`), where `after` elements follow the one in hand and
+    // `wanted` are still to choose. Each step is one ratio.
+    let (mut rest, mut choice) = (rank.clone(), Vec::new());
+    let (mut coefficient, mut wanted) = (binomial(n.saturating_sub(1), k), k);
+    for after in (0..n).rev() {
+        if wanted == 0 {
+            break;
+        } else if coefficient > rest {
+            // Leave it out: C(a − 1, k) = C(a, k) · (a − k)/a.
+            scale(&mut coefficient, [(after - wanted, after)]);
+        } else {
+            // Take it: C(a − 1, k − 1) = C(a, k) · k/a.
+            choice.push(n - 1 - after);
+            rest -= &coefficient;
+            scale(&mut coefficient, [(wanted, after.max(1))]);
+            wanted -= 1;
         }
-        rest -= &walk.coefficient;
-        walk.choose()
-    };
-    Ok((0..k).map(next).collect())
+    }
+    Ok(choice)
 }
 
 /// The rank of the choice that has these deltas (Algorithm 3).
@@ -88,43 +90,6 @@ pub fn unrank_deltas(n: u32, k: u32, rank: &BigUint) -> Result<Vec<u32>, Error> 
     Ok(unrank(n, k, rank)?.into_iter().map(delta).collect())
 }
 
-/// A walk along the elements that keeps `coefficient` = C(`after`, `wanted`), where `after` elements
-/// follow `position` and `wanted` are still to choose. Each step is one ratio.
-struct Walk {
-    position: u32,
-    after: u32,
-    wanted: u32,
-    coefficient: BigUint,
-}
-
-impl Walk {
-    fn new(n: u32, wanted: u32) -> Self {
-        let after = n.saturating_sub(1);
-        Self { position: 0, after, wanted, coefficient: binomial(after, wanted) }
-    }
-
-    /// Leaves this element out: C(a − 1, k) = C(a, k) · (a − k)/a. Enough must follow it.
-    fn pass(&mut self) {
-        self.step(self.after - self.wanted);
-    }
-
-    /// Takes this element and returns it: C(a − 1, k − 1) = C(a, k) · k/a.
-    fn choose(&mut self) -> u32 {
-        let chosen = self.position;
-        if self.after > 0 {
-            self.step(self.wanted);
-        }
-        self.wanted -= 1;
-        chosen
-    }
-
-    fn step(&mut self, factor: u32) {
-        scale(&mut self.coefficient, [(factor, self.after)]);
-        self.after -= 1;
-        self.position += 1;
-    }
-}
-
 /// Every coefficient that choices of `k` from `n` elements need.
 #[derive(Clone)]
 pub struct Table {
@@ -149,12 +114,15 @@ impl Table {
         if !fits(32) || !fits(32 + binomial(n, k).bits() / 8) {
             return Err(Error::TableTooLarge);
         }
-        let mut diagonals: Vec<Vec<BigUint>> = Vec::new();
-        for _ in 0..k {
-            diagonals.push(match diagonals.last() {
-                None => (0..=spare + 1).map(BigUint::from).collect(),
-                Some(previous) => running_sums(previous),
-            });
+        let first = (k > 0).then(|| (0..=spare + 1).map(BigUint::from).collect());
+        let mut diagonals: Vec<Vec<BigUint>> = Vec::from_iter(first);
+        for j in 1..k as usize {
+            let mut sum = BigUint::ZERO;
+            let add = |term| {
+                sum += term;
+                sum.clone()
+            };
+            diagonals.push(diagonals[j - 1].iter().map(add).collect());
         }
         Ok(Self { n, k, diagonals })
     }
@@ -165,8 +133,8 @@ impl Table {
     /// If it is not `k` ascending positions below `n`.
     pub fn rank(&self, choice: &[u32]) -> Result<BigUint, Error> {
         check_word(self.n as usize, self.k as usize, choice)?;
-        let terms = choice.iter().zip((1..=self.k).rev());
-        Ok(terms.map(|(&position, wanted)| self.group_start(position, wanted)).sum())
+        let terms = choice.iter().rev().zip(1..).zip(&self.diagonals);
+        Ok(terms.map(|((p, wanted), diagonal)| &diagonal[(self.n - wanted - p) as usize]).sum())
     }
 
     /// The choice that has this rank, by weighted binary search (Algorithm 4).
@@ -178,33 +146,21 @@ impl Table {
         if count.map_or(*rank != BigUint::ZERO, |count| rank >= count) {
             return Err(Error::Rank);
         }
-        let (mut rest, mut low) = (rank.clone(), 0);
-        let next = |wanted: u32| {
+        // Entry g of a diagonal is the lowest rank that goes on with the element n − `wanted` − g.
+        let (mut rest, mut end) = (rank.clone(), (self.n - self.k) as usize + 1);
+        let next = |(diagonal, wanted): (&Vec<BigUint>, u32)| {
             // The next element is n/k away on average, so try that far before bisecting. The last
-            // possible element starts the group at rank 0, which ends the first loop.
-            let (stride, last) = (self.n / self.k, self.n - wanted);
-            let mut high = last.min(low + stride - 1);
-            while *self.group_start(high, wanted) > rest {
-                (low, high) = (high + 1, last.min(high + stride));
+            // possible element starts the group at rank 0, which ends the loop.
+            let stride = (self.n / self.k) as usize;
+            let mut start = end.saturating_sub(stride);
+            while diagonal[start] > rest {
+                (start, end) = (start.saturating_sub(stride), start);
             }
-            while low < high {
-                let middle = low.midpoint(high);
-                if *self.group_start(middle, wanted) > rest {
-                    low = middle + 1;
-                } else {
-                    high = middle;
-                }
-            }
-            rest -= self.group_start(high, wanted);
-            low = high + 1;
-            high
+            end = start + diagonal[start..end].partition_point(|lowest| *lowest <= rest);
+            rest -= &diagonal[end - 1];
+            self.n - wanted - (end - 1) as u32
         };
-        Ok((1..=self.k).rev().map(next).collect())
-    }
-
-    /// C(n − 1 − position, wanted): the lowest rank of the choices that go on with `position`.
-    fn group_start(&self, position: u32, wanted: u32) -> &BigUint {
-        &self.diagonals[wanted as usize - 1][(self.n - wanted - position) as usize]
+        Ok(self.diagonals.iter().rev().zip((1..=self.k).rev()).map(next).collect())
     }
 }
 
@@ -212,13 +168,4 @@ impl fmt::Debug for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Table").field("n", &self.n).field("k", &self.k).finish_non_exhaustive()
     }
-}
-
-fn running_sums(terms: &[BigUint]) -> Vec<BigUint> {
-    let mut sum = BigUint::ZERO;
-    let add = |term| {
-        sum += term;
-        sum.clone()
-    };
-    terms.iter().map(add).collect()
 }

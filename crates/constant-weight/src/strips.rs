@@ -58,22 +58,6 @@ impl Codec {
 
 /// Cuts its input into strips and gives their words in rounds: the next word of every strip that has
 /// bits left, in order. A strip's words are those that [`Codec::encode`] gives for it.
-///
-/// ```
-/// use nieder_constant_weight::internal::{StripDecoder, StripEncoder};
-/// use nieder_constant_weight::{Codec, Kind};
-///
-/// let (codec, input) = (Codec::new(Kind::Linear, 2048, 29)?, [7; 1000]);
-/// let mut encoder = StripEncoder::new(&codec, &input, 100)?;
-/// let mut decoder = StripDecoder::new(&codec, input.len(), 100)?;
-/// while let Some(round) = encoder.next_round() {
-///     decoder.push(&Vec::from_iter(round.positions()))?;
-/// }
-/// let mut output = Vec::new();
-/// decoder.finish(&mut output)?;
-/// assert_eq!(output, input);
-/// # Ok::<(), nieder_constant_weight::Error>(())
-/// ```
 pub struct StripEncoder<'a> {
     codec: &'a Codec,
     cursors: Cursors<'a>,

@@ -23,9 +23,17 @@ impl Dense {
         Self { width: 1, limbs: (0..u64::from(zeros) + 2).collect() }
     }
 
-    /// The level above this one.
+    /// The level above this one, by Pascal's rule: each diagonal is the running sum of the one before.
     pub(super) fn next(&self, width: usize) -> Self {
-        Self { width, limbs: with_width!(running_sums(self; width)) }
+        let mut limbs = Vec::with_capacity(self.limbs.len() / self.width * width);
+        with_width!(width = width, {
+            let mut sum = vec![[0]; width];
+            for term in self.limbs.chunks_exact(self.width) {
+                add(&mut sum, 0, (0..width).map(|k| term.get(k).copied().unwrap_or(0)));
+                limbs.extend_from_slice(&sum.as_flattened()[..width]);
+            }
+        });
+        Self { width, limbs }
     }
 
     pub(super) fn entry(&self, g: u32) -> &[u64] {
@@ -40,59 +48,31 @@ impl Dense {
         ranks: &mut [[u64; W]],
         search: impl Fn(&mut [[u64; W]], usize) -> u32,
     ) {
-        with_width!(subtract_entries(&self.limbs, guesses, ranks, search; self.width));
+        let limbs = &*self.limbs;
+        with_width!(width = self.width, {
+            // A loop this short has all its cache misses under way at once, and the one below has not.
+            guesses.iter().for_each(|&g| prefetch(&limbs[(g as usize + 1) * width]));
+            let ranks = &mut ranks[..width];
+            for (w, guess) in (0..W).zip(guesses) {
+                let (entry, next) = limbs[*guess as usize * width..][..2 * width].split_at(width);
+                let high_enough = is_below(ranks, w, next);
+                if subtract(ranks, w, entry.iter().copied()) || !high_enough {
+                    add(ranks, w, entry.iter().copied());
+                    *guess = search(ranks, w);
+                }
+            }
+        });
     }
 
     /// Adds the entry with its number to each rank.
     #[inline(always)]
     pub(super) fn add<const W: usize>(&self, numbers: &[u32], ranks: &mut [[u64; W]]) {
-        with_width!(add_entries(&self.limbs, numbers, ranks; self.width));
-    }
-}
-
-/// Pascal's rule: each diagonal is the running sum of the one before.
-#[inline(always)]
-fn running_sums(below: &Dense, width: usize) -> Vec<u64> {
-    let mut limbs = Vec::with_capacity(below.limbs.len() / below.width * width);
-    let mut sum = vec![[0]; width];
-    for term in below.limbs.chunks_exact(below.width) {
-        add(&mut sum, 0, (0..width).map(|k| term.get(k).copied().unwrap_or(0)));
-        limbs.extend_from_slice(&sum.as_flattened()[..width]);
-    }
-    limbs
-}
-
-#[inline(always)]
-fn subtract_entries<const W: usize>(
-    limbs: &[u64],
-    guesses: &mut [u32],
-    ranks: &mut [[u64; W]],
-    search: impl Fn(&mut [[u64; W]], usize) -> u32,
-    width: usize,
-) {
-    // A loop this short has all its cache misses under way at once, and the one below has not.
-    guesses.iter().for_each(|&g| prefetch(&limbs[(g as usize + 1) * width]));
-    let ranks = &mut ranks[..width];
-    for (w, guess) in (0..W).zip(guesses) {
-        let (entry, next) = limbs[*guess as usize * width..][..2 * width].split_at(width);
-        let high_enough = is_below(ranks, w, next);
-        if subtract(ranks, w, entry) || !high_enough {
-            add(ranks, w, entry.iter().copied());
-            *guess = search(ranks, w);
-        }
-    }
-}
-
-#[inline(always)]
-fn add_entries<const W: usize>(
-    limbs: &[u64],
-    numbers: &[u32],
-    ranks: &mut [[u64; W]],
-    width: usize,
-) {
-    numbers.iter().for_each(|&g| prefetch(&limbs[g as usize * width]));
-    let ranks = &mut ranks[..width];
-    for (w, &g) in (0..W).zip(numbers) {
-        add(ranks, w, limbs[g as usize * width..][..width].iter().copied());
+        let limbs = &*self.limbs;
+        with_width!(width = self.width, {
+            numbers.iter().for_each(|&g| prefetch(&limbs[g as usize * width]));
+            for (w, &g) in (0..W).zip(numbers) {
+                add(&mut ranks[..width], w, limbs[g as usize * width..][..width].iter().copied());
+            }
+        });
     }
 }

@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use num_bigint::BigUint;
 
 use super::dense::Dense;
-use super::limbs::{add, add_all, head, is_below, shifted, subtract, subtract_all};
+use super::limbs::{add, head, is_below, shifted, subtract};
 use super::sparse::{STRIDES, Sparse};
 use crate::binomial::scale;
 use crate::inversion::{Inversion, ROUND};
@@ -100,8 +100,8 @@ impl Level {
                 guesses = self.guess_from_heads(&heads, &shifts);
                 guesses.iter_mut().zip(above).for_each(|(g, &above)| *g = above.min(*g));
                 sparse.entries(&guesses, count, scratch);
-                let too_high = subtract_all(ranks, scratch);
                 for w in 0..count {
+                    let too_high = subtract(ranks, w, scratch.iter().map(|limbs| limbs[w]));
                     // The next entry is (g + j) / g times this one, so the rank x is below it if
                     // (g + j) times the rest is below jx. Rounding both favours a search.
                     let rest = shifted(ranks, w, shifts[w]).wrapping_add((shifts[w] > 0).into());
@@ -109,7 +109,7 @@ impl Level {
                     let high_enough = rest.wrapping_mul(g + j) < heads[w] * j
                         || heads[w] == 0
                         || guesses[w] == above[w];
-                    if too_high[w] == 1 || !high_enough {
+                    if too_high || !high_enough {
                         add(ranks, w, scratch.iter().map(|limbs| limbs[w]));
                         guesses[w] = search(ranks, w);
                     }
@@ -133,7 +133,7 @@ impl Level {
             Entries::Dense(dense) => dense.add(&numbers[..count], ranks),
             Entries::Sparse(sparse) => {
                 sparse.entries(numbers, count, scratch);
-                add_all(ranks, scratch);
+                (0..count).for_each(|w| add(ranks, w, scratch.iter().map(|limbs| limbs[w])));
             }
         }
     }
@@ -187,7 +187,7 @@ impl Level {
         while is_below(ranks, w, self.entry(g, &mut entry)) {
             g -= 1;
         }
-        subtract(ranks, w, &entry);
+        subtract(ranks, w, entry.into_iter());
         g
     }
 

@@ -1,17 +1,15 @@
 //! `W` long numbers side by side: `numbers[k][w]` is limb k of number w, least significant first.
 
-/// Calls a function whose last argument is a width, with the common widths as constants so that
-/// its loops over limbs unroll into carry chains. At three of the paper's sizes, that makes
-/// encrypting a file a quarter faster.
+/// Runs a block with the common values of a width as constants, so that its loops over limbs unroll
+/// into carry chains. At three of the paper's sizes, that makes encrypting a file a quarter faster.
 macro_rules! with_width {
-    ($function:ident($($argument:expr),*; $width:expr)) => {
-        match $width {
-            1 => $function($($argument,)* 1),
-            2 => $function($($argument,)* 2),
-            3 => $function($($argument,)* 3),
-            4 => $function($($argument,)* 4),
-            5 => $function($($argument,)* 5),
-            width => $function($($argument,)* width),
+    ($width:ident = $value:expr, $body:block) => {
+        with_width!($width = $value, $body, 1 2 3 4 5)
+    };
+    ($width:ident = $value:expr, $body:block, $($common:literal)*) => {
+        match $value {
+            $($common => { let $width: usize = $common; $body })*
+            $width => $body,
         }
     };
 }
@@ -38,42 +36,16 @@ pub(super) fn add<const W: usize>(
 
 /// Returns whether the number went below zero.
 #[inline(always)]
-pub(super) fn subtract<const W: usize>(numbers: &mut [[u64; W]], w: usize, other: &[u64]) -> bool {
+pub(super) fn subtract<const W: usize>(
+    numbers: &mut [[u64; W]],
+    w: usize,
+    other: impl Iterator<Item = u64>,
+) -> bool {
     let mut borrow = false;
-    for (limbs, &limb) in numbers.iter_mut().zip(other) {
+    for (limbs, limb) in numbers.iter_mut().zip(other) {
         (limbs[w], borrow) = limbs[w].borrowing_sub(limb, borrow);
     }
     borrow
-}
-
-/// Adds a term to every number, in a form that vectorises.
-#[inline(always)]
-pub(super) fn add_all<const W: usize>(numbers: &mut [[u64; W]], terms: &[[u64; W]]) {
-    let mut carries = [0; W];
-    for (limbs, terms) in numbers.iter_mut().zip(terms) {
-        for w in 0..W {
-            let (a, b) = (limbs[w], terms[w]);
-            limbs[w] = a.wrapping_add(b).wrapping_add(carries[w]);
-            carries[w] = (a & b | (a | b) & !limbs[w]) >> 63;
-        }
-    }
-}
-
-/// Takes a term from every number. Returns 1 for each that went below zero.
-#[inline(always)]
-pub(super) fn subtract_all<const W: usize>(
-    numbers: &mut [[u64; W]],
-    terms: &[[u64; W]],
-) -> [u64; W] {
-    let mut borrows = [0; W];
-    for (limbs, terms) in numbers.iter_mut().zip(terms) {
-        for w in 0..W {
-            let (a, b) = (limbs[w], terms[w]);
-            limbs[w] = a.wrapping_sub(b).wrapping_sub(borrows[w]);
-            borrows[w] = (!a & b | (!a | b) & limbs[w]) >> 63;
-        }
-    }
-    borrows
 }
 
 /// The bits in a [`head`], which leaves room for a factor of 2^17.

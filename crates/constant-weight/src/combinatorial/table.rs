@@ -75,8 +75,34 @@ impl Table {
         ranks: &mut [[u64; STRIPS]],
         rows: &mut [[u32; STRIPS]],
     ) {
-        with_width!(read_ranks(self, cursors, ranks; self.short.len()));
+        with_width!(width = self.short.len(), {
+            for w in 0..cursors.count.min(STRIPS) {
+                cursors.positions[w] += self.read_rank(cursors.reader(w), &mut ranks[..width], w);
+            }
+        });
         self.unrank(ranks, cursors.count, rows);
+    }
+
+    /// f_d, without a branch: take a long code, and give a bit back if it was a short one. Returns
+    /// the length of the code.
+    #[inline(always)]
+    fn read_rank(&self, mut bits: BitReader, ranks: &mut [[u64; STRIPS]], w: usize) -> u32 {
+        let (width, short) = (ranks.len(), &self.short[..ranks.len()]);
+        let halved = |ranks: &[[u64; STRIPS]], k: usize| {
+            ranks[k][w] >> 1 | ranks.get(k + 1).map_or(0, |above| above[w] << 63)
+        };
+        for k in (0..width).rev() {
+            ranks[k][w] = bits.read(if k == width - 1 { self.top_bits } else { 64 });
+        }
+        let below = |borrow, k| halved(ranks, k).borrowing_sub(short[k], borrow).1;
+        let is_short = (0..width).fold(false, below);
+        let mut borrow = false;
+        for k in 0..width {
+            let long;
+            (long, borrow) = ranks[k][w].borrowing_sub(short[k], borrow);
+            ranks[k][w] = select_unpredictable(is_short, halved(ranks, k), long);
+        }
+        64 * (width as u32 - 1) + self.top_bits - u32::from(is_short)
     }
 
     #[inline(always)]
@@ -102,7 +128,15 @@ impl Table {
         writers: &mut [BitWriter],
     ) {
         self.add_terms(rows, ranks, writers.len());
-        with_width!(write_ranks(self, ranks, writers; self.short.len()));
+        with_width!(width = self.short.len(), {
+            let (ranks, short) = (&mut ranks[..width], &self.short[..width]);
+            for (w, writer) in (0..W).zip(writers) {
+                let is_short = is_below(ranks, w, short);
+                add(ranks, w, short.iter().map(|&limb| select_unpredictable(is_short, 0, limb)));
+                writer.write(ranks[width - 1][w], self.top_bits - u32::from(is_short));
+                ranks[..width - 1].iter().rev().for_each(|limbs| writer.write(limbs[w], 64));
+            }
+        });
     }
 
     #[inline(always)]
@@ -125,59 +159,4 @@ impl Table {
 #[inline(always)]
 fn all_zero(numbers: &[u32]) -> bool {
     numbers.iter().fold(0, |any, g| any | g) == 0
-}
-
-#[inline(always)]
-fn read_ranks(table: &Table, cursors: &mut Cursors, ranks: &mut [[u64; STRIPS]], width: usize) {
-    for w in 0..cursors.count.min(STRIPS) {
-        cursors.read(
-            w,
-            #[inline(always)]
-            |bits| read_rank(table, bits, ranks, w, width),
-        );
-    }
-}
-
-/// f_d, without a branch: take a long code, and give a bit back if it was a short one.
-#[inline(always)]
-fn read_rank(
-    table: &Table,
-    bits: &mut BitReader,
-    ranks: &mut [[u64; STRIPS]],
-    w: usize,
-    width: usize,
-) {
-    let (ranks, short) = (&mut ranks[..width], &table.short[..width]);
-    let halved = |ranks: &[[u64; STRIPS]], k: usize| {
-        ranks[k][w] >> 1 | ranks.get(k + 1).map_or(0, |above| above[w] << 63)
-    };
-    let mut ahead = bits.clone();
-    for k in (0..width).rev() {
-        ranks[k][w] = ahead.read(if k == width - 1 { table.top_bits } else { 64 });
-    }
-    let below = |borrow, k| halved(ranks, k).borrowing_sub(short[k], borrow).1;
-    let is_short = (0..width).fold(false, below);
-    let mut borrow = false;
-    for k in 0..width {
-        let long;
-        (long, borrow) = ranks[k][w].borrowing_sub(short[k], borrow);
-        ranks[k][w] = select_unpredictable(is_short, halved(ranks, k), long);
-    }
-    bits.skip(ahead.position() - bits.position() - u64::from(is_short));
-}
-
-#[inline(always)]
-fn write_ranks<const W: usize>(
-    table: &Table,
-    ranks: &mut [[u64; W]],
-    writers: &mut [BitWriter],
-    width: usize,
-) {
-    let (ranks, short) = (&mut ranks[..width], &table.short[..width]);
-    for (w, writer) in (0..W).zip(writers) {
-        let is_short = is_below(ranks, w, short);
-        add(ranks, w, short.iter().map(|&limb| select_unpredictable(is_short, 0, limb)));
-        writer.write(ranks[width - 1][w], table.top_bits - u32::from(is_short));
-        ranks[..width - 1].iter().rev().for_each(|limbs| writer.write(limbs[w], 64));
-    }
 }
