@@ -37,11 +37,6 @@ impl<'a> Cursors<'a> {
 
     /// Drops the strips that have no bits left, and moves the others down.
     pub(crate) fn retire(&mut self) {
-        let lanes = self.positions.iter().zip(&self.ends);
-        if lanes.map(|(position, end)| u32::from(position < end)).sum::<u32>() == self.count as u32
-        {
-            return;
-        }
         let (positions, ends) = (self.positions, self.ends);
         (self.count, self.positions, self.ends) = (0, [0; STRIPS], [0; STRIPS]);
         for (position, end) in positions.into_iter().zip(ends).filter(|(at, end)| at < end) {

@@ -9,7 +9,6 @@ use nieder_simd::dispatch;
 use crate::codec::{Codec, Method};
 use crate::combinatorial::Combinatorial;
 use crate::cursors::{Cursors, Row, STRIPS};
-use crate::error::{Error, check_positions};
 
 pub(crate) struct Lanes {
     /// Row j holds position j of each word.
@@ -46,17 +45,14 @@ impl Lanes {
         }
     }
 
-    /// Writes one of `words` to each writer.
-    pub(crate) fn write(
-        &mut self,
-        codec: &Codec,
-        words: &[u32],
-        writers: &mut [BitWriter],
-    ) -> Result<(), Error> {
-        let (Self { rows, ranks }, mut each) = (self, words.chunks(codec.t()));
-        if !to_rows(words, codec.n() as u32, rows) {
-            return each.try_for_each(|word| check_positions(codec.n(), word));
+    /// Writes one of `words`, which must be valid, to each writer.
+    pub(crate) fn write(&mut self, codec: &Codec, words: &[u32], writers: &mut [BitWriter]) {
+        let (Self { rows, ranks }, each) = (self, words.chunks_exact(codec.t()));
+        for (lane, word) in (0..STRIPS).zip(each.clone()) {
+            rows.iter_mut().zip(word).for_each(|(row, &position)| row[lane] = position);
         }
+        // The spare lanes get the word 0, 1, 2, …
+        (0..).zip(&mut *rows).for_each(|(j, row)| row[each.len()..].fill(j));
         match &codec.method {
             Method::RunLength(method) => dispatch!(|s| method.write_words(s, rows, writers)),
             Method::Combinatorial(Combinatorial { table: Some(table), .. }) => {
@@ -66,22 +62,5 @@ impl Lanes {
                 each.zip(writers).for_each(|(word, to)| codec.write_word(word, to))
             }
         }
-        Ok(())
     }
-}
-
-/// Gives each word a lane of `rows`, and the spare lanes the word 0, 1, 2, … Returns whether every
-/// word is valid.
-fn to_rows(words: &[u32], n: u32, rows: &mut [Row]) -> bool {
-    let count = words.len() / rows.len();
-    for (lane, word) in (0..STRIPS).zip(words.chunks_exact(rows.len())) {
-        rows.iter_mut().zip(word).for_each(|(row, &position)| row[lane] = position);
-    }
-    (0..).zip(&mut *rows).for_each(|(j, row)| row[count..].fill(j));
-    let (mut faults, mut above) = (0, &[n; STRIPS]);
-    for row in rows.iter().rev() {
-        faults = row.iter().zip(above).fold(faults, |faults, (a, b)| faults | u32::from(a >= b));
-        above = row;
-    }
-    faults == 0
 }

@@ -148,7 +148,7 @@ impl<'a> Decoder<'a> {
         } else if self.waiting.len() == STRIPS * t {
             let new = || (Lanes::new(self.codec), core::array::from_fn(|_| BitWriter::new()));
             let (lanes, writers) = self.lanes.get_or_insert_with(new);
-            lanes.write(self.codec, self.waiting.drain(..).as_slice(), writers)?;
+            lanes.write(self.codec, self.waiting.drain(..).as_slice(), writers);
             writers.iter_mut().for_each(|writer| self.bits.append(writer));
         }
         Ok(())

@@ -9,6 +9,7 @@ use alloc::vec::Vec;
 use nieder_bits::BitWriter;
 
 use crate::cursors::{Cursors, Row, STRIPS};
+use crate::error::check_positions;
 use crate::lanes::Lanes;
 use crate::stream::unpad;
 use crate::{Codec, Error};
@@ -168,7 +169,9 @@ impl<'a> StripDecoder<'a> {
             self.words[self.filled..][..taken.len()].copy_from_slice(taken);
             self.filled = (self.filled + taken.len()) % round;
             if self.filled == 0 {
-                self.lanes.write(self.codec, &self.words[..round], &mut self.writers)?;
+                let (codec, words) = (self.codec, &self.words[..round]);
+                words.chunks(codec.t()).try_for_each(|word| check_positions(codec.n(), word))?;
+                self.lanes.write(codec, words, &mut self.writers);
                 self.close_strips()?;
             }
         }

@@ -70,8 +70,9 @@ impl Dense {
         let limbs = &*self.limbs;
         with_width!(width = self.width, {
             numbers.iter().for_each(|&g| prefetch(&limbs[g as usize * width]));
+            let ranks = &mut ranks[..width];
             for (w, &g) in (0..W).zip(numbers) {
-                add(&mut ranks[..width], w, limbs[g as usize * width..][..width].iter().copied());
+                add(ranks, w, limbs[g as usize * width..][..width].iter().copied());
             }
         });
     }
