@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::ops::Shl;
 
-use nieder_bits::{BitReader, BitWriter, overwrite};
+use nieder_bits::{BitReader, overwrite};
 use num_bigint::BigUint;
 use num_integer::Integer;
 
@@ -71,20 +71,13 @@ impl Arithmetic for BigUint {
 }
 
 /// The index and width of each limb of a `count`-bit field, most significant first.
-fn limbs(count: u64) -> impl Iterator<Item = (u64, u32)> {
+pub(crate) fn limbs(count: u64) -> impl Iterator<Item = (u64, u32)> {
     (0..count.div_ceil(64)).rev().map(move |index| (index, (count - 64 * index).min(64) as u32))
 }
 
 /// ⌈log2 `range`⌉, the bits that hold any number below `range` ≥ 1.
 pub(crate) fn ceil_log2<W: Word>(range: &W) -> u64 {
     (range.clone() - W::one()).bit_len()
-}
-
-/// Appends `value` as `count` bits.
-pub(crate) fn write<W: Word>(writer: &mut BitWriter, value: &W, count: u64) {
-    for (index, width) in limbs(count) {
-        writer.write(value.limb(index), width);
-    }
 }
 
 /// The `count` bits at `position`.

@@ -39,9 +39,9 @@ impl Scheme {
             Self::EliasGamma => Box::new(elias::Gamma),
             Self::EliasDelta => Box::new(elias::Delta),
             Self::DeltaRns => Box::new(rns::Rns::default()),
-            Self::DeltaSfeCanonical => Box::new(sfe::Sfe::new(sfe::Escape::Canonical)),
-            Self::DeltaSfeIncrement => Box::new(sfe::Sfe::new(sfe::Escape::Increment)),
-            Self::DeltaSfeFlagged => Box::new(sfe::Sfe::new(sfe::Escape::Flagged)),
+            Self::DeltaSfeCanonical | Self::DeltaSfeIncrement | Self::DeltaSfeFlagged => {
+                Box::new(sfe::Sfe::new(self))
+            }
         }
     }
 }

@@ -10,22 +10,15 @@ use num_bigint::BigUint;
 
 use super::elias::{read_delta, write_delta};
 use super::weights::Weights;
-use super::{Limits, Model};
+use super::{Limits, Model, Scheme};
 use crate::wire::{Sink, Source};
 use crate::{Error, Result};
-
-/// How a new integer is announced.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Escape {
-    Canonical,
-    Increment,
-    Flagged,
-}
 
 const NYT: usize = 0;
 
 pub(super) struct Sfe {
-    escape: Escape,
+    /// How a new integer is announced.
+    scheme: Scheme,
     weights: Weights,
     known: IndexSet<BigUint>,
     known_bits: u64,
@@ -38,17 +31,17 @@ struct Codeword {
 }
 
 impl Sfe {
-    pub(super) fn new(escape: Escape) -> Self {
+    pub(super) fn new(scheme: Scheme) -> Self {
         let mut weights = Weights::default();
-        if escape != Escape::Flagged {
+        if scheme != Scheme::DeltaSfeFlagged {
             weights.push();
         }
-        Self { escape, weights, known: IndexSet::new(), known_bits: 0 }
+        Self { scheme, weights, known: IndexSet::new(), known_bits: 0 }
     }
 
     /// The symbol of the first known integer.
     fn first_symbol(&self) -> usize {
-        usize::from(self.escape != Escape::Flagged)
+        usize::from(self.scheme != Scheme::DeltaSfeFlagged)
     }
 
     fn codeword(&self, symbol: usize) -> Codeword {
@@ -105,7 +98,7 @@ impl Sfe {
         }
         self.known_bits += value.bits();
         self.weights.push();
-        if self.escape == Escape::Increment {
+        if self.scheme == Scheme::DeltaSfeIncrement {
             self.weights.increment(NYT);
         }
         Ok(())
@@ -114,7 +107,7 @@ impl Sfe {
 
 impl Model for Sfe {
     fn write(&mut self, sink: &mut Sink<'_>, value: &BigUint, limits: &Limits) -> Result<()> {
-        let flagged = self.escape == Escape::Flagged;
+        let flagged = self.scheme == Scheme::DeltaSfeFlagged;
         if let Some(index) = self.known.get_index_of(value) {
             let symbol = self.first_symbol() + index;
             if flagged {
@@ -135,7 +128,7 @@ impl Model for Sfe {
     }
 
     fn read(&mut self, source: &mut Source<'_>, limits: &Limits) -> Result<BigUint> {
-        let flagged = self.escape == Escape::Flagged;
+        let flagged = self.scheme == Scheme::DeltaSfeFlagged;
         let known = if !flagged {
             Some(self.read_symbol(source)?).filter(|&symbol| symbol != NYT)
         } else if source.peek()?.0 >> 63 == 1 {

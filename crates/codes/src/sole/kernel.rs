@@ -2,15 +2,31 @@
 //!
 //! Each divisor is B ± a with a < 2^34. Since B ≡ ∓a modulo it, the high word of a dividend moves
 //! to the quotient and leaves a times itself in the remainder, which is then 30 bits shorter. One
-//! such fold nearly always finishes the division while a² is small beside B, that is for the first
-//! gigabytes of a run; a cold path folds again.
+//! such fold finishes the division while a < 2^32, and two always do.
+//!
+//! Each of the paper's two passes is a loop of its own over a small batch, with no branch and no
+//! value carried from one step to the next. While a < 2^32 it need multiply only 32 bits by 32, and
+//! the compiler turns it into vector code. The `WIDE` form has 64-bit products and the second fold.
+//!
+//! On `avx2` the vector form makes encoding a file 1.3 times as fast. Decoding gains less there, but
+//! is 1.9 times as fast on `avx512`, which has the unsigned comparisons and the masks that it needs.
 
 use std::hint::cold_path;
 
 use nieder_simd::{Simd, dispatch};
 
 use super::Variant;
-use super::lanes::{BATCH, OFFSET_LIMIT, Pair, Scratch};
+
+/// Two big-endian blocks.
+type Pair = [[u8; 8]; 2];
+
+/// The offsets that 32-bit products take. The margin leaves room for the addends of [`mul_add`].
+const OFFSET_LIMIT: u64 = (1 << 32) - 64;
+
+/// The most steps that one pass takes.
+const BATCH: usize = 128;
+
+const HALF: u64 = u32::MAX as u64;
 
 /// The first pairs of `blocks`, at most `limit`.
 pub(super) fn pairs(blocks: &[[u8; 8]], limit: u64) -> &[Pair] {
@@ -18,25 +34,38 @@ pub(super) fn pairs(blocks: &[[u8; 8]], limit: u64) -> &[Pair] {
     &pairs[..(pairs.len() as u64).min(limit) as usize]
 }
 
-fn mul(a: u64, b: u64) -> u128 {
-    u128::from(a) * u128::from(b)
-}
-
-/// (high, low).
-fn words(value: u128) -> (u64, u64) {
-    ((value >> 64) as u64, value as u64)
-}
-
-fn double(high: u64, low: u64) -> u128 {
-    u128::from(high) << 64 | u128::from(low)
-}
-
-/// The first whole batches of `input`, for as far as vector code serves from offset `a` on.
-fn batches<S: Simd, const E: u64>(_: S, a: u64, input: &[Pair]) -> &[[Pair; BATCH]] {
+/// Whether the batch from `step` on takes 64-bit products.
+fn is_wide<S: Simd>(_: S, variant: Variant, step: u64) -> bool {
     // Without wide vectors, one 64-bit product beats two of 32 bits.
-    let room = if S::BYTES < 32 { 0 } else { OFFSET_LIMIT.saturating_sub(a) };
-    input[..(input.len() as u64).min(room / (4 * E)) as usize].as_chunks().0
+    S::BYTES < 32 || variant.offset(step + BATCH as u64) > OFFSET_LIMIT
 }
+
+#[inline(always)]
+fn mul<const WIDE: bool>(a: u64, b: u64) -> u64 {
+    if WIDE { a.wrapping_mul(b) } else { (a & HALF) * (b & HALF) }
+}
+
+/// (high, low) of small · word + addend + extra, for `small` and `extra` about as large as a.
+#[inline(always)]
+fn mul_add<const WIDE: bool>(small: u64, word: u64, addend: u64, extra: u64) -> (u64, u64) {
+    if WIDE {
+        let (low, high) = small.carrying_mul_add(word, addend, extra);
+        return (high, low);
+    }
+    let low = mul::<WIDE>(small, word) + (addend & HALF) + extra;
+    let high = mul::<WIDE>(small, word >> 32) + (addend >> 32) + (low >> 32);
+    (high >> 32, high << 32 | low & HALF)
+}
+
+/// The (borrowed, rest) with `word` − `small` · `factor` = rest − borrowed · B.
+#[inline(always)]
+fn mul_sub<const WIDE: bool>(word: u64, small: u64, factor: u64) -> (u64, u64) {
+    let (high, low) = mul_add::<WIDE>(small, factor, 0, 0);
+    (high + u64::from(word < low), word.wrapping_sub(low))
+}
+
+/// What one pass hands to the other: shorts, words and extras. A spill is a word plus an extra.
+type Scratch = [[u64; BATCH + 1]; 3];
 
 /// Encodes `input` from `step` ≥ 1 on, and returns the last spill.
 pub(super) fn encode(
@@ -46,57 +75,46 @@ pub(super) fn encode(
     input: &[Pair],
     output: &mut [Pair],
 ) -> u128 {
-    let encode = if variant.eofs() == 1 { encode_from::<1> } else { encode_from::<2> };
-    encode(variant.offset(step), spill, input, output)
+    let (mut scratch, e) = ([[0; _]; _], variant.eofs());
+    let batches = input.chunks(BATCH).zip(output.chunks_mut(BATCH));
+    batches.zip((step..).step_by(BATCH)).fold(spill, |spill, (batch, step)| {
+        dispatch!(|s| match is_wide(s, variant, step) {
+            true => encode_batch::<true>(e, variant.offset(step), spill, batch, &mut scratch),
+            false => encode_batch::<false>(e, variant.offset(step), spill, batch, &mut scratch),
+        })
+    })
 }
 
-fn encode_from<const E: u64>(
-    mut a: u64,
-    mut spill: u128,
-    input: &[Pair],
-    output: &mut [Pair],
+/// Encodes a batch from the offset `start` on, and returns the last spill.
+#[inline(always)]
+fn encode_batch<const WIDE: bool>(
+    e: u64,
+    start: u64,
+    spill: u128,
+    (input, output): (&[Pair], &mut [Pair]),
+    [shorts, words, extras]: &mut Scratch,
 ) -> u128 {
-    let (mut scratch, mut done) = (Scratch::new(), 0);
-    let batches = dispatch!(|s| batches::<_, E>(s, a, input));
-    for (input, output) in batches.iter().zip(output.as_chunks_mut().0) {
-        spill = dispatch!(|_s| scratch.encode::<E>(a, spill, input, output));
-        (a, done) = (a + 4 * E * BATCH as u64, done + BATCH);
-    }
-    encode_steps::<E>(a, spill, &input[done..], &mut output[done..])
-}
-
-fn encode_steps<const E: u64>(
-    mut a: u64,
-    mut spill: u128,
-    input: &[Pair],
-    output: &mut [Pair],
-) -> u128 {
-    for (pair, blocks) in input.iter().zip(output) {
-        let [x, y] = pair.map(u64::from_be_bytes);
+    let len = input.len().min(BATCH);
+    words[0] = u64::try_from(spill).unwrap_or(u64::MAX);
+    extras[0] = (spill - u128::from(words[0])) as u64;
+    for (i, pair) in input[..len].iter().enumerate() {
+        let a = start + 4 * e * i as u64;
+        let (x, y) = (u64::from_be_bytes(pair[0]), u64::from_be_bytes(pair[1]));
         // y(B + e) + x = y(B − a) + (a + e)y + x.
-        let (high, low) = words(mul(a + E, y) + u128::from(x));
-        let folded = a.checked_mul(high).and_then(|excess| excess.checked_add(low));
-        let (quotient, short) = match folded.filter(|&short| short < a.wrapping_neg()) {
-            Some(short) => (high, short),
-            None => {
-                cold_path();
-                divide_below(high, low, a)
-            }
-        };
-        let (high, low) = words(double(short, 0) + mul(short, a) + spill);
-        *blocks = [low, high].map(u64::to_be_bytes);
-        spill = u128::from(y) + u128::from(quotient);
-        a += 4 * E;
+        let (high, low) = mul_add::<WIDE>(a + e, y, x, 0);
+        let (first, (last, rest)) =
+            if WIDE { (high, mul_add::<WIDE>(a, high, low, 0)) } else { (0, (high, low)) };
+        // Adding a once more carries exactly if the remainder has reached B − a.
+        let sum = rest.wrapping_add(mul::<WIDE>(a, last + 1));
+        let carry = sum < rest;
+        shorts[i] = if carry { sum } else { sum - a };
+        (words[i + 1], extras[i + 1]) = (y, first + last + u64::from(carry));
     }
-    spill
-}
-
-/// (high · B + low) divmod (B − a), for high < 2^34.
-fn divide_below(high: u64, low: u64, a: u64) -> (u64, u64) {
-    let (second, rest) = words(mul(a, high) + u128::from(low));
-    // Adding a once more carries exactly if the remainder has reached B − a.
-    let (rest, third) = rest.overflowing_add(a * (second + 1));
-    (high + second + u64::from(third), if third { rest } else { rest - a })
+    for (i, blocks) in output[..len].iter_mut().enumerate() {
+        let (high, low) = mul_add::<WIDE>(start + 4 * e * i as u64, shorts[i], words[i], extras[i]);
+        *blocks = [low.to_be_bytes(), (high + shorts[i]).to_be_bytes()];
+    }
+    u128::from(words[len]) + u128::from(extras[len])
 }
 
 /// Decodes the double blocks from `step` ≥ 1 on, given the short part of the step before.
@@ -106,83 +124,79 @@ fn divide_below(high: u64, low: u64, a: u64) -> (u64, u64) {
 pub(super) fn decode(
     variant: Variant,
     step: u64,
-    short: u64,
-    input: &[Pair],
-    output: &mut [Pair],
-) -> (usize, u64) {
-    let decode = if variant.eofs() == 1 { decode_from::<1> } else { decode_from::<2> };
-    decode(variant.offset(step - 1), short, input, output)
-}
-
-fn decode_from<const E: u64>(
-    mut a: u64,
     mut short: u64,
     input: &[Pair],
     output: &mut [Pair],
 ) -> (usize, u64) {
-    let (mut scratch, mut done) = (Scratch::new(), 0);
-    let batches = dispatch!(|s| batches::<_, E>(s, a, input));
-    for (input, output) in batches.iter().zip(output.as_chunks_mut().0) {
-        let last = dispatch!(|_s| scratch.decode::<E>(a, short, input, output));
-        let Some(last) = last else { break };
-        (short, a, done) = (last, a + 4 * E * BATCH as u64, done + BATCH);
+    let (mut scratch, mut done, mut size) = ([[0; _]; _], 0, BATCH);
+    while let len @ 1.. = size.min(input.len() - done) {
+        let (batch, step) = ((&input[done..][..len], &mut output[done..]), step + done as u64 - 1);
+        let a = variant.offset(step);
+        match dispatch!(|s| match (variant.eofs(), is_wide(s, variant, step)) {
+            (1, true) => decode_batch::<1, true>(a, short, batch, &mut scratch),
+            (_, true) => decode_batch::<2, true>(a, short, batch, &mut scratch),
+            (1, false) => decode_batch::<1, false>(a, short, batch, &mut scratch),
+            (_, false) => decode_batch::<2, false>(a, short, batch, &mut scratch),
+        }) {
+            Some(last) => (short, done) = (last, done + len),
+            // Ever shorter batches close in on the fault.
+            None => size = len / 2,
+        }
     }
-    let (count, short) = decode_steps::<E>(a, short, &input[done..], &mut output[done..]);
-    (done + count, short)
+    (done, short)
 }
 
-fn decode_steps<const E: u64>(
-    mut a: u64,
-    mut short: u64,
-    input: &[Pair],
-    output: &mut [Pair],
-) -> (usize, u64) {
-    for (count, (blocks, pair)) in input.iter().zip(&mut *output).enumerate() {
-        let next_a = a + 4 * E;
-        let [low, high] = blocks.map(u64::from_be_bytes);
-        // high · B + low = (high − first)(B + a) + a · first + rest.
-        let (first, rest) = borrow(low, mul(next_a, high));
-        let folded = next_a.checked_mul(first).and_then(|excess| excess.checked_add(rest));
-        let (next_short, symbols) = match folded {
-            Some(spill) => (high - first, join::<E>(spill.into(), short, a)),
-            None => {
-                cold_path();
-                let (second, spill) = divide_above(mul(next_a, first) + u128::from(rest), next_a);
-                (high - first + second, join::<E>(spill, short, a))
-            }
-        };
-        let Some(symbols) = symbols else { return (count, short) };
-        *pair = symbols.map(u64::to_be_bytes);
-        (short, a) = (next_short, next_a);
-    }
-    (input.len().min(output.len()), short)
-}
-
-/// The (borrowed, rest) with `word` − `more` = rest − borrowed · B.
-fn borrow(word: u64, more: u128) -> (u64, u64) {
-    let (high, low) = words(more);
-    let (rest, under) = word.overflowing_sub(low);
-    (high + u64::from(under), rest)
-}
-
-/// `value` divmod (B + a), for a value below 2^70.
-fn divide_above(value: u128, a: u64) -> (u64, u128) {
-    let (high, low) = words(value);
-    let (rest, under) = low.overflowing_sub(a * high);
-    (high - u64::from(under), u128::from(rest) + u128::from(if under { a } else { 0 }))
-}
-
-/// The x and y below B with y(B + e) + x = spill · (B − a) + short, if `short` < B − a.
+/// Decodes a batch, given the offset and the short part of the step before, and returns the last
+/// short part. If anything but message blocks comes out, `output` is rubbish.
 #[inline(always)]
-fn join<const E: u64>(spill: u128, short: u64, a: u64) -> Option<[u64; 2]> {
-    short.checked_add(a)?;
-    // spill · (B − a) + short = (spill − borrowed)(B + e) + e · borrowed + rest.
-    let (borrowed, rest) = borrow(short, spill * u128::from(a + E));
-    // A small x beside a large y carries here. Real files are full of those, so it is no branch.
-    let (x, carry) = rest.overflowing_add(E * borrowed);
-    let x = x.checked_sub(E * u64::from(carry))?;
-    let y = spill - u128::from(borrowed - u64::from(carry));
-    Some([x, y.try_into().ok()?])
+fn decode_batch<const E: u64, const WIDE: bool>(
+    start: u64,
+    short: u64,
+    (input, output): (&[Pair], &mut [Pair]),
+    // Here an extra is the 65th bit of its spill.
+    [shorts, words, extras]: &mut Scratch,
+) -> Option<u64> {
+    let len = input.len().min(BATCH);
+    shorts[0] = short;
+    for (i, blocks) in input[..len].iter().enumerate() {
+        let a = start + 4 * E * (i as u64 + 1);
+        let (low, high) = (u64::from_be_bytes(blocks[0]), u64::from_be_bytes(blocks[1]));
+        // high · B + low = (high − first)(B + a) + a · first + rest.
+        let (first, rest) = mul_sub::<WIDE>(low, a, high);
+        // Those last two terms are second · (B + a) + carry · B + sum.
+        let (mut second, mut sum) = (0, rest.wrapping_add(mul::<WIDE>(a, first)));
+        let mut carry = sum < rest;
+        if WIDE {
+            // There is rarely a carry while a² is small beside B: in the first gigabytes of a run.
+            let (over @ 1.., _) = mul_add::<WIDE>(a, first, rest, 0) else {
+                (shorts[i + 1], words[i], extras[i]) = (high - first, sum, 0);
+                continue;
+            };
+            cold_path();
+            second = over - 1;
+            (carry, sum) = (sum >= a * second, sum.wrapping_sub(a * second));
+        }
+        let reaches = sum >= a;
+        shorts[i + 1] = high - first + second + u64::from(carry & reaches);
+        words[i] = if carry & reaches { sum - a } else { sum };
+        extras[i] = u64::from(carry & !reaches);
+    }
+    let mut faults = 0;
+    for (i, pair) in output[..len].iter_mut().enumerate() {
+        let (a, long) = (start + 4 * E * i as u64, extras[i] != 0);
+        // spill · (B − a) + short = (spill − borrowed)(B + e) + e · borrowed + rest.
+        let (borrowed, rest) = mul_sub::<WIDE>(shorts[i], a + E, words[i]);
+        let borrowed = borrowed + if long { a + E } else { 0 };
+        let sum = rest.wrapping_add(E * borrowed);
+        let carry = sum < rest;
+        let x = if carry { sum.wrapping_sub(E) } else { sum };
+        let borrowed = borrowed - u64::from(carry);
+        *pair = [x.to_be_bytes(), words[i].wrapping_sub(borrowed).to_be_bytes()];
+        // The short part is out of range, x is EOF, or y is not below B.
+        let fault = (shorts[i] > !a) | (carry & (sum < E)) | (long & (words[i] >= borrowed));
+        faults |= u64::from(fault);
+    }
+    (faults == 0).then_some(shorts[len])
 }
 
 #[cfg(test)]

@@ -31,7 +31,6 @@ mod decoder;
 mod editor;
 mod encoder;
 mod kernel;
-mod lanes;
 mod stream;
 
 use num_bigint::BigUint;

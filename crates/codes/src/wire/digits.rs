@@ -7,33 +7,21 @@ use nieder_bits::{BitReader, BitWriter};
 use super::{BUFFER, Bare, Inlet, Outlet};
 use crate::{Error, Result};
 
-pub(super) struct Writer<W> {
-    output: Bare<W>,
-    text: Vec<u8>,
-}
+pub(super) struct Writer<W>(pub(super) Bare<W>);
 
-impl<W: Write> Writer<W> {
-    pub(super) fn new(output: W) -> Self {
-        Self { output: Bare(output), text: Vec::new() }
-    }
-
-    fn spell(&mut self, bytes: &[u8], spare: u32) -> Result<()> {
-        let mut reader = BitReader::new(bytes);
-        let count = reader.remaining() - u64::from(spare);
-        self.text.clear();
-        self.text.extend((0..count).map(|_| b'0' + u8::from(reader.read_bit())));
-        self.output.put(&self.text)
-    }
+fn spell(bytes: &[u8], spare: u32) -> Vec<u8> {
+    let mut reader = BitReader::new(bytes);
+    (u64::from(spare)..reader.remaining()).map(|_| b'0' + u8::from(reader.read_bit())).collect()
 }
 
 impl<W: Write> Outlet for Writer<W> {
     fn put(&mut self, bytes: &[u8]) -> Result<()> {
-        self.spell(bytes, 0)
+        self.0.put(&spell(bytes, 0))
     }
 
     fn close(&mut self, bytes: &[u8], spare: u32) -> Result<()> {
-        self.spell(bytes, spare)?;
-        self.output.close(b"\n", 0)
+        self.0.put(&spell(bytes, spare))?;
+        self.0.close(b"\n", 0)
     }
 }
 

@@ -9,7 +9,7 @@ use std::io::{self, Read, Write};
 
 use nieder_bits::{BitReader, BitWriter};
 
-use crate::word::{Word, load, write};
+use crate::word::{Word, limbs, load};
 use crate::{Error, Result};
 
 /// The size of a read or write.
@@ -30,7 +30,7 @@ impl Form {
     pub(crate) fn outlet<'a>(self, output: impl Write + 'a) -> Box<dyn Outlet + 'a> {
         match self {
             Self::Binary => Box::new(Bare(output)),
-            Self::Digits => Box::new(digits::Writer::new(output)),
+            Self::Digits => Box::new(digits::Writer(Bare(output))),
         }
     }
 
@@ -106,7 +106,7 @@ impl<'a> Sink<'a> {
     }
 
     pub(crate) fn write_word<W: Word>(&mut self, value: &W, count: u64) {
-        write(&mut self.writer, value, count);
+        limbs(count).for_each(|(index, width)| self.write(value.limb(index), width));
     }
 
     /// Passes on what is written, once it fills a buffer.
