@@ -126,8 +126,8 @@ fn shape<S: Simd>(d: U32s<S>) -> (U32s<S>, U32s<S>) {
 #[inline(always)]
 fn read_remainder<S: Simd, const POW2: bool>(bits: U32s<S>, d: U32s<S>) -> (U32s<S>, U32s<S>) {
     if POW2 {
-        let u = d.log2();
-        return (bits >> (d.with(31) - u), u + 1);
+        // `skip_pow2` gives the logarithm, which keeps one off the chain from code to code.
+        return (bits >> (d.with(31) - d), d + 1);
     }
     let (u, short) = shape(d);
     let long = bits >> (d.with(31) - u);

@@ -80,7 +80,7 @@ impl Step {
     }
 
     /// The same for `pow2`, which takes all the ones up to the next halving of d at once. That
-    /// makes encrypting a file up to 1.2 times as fast.
+    /// makes encrypting a file up to 1.3 times as fast. It returns k = log₂ d in place of d.
     #[inline(always)]
     pub(super) fn skip_pow2<S: Simd>(
         &self,
@@ -94,7 +94,7 @@ impl Step {
             ones = beyond.max(0);
             let halves = beyond.above(u32::MAX);
             if !halves.any() {
-                return (zeros, k.with(1) << k);
+                return (zeros, k);
             }
             k = halves.select(k - 1, k);
         }
@@ -130,10 +130,10 @@ mod tests {
                 let starts: [u32; 64] = core::array::from_fn(|lane| first + lane as u32);
                 let (mut expected, mut found) = (starts, [[0; 64]; 2]);
                 for ones in 0..=RUN {
-                    let (zeros, d) =
+                    let (zeros, k) =
                         codec.step(t).skip_pow2(U32s::load(s, &starts), U32s::splat(s, ones));
                     zeros.store(&mut found[0]);
-                    d.store(&mut found[1]);
+                    (k.with(1) << k).store(&mut found[1]);
                     for (lane, zeros) in expected.iter_mut().enumerate().take(U32s::<S>::LANES) {
                         let d = one(*zeros as i32);
                         assert_eq!([found[0][lane], found[1][lane]], [*zeros, d], "t = {t}");
