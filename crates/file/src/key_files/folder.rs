@@ -87,7 +87,7 @@ pub(super) fn beside(list: &Path, line: &str) -> Result<PathBuf> {
 /// The `.pub` files beside a list. One that is a link has two folders.
 pub(super) fn neighbours(list: &Path) -> Vec<PathBuf> {
     let places = [std::path::absolute(list), list.canonicalize()].into_iter().flatten();
-    let mut folders = Vec::from_iter(places.filter_map(|path| Some(path.parent()?.to_owned())));
+    let mut folders = Vec::from_iter(places.filter_map(|path| path.parent()?.canonicalize().ok()));
     folders.dedup();
     folders.retain(|_| is_file(list));
     let all = folders.iter().flat_map(|folder| paths(folder).unwrap_or_default());
