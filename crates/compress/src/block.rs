@@ -7,41 +7,29 @@ pub(crate) const BLOCK_LEN: usize = 1 << 22;
 
 const _: () = assert!(BLOCK_LEN <= bwt::MAX_LEN && BLOCK_LEN.ilog2() as usize <= model::MAX_DIGITS);
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Method {
-    /// The bytes as they are.
-    #[default]
-    Stored = 0,
-    /// The bytes, sorted and coded.
-    Plain = 1,
-    /// The count of dictionary tokens, then the tokens, sorted and coded.
-    Dictionary = 2,
-}
-
-impl Method {
-    pub(crate) fn from_byte(byte: u8) -> Option<Self> {
-        [Self::Stored, Self::Plain, Self::Dictionary]
-            .into_iter()
-            .find(|&method| method as u8 == byte)
-    }
-}
+/// The method of a payload that is the bytes as they are.
+const STORED: u8 = 0;
+/// The bytes, sorted and coded.
+const PLAIN: u8 = 1;
+/// The count of dictionary tokens, then the tokens, sorted and coded. It is the last method.
+pub(crate) const DICTIONARY: u8 = 2;
 
 /// Returns the method and the payload, which is shorter than `text` unless it is stored.
-pub(crate) fn encode(text: Vec<u8>) -> (Method, Vec<u8>) {
+pub(crate) fn encode(text: Vec<u8>) -> (u8, Vec<u8>) {
     let mut best = None;
     let mut limit = text.len();
     if let Some(tokens) = tokens::encode(&text) {
         let count = (tokens.len() as u32).to_le_bytes();
         if let Some(payload) = pack(&count, &tokens, limit) {
             if is_long_prose(text.len(), tokens.len()) {
-                return (Method::Dictionary, payload);
+                return (DICTIONARY, payload);
             }
             limit = payload.len();
-            best = Some((Method::Dictionary, payload));
+            best = Some((DICTIONARY, payload));
         }
     }
-    let plain = pack(&[], &text, limit).map(|payload| (Method::Plain, payload));
-    plain.or(best).unwrap_or((Method::Stored, text))
+    let plain = pack(&[], &text, limit).map(|payload| (PLAIN, payload));
+    plain.or(best).unwrap_or((STORED, text))
 }
 
 /// Whether to spare the second trial, which would take twice as long as the first. Only text that
@@ -67,15 +55,16 @@ fn pack(prefix: &[u8], bytes: &[u8], limit: usize) -> Option<Vec<u8>> {
 
 /// The `len` bytes that `payload` stands for, or `None` if it is malformed. `len` is at most
 /// `BLOCK_LEN`.
-pub(crate) fn decode(method: Method, payload: Vec<u8>, len: usize) -> Option<Vec<u8>> {
+pub(crate) fn decode(method: u8, payload: Vec<u8>, len: usize) -> Option<Vec<u8>> {
     match method {
-        Method::Stored => (payload.len() == len).then_some(payload),
-        Method::Plain => unpack(&payload, len),
-        Method::Dictionary => {
+        STORED => (payload.len() == len).then_some(payload),
+        PLAIN => unpack(&payload, len),
+        DICTIONARY => {
             let (&count, rest) = payload.split_first_chunk()?;
             let count = Some(u32::from_le_bytes(count) as usize).filter(|&count| count < len)?;
             tokens::decode(&unpack(rest, count)?, len)
         }
+        _ => None,
     }
 }
 

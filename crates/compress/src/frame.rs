@@ -10,7 +10,7 @@ use std::io::{Read, Write};
 use nieder_stream::fill;
 
 use crate::Error;
-use crate::block::{self, BLOCK_LEN, Method};
+use crate::block::{self, BLOCK_LEN};
 
 /// The first byte is not text, so whatever re-encodes the file as text changes it.
 const MAGIC: [u8; 4] = *b"\x89NIZ";
@@ -25,7 +25,7 @@ pub(crate) struct Block {
     number: u64,
     /// Where it starts in a compressed input, for messages.
     offset: u64,
-    method: Method,
+    method: u8,
     len: usize,
     checksum: u32,
     pub(crate) bytes: Vec<u8>,
@@ -56,26 +56,18 @@ impl Block {
     }
 
     pub(crate) fn decompress(&mut self) -> Result<(), Error> {
-        let damaged = Error::Damaged { offset: self.offset };
-        match block::decode(self.method, std::mem::take(&mut self.bytes), self.len) {
-            Some(text) => self.bytes = text,
-            None => return Err(damaged),
-        }
-        if self.checksum == self.checksum_of_text() { Ok(()) } else { Err(damaged) }
+        let damaged = || Error::Damaged { offset: self.offset };
+        let payload = std::mem::take(&mut self.bytes);
+        self.bytes = block::decode(self.method, payload, self.len).ok_or_else(damaged)?;
+        if self.checksum == self.checksum_of_text() { Ok(()) } else { Err(damaged()) }
     }
 
     /// Writes a compressed block, after the signature if it is the first.
     pub(crate) fn write(&self, output: &mut impl Write) -> std::io::Result<()> {
-        let mut header = Vec::with_capacity(SIGNATURE_LEN + HEADER_LEN);
-        if self.number == 0 {
-            header.extend(MAGIC);
-            header.push(VERSION);
-        }
-        header.push(self.method as u8);
-        for field in [self.len as u32, self.bytes.len() as u32, self.checksum] {
-            header.extend(field.to_le_bytes());
-        }
-        output.write_all(&header)?;
+        let signature = if self.number == 0 { [&MAGIC[..], &[VERSION]].concat() } else { vec![] };
+        let fields = [self.len as u32, self.bytes.len() as u32, self.checksum];
+        let fields = fields.map(u32::to_le_bytes);
+        output.write_all(&[&signature, &[self.method][..], fields.as_flattened()].concat())?;
         output.write_all(&self.bytes)
     }
 }
@@ -109,8 +101,8 @@ impl<R: Read> Reader<R> {
         let header = self.take(HEADER_LEN)?;
         let field = |i: usize| u32::from_le_bytes(header[1..].as_chunks().0[i]);
         let (len, payload_len, checksum) = (field(0) as usize, field(1) as usize, field(2));
-        let method = Method::from_byte(header[0])
-            .filter(|_| len <= BLOCK_LEN && payload_len <= len)
+        let method = Some(header[0])
+            .filter(|&method| method <= block::DICTIONARY && len <= BLOCK_LEN && payload_len <= len)
             .ok_or(Error::Damaged { offset })?;
         let block = Block { number, offset, method, len, checksum, bytes: self.take(payload_len)? };
         self.number = if block.is_last() { 0 } else { number + 1 };

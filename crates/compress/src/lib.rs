@@ -1,28 +1,14 @@
-//! Compression for English text that takes any bytes.
+#![doc = include_str!("../README.md")]
 //!
 //! Each block of 4 MiB passes through a static dictionary of English words, the Burrows–Wheeler
 //! transform, move-to-front, run lengths and adaptive arithmetic coding. A block skips the
 //! dictionary, or is stored as it is, where that is smaller.
-//!
-//! ```
-//! let text = "The same words come round again, and the sort finds them. ".repeat(100);
-//!
-//! let mut packed = Vec::new();
-//! nieder_compress::compress(text.as_bytes(), &mut packed, 0)?;
-//! assert!(packed.len() < text.len() / 20);
-//!
-//! let mut back = Vec::new();
-//! nieder_compress::decompress(&packed[..], &mut back, 0)?;
-//! assert_eq!(back, text.as_bytes());
-//! # Ok::<(), nieder_compress::Error>(())
-//! ```
 //!
 //! Compressing before encrypting lets the length of the result reveal something of the content.
 //! This crate is not constant-time and does not wipe its buffers.
 //!
 //! The word list is derived from SCOWL, by Kevin Atkinson and others. Whoever distributes a
 //! program that holds it must pass on the notices in this crate's `words/LICENSE-SCOWL`.
-#![cfg_attr(doctest, doc = include_str!("../README.md"))]
 #![forbid(unsafe_code)]
 
 mod arithmetic;

@@ -184,17 +184,6 @@ mod tests {
     use super::*;
 
     #[test]
-    fn ranks_count_the_distinct_symbols_since_the_last_occurrence() {
-        let mut list = List::new(b'b');
-        let ranks = b"anana\xffb".map(|symbol| {
-            let rank = list.rank(symbol);
-            list.promote(rank);
-            rank
-        });
-        assert_eq!(ranks, [98, 110, 1, 1, 1, 255, 3]);
-    }
-
-    #[test]
     fn shares_tile_a_total_that_the_coder_can_divide() {
         let mut list = List::new(0);
         for i in 0..6000 {

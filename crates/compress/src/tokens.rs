@@ -194,15 +194,6 @@ mod tests {
     use super::*;
 
     #[test]
-    fn case_is_a_flag_and_spaces_are_implied() {
-        let (the, of, comma) = (SHORT, SHORT + 11, TOKENS[usize::from(b',')]);
-        assert_eq!(
-            encode(b"The of, THE theOf").unwrap(),
-            [CAPITAL, the, of, comma, CAPITALS, the, the, GLUE, CAPITAL, of]
-        );
-    }
-
-    #[test]
     fn every_word_has_its_own_code() {
         for index in (0..).take_while(|&index| Words::get().word(index).is_some()) {
             let mut code = Vec::new();

@@ -75,9 +75,3 @@ impl TryRng for Drbg {
 }
 
 impl TryCryptoRng for Drbg {}
-
-/// The seed of this record in NIST's files. It costs time in proportion to `count`, so there is a
-/// limit, a hundred times what NIST's program writes.
-pub(crate) fn nist_seed(count: u64) -> Option<[u8; SEED_LEN]> {
-    (count < 10_000).then(|| Drbg::seeds().nth(count as usize))?
-}

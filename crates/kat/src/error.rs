@@ -9,6 +9,12 @@ use crate::compare::around;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// Returns [`Error::Malformed`] with this message.
+macro_rules! refuse {
+    ($($why:tt)*) => { return Err($crate::Error::Malformed(format!($($why)*))) };
+}
+pub(crate) use refuse;
+
 /// A failed verification. Text from the file is escaped.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -100,11 +106,6 @@ impl Mismatch {
     /// Shows both values around their first difference.
     pub(crate) fn showing(self, name: &str, expected: &[u8], found: &[u8]) -> Self {
         self.noting(around(name, expected, found))
-    }
-
-    #[cfg(feature = "built-in")]
-    pub(crate) fn built_in(what: &str) -> Error {
-        Self::new(format!("{what} differs from the known answer")).in_this_build().into()
     }
 
     /// For a failure that no file can be blamed for.

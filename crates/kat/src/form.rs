@@ -5,7 +5,7 @@ use std::io::{self, BufRead, ErrorKind, Read, Take};
 use flate2::read::MultiGzDecoder;
 use nieder_stream::Text;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 
 /// A file with more white space than this in front is not taken for JSON.
 const MAX_INDENT_LEN: usize = 1 << 16;
@@ -28,32 +28,22 @@ const PACKED: [(usize, &[u8], &str); 7] = [
     (257, b"ustar  \0", "a tar archive"),
 ];
 
-const INTERMEDIATE: &str = "this is NIST's .int file of intermediate values, which holds no \
-                            answers: use the .rsp file beside it";
-/// How each text starts, and what to say of it.
-const OTHER_TEXTS: [(&str, &str); 5] = [
-    ("encrypt e:", INTERMEDIATE),
-    ("decrypt e:", INTERMEDIATE),
-    (
-        "version https://git-lfs",
-        "this is a Git LFS pointer, not the file itself: run `git lfs pull`",
-    ),
-    ("<!doctype html", "this is a web page in HTML: download the raw file"),
-    ("<html", "this is a web page in HTML: download the raw file"),
+const INTERMEDIATE: &str =
+    "NIST's .int file of intermediate values, which holds no answers: use the .rsp file beside it";
+/// How each text starts, and what it is.
+const OTHER_TEXTS: [(&[u8], &str); 5] = [
+    (b"encrypt e:", INTERMEDIATE),
+    (b"decrypt e:", INTERMEDIATE),
+    (b"version https://git-lfs", "a Git LFS pointer, not the file itself: run `git lfs pull`"),
+    (b"<!doctype html", "a web page in HTML: download the raw file"),
+    (b"<html", "a web page in HTML: download the raw file"),
 ];
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Form {
-    Json,
-    /// Lines of `name = value`, if it is anything that we read.
-    Lines,
-}
+type Reader<'a, T> = &'a dyn Fn(&mut dyn Read, bool) -> Result<T>;
 
-/// Gives `read` the file's form and its text, without any gzip around it.
-pub(crate) fn open<T>(
-    mut file: impl Read,
-    read: impl FnOnce(Form, &mut dyn Read) -> Result<T>,
-) -> Result<T> {
+/// Gives `read` the file's text, without any gzip around it, and says whether that is JSON. If not,
+/// it is lines of `name = value`, or nothing that we read.
+pub(crate) fn open<T>(mut file: impl Read, read: Reader<T>) -> Result<T> {
     let head = head(&mut file)?;
     let mut file = (&head[..]).chain(file);
     if !head.starts_with(GZIP) {
@@ -69,14 +59,11 @@ pub(crate) fn open<T>(
     outcome
 }
 
-fn open_text<T>(
-    file: &mut dyn Read,
-    read: impl FnOnce(Form, &mut dyn Read) -> Result<T>,
-) -> Result<T> {
+fn open_text<T>(file: &mut dyn Read, read: Reader<T>) -> Result<T> {
     let bytes = head(file)?;
     for (at, mark, name) in PACKED {
         if bytes.get(at..).is_some_and(|rest| rest.starts_with(mark)) {
-            return Err(Error::Malformed(format!("this is {name}: unpack it first")));
+            refuse!("this is {name}: unpack it first");
         }
     }
     let (mut text, mut indent) = (Text::new((&bytes[..]).chain(file)), Vec::new());
@@ -89,22 +76,16 @@ fn open_text<T>(
     }
     let start = head(&mut text)?;
     let lower = start.to_ascii_lowercase();
-    if let Some((_, what)) = OTHER_TEXTS.iter().find(|(mark, _)| lower.starts_with(mark.as_bytes()))
-    {
-        return Err(Error::Malformed((*what).into()));
+    if let Some((_, what)) = OTHER_TEXTS.iter().find(|(mark, _)| lower.starts_with(mark)) {
+        refuse!("this is {what}");
     }
     // A section of Botan's starts with a bracket too, but has a name inside it.
-    let form = match &start[..] {
-        [b'{', ..] => Form::Json,
-        [b'[', rest @ ..] => match rest.trim_ascii_start().first() {
-            Some(b'{' | b'[' | b']' | b'"') => Form::Json,
-            _ if rest.iter().find(|byte| b",]".contains(byte)) == Some(&b',') => Form::Json,
-            _ => Form::Lines,
-        },
-        _ => Form::Lines,
-    };
+    let is_array = start.strip_prefix(b"[").is_some_and(|rest| {
+        matches!(rest.trim_ascii_start(), [b'{' | b'[' | b']' | b'"', ..])
+            || rest.iter().find(|byte| b",]".contains(byte)) == Some(&b',')
+    });
     // The white space goes back in front, so that lines keep their numbers.
-    read(form, &mut (&indent[..]).chain(&start[..]).chain(text))
+    read(&mut (&indent[..]).chain(&start[..]).chain(text), is_array || start.starts_with(b"{"))
 }
 
 fn head(file: &mut dyn Read) -> io::Result<Vec<u8>> {

@@ -13,7 +13,6 @@ mod kem;
 mod paper;
 mod rsp;
 mod sets;
-mod summary;
 mod verifier;
 
 pub use drbg::Drbg;
@@ -28,8 +27,7 @@ pub use paper::PaperRecord;
 /// The version of the generator traits that [`Drbg`] implements.
 pub use rand_core;
 pub use sets::Implementation;
-pub use summary::Summary;
-pub use verifier::Verifier;
+pub use verifier::{Summary, Verifier};
 
 /// What `nieder kat` needs beyond the public items. It promises no stable API.
 #[doc(hidden)]

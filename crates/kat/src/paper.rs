@@ -16,7 +16,7 @@ use crate::drbg::Drbg;
 use crate::error::{Error, Mismatch, Result};
 use crate::rsp::{self, Lines};
 use crate::sets::Implementation;
-use crate::summary::Summary;
+use crate::verifier::Summary;
 
 /// Four times the longest that we write.
 const MAX_MESSAGE_LEN: usize = 8192;
@@ -50,7 +50,7 @@ impl PaperRecord {
     pub fn sequence(n: usize, t: usize, codec: Kind) -> impl Iterator<Item = Result<Self>> {
         (0..).zip(Drbg::seeds()).map(move |(count, seed)| {
             let (params, mut rng) = (params(count, n, t)?, Drbg::new(&seed));
-            let seed = rng.request();
+            let (seed, pk_sha256, words, ct) = (rng.request(), [0; 32], Vec::new(), Vec::new());
             let mut msg = vec![0; (count % 8 + 1) as usize * params.syndrome_bits().div_ceil(8)];
             // The shortest and the longest gaps come from runs of one bit.
             match count {
@@ -58,28 +58,19 @@ impl PaperRecord {
                 2 => msg.fill(0xff),
                 _ => rng.fill_bytes(&mut msg),
             }
-            Self::compute(Implementation::Fast, count, params, codec, seed, msg)
+            Self { count, n, t, codec, seed, pk_sha256, msg, words, ct }.again(Implementation::Fast)
         })
     }
 
-    fn compute(
-        by: Implementation,
-        count: u64,
-        params: Params,
-        codec: Kind,
-        seed: [u8; 32],
-        msg: Vec<u8>,
-    ) -> Result<Self> {
-        let (n, t) = (params.n(), params.t());
-        let fault =
-            || Mismatch::of_field("ct", "does not decrypt to msg").in_record(count).in_this_build();
-        let words = encode(by, codec, n, t, &msg).ok_or_else(fault)?;
-        let encrypted = match by {
-            Implementation::Fast => encrypt(params, &seed, &words),
-            Implementation::Reference => encrypt_plainly(params, &seed, &words),
-        };
-        let (pk, ct) = encrypted.ok_or_else(fault)?;
-        Ok(Self { count, n, t, codec, seed, pk_sha256: Sha256::digest(pk).into(), msg, words, ct })
+    /// What follows from its size, codec, seed and message.
+    fn again(&self, by: Implementation) -> Result<Self> {
+        let params = params(self.count, self.n, self.t)?;
+        let fault = Mismatch::of_field("ct", "does not decrypt to msg").in_record(self.count);
+        let encrypt = if by == Implementation::Fast { encrypt } else { encrypt_plainly };
+        let words = encode(by, self.codec, self.n, self.t, &self.msg);
+        let both = words.and_then(|words| Some((encrypt(params, &self.seed, &words)?, words)));
+        let ((pk, ct), words) = both.ok_or(fault.in_this_build())?;
+        Ok(Self { pk_sha256: Sha256::digest(pk).into(), words, ct, ..self.clone() })
     }
 
     /// Reads the lines that follow `count`.
@@ -104,9 +95,7 @@ impl PaperRecord {
     }
 
     fn check(&self, implementation: Implementation) -> Result<()> {
-        let Self { count, n, t, codec, seed, .. } = *self;
-        let params = params(count, n, t)?;
-        let ours = Self::compute(implementation, count, params, codec, seed, self.msg.clone())?;
+        let (&Self { count, n, t, codec, .. }, ours) = (self, self.again(implementation)?);
         let (field, why, notes) = if self.pk_sha256 != ours.pk_sha256 {
             let notes = slip_and_around("pk_sha256", &ours.pk_sha256, &self.pk_sha256);
             ("pk_sha256", "is not that of the key which this seed gives".into(), notes)
@@ -119,7 +108,7 @@ impl PaperRecord {
             let why = format!("differ at word {word} from what {} makes of msg", codec.name());
             ("words", why, notes.into())
         } else if let Some(byte) = first_difference(&self.ct, &ours.ct) {
-            let word = byte / params.syndrome_bits().div_ceil(8);
+            let word = byte / params(count, n, t)?.syndrome_bits().div_ceil(8);
             let why = format!("differs at byte {byte}, in the syndrome of word {word}");
             ("ct", why, slip_and_around("ct", &ours.ct, &self.ct))
         } else {
@@ -143,7 +132,9 @@ impl fmt::Display for PaperRecord {
 }
 
 /// The public key and the ciphertext, if that leads back to the words.
-fn encrypt(params: Params, seed: &[u8; 32], words: &[Vec<u32>]) -> Option<(Vec<u8>, Vec<u8>)> {
+type Encrypted = Option<(Vec<u8>, Vec<u8>)>;
+
+fn encrypt(params: Params, seed: &[u8; 32], words: &[Vec<u32>]) -> Encrypted {
     let ((public, secret), mut ct) = (nieder_goppa::keypair(params, seed), Vec::new());
     for word in words {
         let syndrome = public.syndrome(word).ok()?;
@@ -153,11 +144,7 @@ fn encrypt(params: Params, seed: &[u8; 32], words: &[Vec<u32>]) -> Option<(Vec<u
 }
 
 /// The reference's [`encrypt`].
-fn encrypt_plainly(
-    params: Params,
-    seed: &[u8; 32],
-    words: &[Vec<u32>],
-) -> Option<(Vec<u8>, Vec<u8>)> {
+fn encrypt_plainly(params: Params, seed: &[u8; 32], words: &[Vec<u32>]) -> Encrypted {
     let (m, n, t) = (params.m(), params.n(), params.t());
     let ((matrix, code), mut ct) = (niederreiter::keygen(m, n, t, seed), Vec::new());
     for word in words {
@@ -207,21 +194,17 @@ fn words(text: &[u8]) -> Result<Vec<Vec<u32>>, String> {
 /// Recomputes the record that `count` has started, and all that follow.
 pub(crate) fn verify(
     mut lines: Lines<impl Read>,
-    count: u64,
-    implementation: Implementation,
+    first: u64,
+    by: Implementation,
 ) -> Result<Summary> {
-    let (mut next, mut records, mut name) = (Some(count), 0, None);
+    let (mut next, mut records, mut name) = (Some(first), 0, String::new());
     while let Some(count) = next {
         let record = PaperRecord::read(&mut lines, count)?;
-        record.check(implementation)?;
+        record.check(by)?;
         let own = format!(" of paper-{}-{} with {}", record.n, record.t, record.codec.name());
-        name = Some(if name.is_none_or(|name| name == own) {
-            own
-        } else {
-            " of the paper's scheme".into()
-        });
+        name = if records == 0 || name == own { own } else { " of the paper's scheme".into() };
         records += 1;
         next = lines.count()?;
     }
-    Ok(Summary::new(records, "record", &name.unwrap_or_default()))
+    Ok(Summary::new(records, "record", &name))
 }

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use nieder_kem::ParameterSet;
 use nieder_stream::{Text, excerpt};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 
 /// The largest public key takes 2,715,648 hex digits.
 const MAX_LINE_LEN: usize = 4 << 20;
@@ -22,6 +22,27 @@ fn heading(comment: &[u8]) -> Option<ParameterSet> {
     str::from_utf8(comment).ok()?.rsplit('/').next()?.trim().parse().ok()
 }
 
+/// A line that is neither blank nor a comment.
+#[derive(Clone)]
+struct Line {
+    number: u64,
+    text: Vec<u8>,
+}
+
+impl Line {
+    /// Its name and its value. A line without `=` has no name.
+    fn split(&self) -> (&[u8], &[u8]) {
+        match self.text.iter().position(|&c| c == b'=') {
+            Some(at) => (self.text[..at].trim_ascii(), self.text[at + 1..].trim_ascii()),
+            None => (&[], &self.text),
+        }
+    }
+
+    fn is(&self, name: &str) -> bool {
+        self.split().0.eq_ignore_ascii_case(name.as_bytes())
+    }
+}
+
 pub(crate) struct Lines<R> {
     text: Text<R>,
     /// The latest [`heading`] so far.
@@ -34,22 +55,14 @@ pub(crate) struct Lines<R> {
     stretch: (usize, usize),
     /// The names of the fields that were passed over, and one more than a note lists.
     others: Vec<String>,
-    /// A line that was looked at but not taken, with its number.
-    ahead: Option<(u64, Vec<u8>)>,
+    /// A line that was looked at but not taken.
+    ahead: Option<Line>,
 }
 
 impl<R: Read> Lines<R> {
     pub(crate) fn new(reader: R) -> Self {
-        let (text, others) = (Text::new(reader), Vec::new());
-        Self {
-            text,
-            heading: None,
-            record: None,
-            uncounted: 0,
-            stretch: (0, 0),
-            others,
-            ahead: None,
-        }
+        let (text, others, stretch) = (Text::new(reader), Vec::new(), (0, 0));
+        Self { text, heading: None, record: None, uncounted: 0, stretch, others, ahead: None }
     }
 
     /// Starts the next record, if there is one. If the first starts with `seed`, none needs a `count`.
@@ -72,43 +85,37 @@ impl<R: Read> Lines<R> {
     }
 
     pub(crate) fn next_is_section(&mut self) -> Result<bool> {
-        Ok(matches!(self.peek()?, Some([b'[', .., b']'])))
+        Ok(self.peek()?.is_some_and(|line| matches!(line.text[..], [b'[', .., b']'])))
     }
 
     /// Takes the next line if it is `[name]`, and returns the name.
     pub(crate) fn section(&mut self) -> Result<Option<Vec<u8>>> {
         let is_section = self.next_is_section()?;
         let line = self.ahead.take_if(|_| is_section);
-        Ok(line.map(|(_, line)| line[1..line.len() - 1].trim_ascii().into()))
+        Ok(line.map(|Line { text, .. }| text[1..text.len() - 1].trim_ascii().into()))
     }
 
     /// Takes the rest of a record, whose fields may come in any order. It ends before `count`, before
     /// a name that it has already, or before a line that is no field. Unknown fields are passed over.
     pub(crate) fn fields(&mut self, known: &'static [&'static str]) -> Result<Fields> {
-        let mut fields = Fields {
-            record: self.record,
-            known,
-            lines: known.iter().map(|_| None).collect(),
-            stray: None,
-        };
-        while self.peek()?.is_some() {
-            let (number, line) = self.ahead.take().expect("a line is ahead");
-            let name = split(&line).0;
-            let index = fields.index(name);
-            if let Some(slot) = index.map(|i| &mut fields.lines[i]).filter(|slot| slot.is_none()) {
-                *slot = Some((number, line));
+        let mut fields = Fields { record: self.record, known, lines: Vec::new(), stray: None };
+        while let Some(line) = self.peek()? {
+            let field = known.iter().find(|name| line.is(name));
+            if field.is_some_and(|name| fields.line(name).is_none()) {
+                fields.lines.extend(self.ahead.take());
                 continue;
             }
-            fields.stray.get_or_insert_with(|| (number, excerpt(name)));
-            let is_word = |c: &u8| c.is_ascii_alphanumeric() || b"_-. ".contains(c);
-            let is_other = index.is_none() && !name.eq_ignore_ascii_case(b"count");
-            if !is_other || name.is_empty() || !name.iter().all(is_word) {
-                self.ahead = Some((number, line));
+            fields.stray.get_or_insert_with(|| line.clone());
+            let name = line.split().0;
+            let is_word = name.iter().all(|c| c.is_ascii_alphanumeric() || b"_-. ".contains(c));
+            if field.is_some() || line.is("count") || name.is_empty() || !is_word {
                 break;
             }
-            if self.others.len() <= MAX_OTHER_NAMES && !self.others.contains(&excerpt(name)) {
-                self.others.push(excerpt(name));
+            let name = excerpt(name);
+            if self.others.len() <= MAX_OTHER_NAMES && !self.others.contains(&name) {
+                self.others.push(name);
             }
+            self.ahead = None;
         }
         Ok(fields)
     }
@@ -122,42 +129,30 @@ impl<R: Read> Lines<R> {
     }
 
     pub(crate) fn next_is(&mut self, name: &str) -> Result<bool> {
-        Ok(self.peek()?.is_some_and(|line| split(line).0.eq_ignore_ascii_case(name.as_bytes())))
+        Ok(self.peek()?.is_some_and(|line| line.is(name)))
     }
 
-    /// Takes the next line, which must be `name = value`. `parse` fails with the end of a sentence
-    /// that starts with the name.
-    pub(crate) fn value<T>(
-        &mut self,
-        name: &str,
-        parse: impl FnOnce(&[u8]) -> Result<T, String>,
-    ) -> Result<T> {
-        let is_expected = self.next_is(name)?;
-        match self.ahead.take() {
-            Some(line) if is_expected => parsed(self.record, name, &line, parse),
-            line => {
-                let stray = line.map(|(number, line)| (number, excerpt(split(&line).0)));
-                Err(missing(self.record, name, stray.as_ref()))
-            }
-        }
+    /// Takes the next line, which must be `name = value`.
+    pub(crate) fn value<T>(&mut self, name: &str, parse: Parse<T>) -> Result<T> {
+        self.peek()?;
+        value(self.record, self.ahead.take().as_ref(), name, parse)
     }
 
-    /// The next line that is neither blank nor a comment.
-    fn peek(&mut self) -> Result<Option<&[u8]>> {
+    fn peek(&mut self) -> Result<Option<&Line>> {
         while self.ahead.is_none() {
             let Some(line) = self.text.next_line(MAX_LINE_LEN)? else { break };
             self.stretch = (self.stretch.0 + 1, self.stretch.1 + line.bytes.len());
             if self.stretch.0 > MAX_STRETCH.0 || self.stretch.1 > MAX_STRETCH.1 {
                 let why = "too much text without a record: the limit is 100,000 lines or 16 MiB";
-                return Err(malformed(None, line.number, why));
+                refuse!("line {}: {why}", line.number);
             }
             match line.trimmed() {
                 [] => {}
                 [b'#', comment @ ..] => self.heading = heading(comment).or(self.heading),
-                text => self.ahead = Some((line.number, text.to_vec())),
+                text => self.ahead = Some(Line { number: line.number, text: text.into() }),
             }
         }
-        Ok(self.ahead.as_ref().map(|(_, line)| &line[..]))
+        Ok(self.ahead.as_ref())
     }
 }
 
@@ -165,81 +160,46 @@ impl<R: Read> Lines<R> {
 pub(crate) struct Fields {
     record: Option<u64>,
     known: &'static [&'static str],
-    /// The line of each known field, with its number.
-    lines: Vec<Option<(u64, Vec<u8>)>>,
-    /// The number and the name of the first line that is none of those.
-    stray: Option<(u64, String)>,
+    lines: Vec<Line>,
+    /// The first line that is none of those.
+    stray: Option<Line>,
 }
 
 impl Fields {
     /// Whether the field is there and not empty.
     pub(crate) fn has(&self, name: &str) -> bool {
-        self.line(name).is_some_and(|(_, line)| !split(line).1.is_empty())
+        self.line(name).is_some_and(|line| !line.split().1.is_empty())
     }
 
-    /// Like [`Lines::value`].
-    pub(crate) fn value<T>(
-        &self,
-        name: &str,
-        parse: impl FnOnce(&[u8]) -> Result<T, String>,
-    ) -> Result<T> {
-        if let Some(line) = self.line(name) {
-            return parsed(self.record, name, line, parse);
-        }
+    pub(crate) fn value<T>(&self, name: &str, parse: Parse<T>) -> Result<T> {
         // The file may be cut off only if nothing stands where this field belongs.
-        let later = self.known.iter().zip(&self.lines).skip_while(|(known, _)| **known != name);
-        let mut later =
-            later.filter_map(|(known, line)| Some((line.as_ref()?.0, known.to_string())));
-        Err(missing(self.record, name, later.next().as_ref().or(self.stray.as_ref())))
+        let mut from_here = self.known.iter().skip_while(|known| **known != name);
+        let line = from_here.find_map(|name| self.line(name)).or(self.stray.as_ref());
+        value(self.record, line, name, parse)
     }
 
-    fn index(&self, name: &[u8]) -> Option<usize> {
-        self.known.iter().position(|known| name.eq_ignore_ascii_case(known.as_bytes()))
-    }
-
-    fn line(&self, name: &str) -> Option<&(u64, Vec<u8>)> {
-        self.lines[self.index(name.as_bytes())?].as_ref()
+    fn line(&self, name: &str) -> Option<&Line> {
+        self.lines.iter().find(|line| line.is(name))
     }
 }
 
-fn parsed<T>(
-    record: Option<u64>,
-    name: &str,
-    (number, line): &(u64, Vec<u8>),
-    parse: impl FnOnce(&[u8]) -> Result<T, String>,
-) -> Result<T> {
-    parse(split(line).1).map_err(|why| malformed(record, *number, &format!("{name} {why}")))
-}
+/// Reads a value, or fails with the end of a sentence that starts with its name.
+type Parse<T> = fn(&[u8]) -> Result<T, String>;
 
-/// Only the name of the line that was `found` is shown, since the rest may be someone's key.
-fn missing(record: Option<u64>, name: &str, found: Option<&(u64, String)>) -> Error {
-    match found {
-        Some((number, found)) => {
-            let not = if found.is_empty() { String::new() } else { format!(", not `{found} =`") };
-            malformed(record, *number, &format!("expected `{name} =`{not}"))
-        }
-        None => {
-            let record = record.map_or(String::new(), |count| format!("record {count}: "));
-            Error::Malformed(format!("{record}the file is cut off before {name}"))
-        }
-    }
-}
-
-fn malformed(record: Option<u64>, line: u64, why: &str) -> Error {
-    let record = record.map_or(String::new(), |count| format!("record {count}, "));
-    Error::Malformed(format!("{record}line {line}: {why}"))
+/// Only the name of a wrong line is shown, since the rest may be someone's key.
+fn value<T>(count: Option<u64>, line: Option<&Line>, name: &str, parse: Parse<T>) -> Result<T> {
+    let record = |mark| count.map_or(String::new(), |count| format!("record {count}{mark} "));
+    let Some(line) = line else { refuse!("{}the file is cut off before {name}", record(':')) };
+    let value = match line.split() {
+        (_, text) if line.is(name) => parse(text).map_err(|why| format!("{name} {why}")),
+        ([], _) => Err(format!("expected `{name} =`")),
+        (other, _) => Err(format!("expected `{name} =`, not `{} =`", excerpt(other))),
+    };
+    value.or_else(|why| refuse!("{}line {}: {why}", record(','), line.number))
 }
 
 pub(crate) fn no_records() -> Error {
     Error::Malformed("the file holds no records, so nothing was verified".into())
-}
-
-/// A line without `=` has no name.
-fn split(line: &[u8]) -> (&[u8], &[u8]) {
-    match line.iter().position(|&c| c == b'=') {
-        Some(at) => (line[..at].trim_ascii(), line[at + 1..].trim_ascii()),
-        None => (&[], line),
-    }
 }
 
 pub(crate) fn number<T: FromStr>(digits: &[u8]) -> Result<T, String> {
@@ -264,12 +224,12 @@ pub(crate) fn bytes(digits: &[u8]) -> Result<Vec<u8>, String> {
     Err(why.into())
 }
 
-pub(crate) fn array<const N: usize>(bytes: Vec<u8>) -> Result<[u8; N], String> {
-    bytes.try_into().map_err(|bytes: Vec<u8>| format!("has {} bytes, not {N}", bytes.len()))
-}
-
 pub(crate) fn fixed<const N: usize>(digits: &[u8]) -> Result<[u8; N], String> {
     array(bytes(digits)?)
+}
+
+pub(crate) fn array<const N: usize>(bytes: Vec<u8>) -> Result<[u8; N], String> {
+    bytes.try_into().map_err(|bytes: Vec<u8>| format!("has {} bytes, not {N}", bytes.len()))
 }
 
 /// Writes `name = VALUE` in upper case, as NIST does.

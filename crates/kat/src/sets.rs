@@ -3,6 +3,8 @@
 use nieder_kem::ParameterSet;
 use nieder_reference::classic::Parameters;
 
+use crate::error::Mismatch;
+
 /// The code that computes the answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Implementation {
@@ -28,7 +30,14 @@ pub(crate) fn confirming(set: ParameterSet) -> ParameterSet {
     format!("{code}{suffix}").parse().expect("every code has four sets")
 }
 
-/// The end of a sentence that starts with the value's name, unless it has the `len` of `set`.
-pub(crate) fn misfit(value: &[u8], set: ParameterSet, len: usize) -> Option<String> {
-    (value.len() != len).then(|| format!("has {} bytes, where {set} has {len}", value.len()))
+/// What is wrong with the length of a value, under its name in any of the formats.
+pub(crate) fn misfit(set: ParameterSet, name: &'static str, value: &[u8]) -> Option<Mismatch> {
+    let len = match name {
+        "pk" | "ek" => set.public_key_len(),
+        "sk" | "dk" => set.secret_key_len(),
+        "ss" => 32,
+        _ => set.ciphertext_len(),
+    };
+    let why = format!("has {} bytes, where {set} has {len}", value.len());
+    (value.len() != len).then(|| Mismatch::of_field(name, why))
 }

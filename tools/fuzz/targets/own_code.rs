@@ -27,9 +27,10 @@ fn check(data: &[u8]) -> Option<()> {
         (Scheme::Niederreiter, Some(_)) => Message::Positions,
         _ => Message::Input(data.to_vec()),
     };
+    let trace = Trace::new(key, scheme, *pick(CodecKind::ALL, choice), message, positions);
     // This fails unless the decoder finds the word again.
-    let trace = Trace::new(key, scheme, *pick(CodecKind::ALL, choice), message, positions).unwrap();
-    paper::text(&trace, true, &mut std::io::sink()).unwrap();
-    OwnCode::parse(paper::json(&trace, true).to_string().as_bytes()).expect("its own JSON is read");
+    paper::lesson(&trace, true, Some(&mut std::io::sink())).unwrap();
+    let json = paper::lesson(&trace, true, None).unwrap();
+    OwnCode::parse(json.to_string().as_bytes()).expect("its own JSON is read");
     Some(())
 }

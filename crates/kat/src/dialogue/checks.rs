@@ -5,18 +5,20 @@ use std::ops::Range;
 use nieder_kem::{CompactKey, ParameterSet, PublicKey};
 
 use super::protocol::{Answer, Request};
-use super::report::{Report, Stop};
+use super::{Report, Stop};
 use crate::drbg::{Drbg, SEED_LEN};
 use crate::edge;
 use crate::error::Mismatch;
 use crate::kem::diagnose::{self, Pair};
-use crate::kem::{Seed, Values};
+use crate::kem::{Values, start};
 use crate::sets::Implementation::Fast;
 use crate::sets::{confirming, is_f, misfit, parameters};
 
 /// At least four draws in ten repeat a position, so a missing check for that shows in 99 runs of 100.
 const ENCAPSULATIONS: usize = 8;
 const DECAPSULATIONS: usize = 3;
+/// A ciphertext is shown whole, and a key is not.
+const MAX_SHOWN_LEN: usize = 256;
 /// A secret of these lengths is judged as the start of one. It is too long to match by chance.
 const SHORT_SECRET: Range<usize> = 8..32;
 
@@ -33,8 +35,7 @@ type Verdict = Result<(), Box<Mismatch>>;
 pub fn test(set: ParameterSet, ask: Ask) -> Report {
     let report = Report { set, groups: Vec::new(), notes: Vec::new(), stop: None };
     let mut dialogue = Dialogue { set, ask, report, round: None };
-    let stop = dialogue.run().err();
-    Report { stop, ..dialogue.report }
+    Report { stop: dialogue.run().err(), ..dialogue.report }
 }
 
 struct Dialogue<'a> {
@@ -50,19 +51,23 @@ struct Question<'a>(&'static str, &'a str, Request<'a>);
 
 impl Dialogue<'_> {
     fn run(&mut self) -> Result<(), Stop> {
-        let (ours, next_seed) = telling_key(self.set);
-        let mut its = None;
+        // The first key of NIST's records that takes the path peculiar to its set, and the next one.
+        // In a plain set its first attempt fails, and in an `f` set it swaps columns.
+        let set = self.set;
+        let mut keys =
+            Drbg::seeds().map(|it| Values::compute(Fast, set, start(&it).0.into(), false));
+        let is_telling = |key: &Values| match is_f(set) {
+            true => key.selects_columns(),
+            false => !key.sk.starts_with(&key.seed),
+        };
+        let (ours, mut its) = (keys.find(is_telling).expect("the seeds never end"), None);
         if self.keygen(&ours, &mut its)? {
-            self.keygen(&Values::keys(Fast, self.set, 1, next_seed), &mut its)?;
+            self.keygen(&keys.next().expect("the seeds never end"), &mut its)?;
         }
         let encapsulates = self.encap(OUR_KEY, &ours)?;
-        if let Some(its) = &its {
-            self.encap(ITS_KEY, its)?;
-        }
+        its.as_ref().map(|its| self.encap(ITS_KEY, its)).transpose()?;
         let decapsulates = self.decap(OUR_KEY, &ours)?;
-        if let Some(its) = &its {
-            self.decap(ITS_KEY, its)?;
-        }
+        its.as_ref().map(|its| self.decap(ITS_KEY, its)).transpose()?;
         // Malformed inputs come last, since a program that crashes on one ends the test.
         if decapsulates {
             self.edge_cases()?;
@@ -75,15 +80,11 @@ impl Dialogue<'_> {
 
     /// Keeps a sound key pair that is the program's own choice in `its`.
     fn keygen(&mut self, ours: &Values, its: &mut Option<Values>) -> Result<bool, Stop> {
-        let (set, seed) = (self.set, ours.seed);
-        let (name, mut notes) =
-            (format!("seed {}", faster_hex::hex_string(seed.as_bytes())), Vec::new());
-        let explain = |theirs: &_, ours: &_| {
-            diagnose::explain(set, theirs, ours, diagnose::departure(set, theirs, ours))
-        };
-        let question = Question("key pairs", &name, Request::Keygen { seed: seed.as_bytes() });
+        let (set, seed, mut notes) = (self.set, &ours.seed, Vec::new());
+        let name = format!("seed {}", faster_hex::hex_string(seed));
+        let question = Question("key pairs", &name, Request::Keygen { seed });
         let is_supported = self.expect_values(question, |[pk, sk], seeded| {
-            let mut theirs = Values { count: 0, seed, pk, sk, ct: Vec::new(), ss: Vec::new() };
+            let mut theirs = Values { pk, sk, ..ours.clone() };
             if theirs.sk.len() == set.round2_key_len() {
                 notes.push(
                     "the program is of round 2, so its keys were only checked to belong together",
@@ -93,24 +94,21 @@ impl Dialogue<'_> {
                 if !Pair::new(set, &theirs).belongs(&Pair::new(set, ours)) {
                     return Err(Mismatch::new(STRANGERS).into());
                 }
-                *its = Some(theirs);
-                return Ok(());
-            }
-            if seeded {
-                return match (&theirs.pk, &theirs.sk) == (&ours.pk, &ours.sk) {
-                    true => Ok(()),
-                    false => Err(explain(&theirs, ours).into()),
-                };
-            }
-            notes.push("keygen takes no seed, so its keys were only checked to belong together");
-            theirs.seed = Seed::Delta(*theirs.sk.first_chunk().expect("the length was checked"));
-            let own = theirs.again(Fast, set);
-            if theirs != own {
+            } else if seeded {
+                let explain = || diagnose::explain(set, &theirs, ours).into();
+                return if theirs == *ours { Ok(()) } else { Err(explain()) };
+            } else {
+                notes
+                    .push("keygen takes no seed, so its keys were only checked to belong together");
+                theirs.seed = theirs.sk[..32].into();
+                let own = Values::compute(Fast, set, theirs.seed.clone(), false);
                 if !Pair::new(set, &theirs).belongs(&Pair::new(set, &own)) {
-                    let found = Mismatch { message: STRANGERS.into(), ..explain(&theirs, &own) };
-                    return Err(found.note("the seed for this comparison is the δ in sk").into());
+                    let found = diagnose::explain(set, &theirs, &own);
+                    let found = found.note("the seed for this comparison is the δ in sk");
+                    return Err(Mismatch { message: STRANGERS.into(), ..found }.into());
                 }
-                notes.push("its secret key is not the one that the δ in it gives");
+                let note = "its secret key is not the one that the δ in it gives";
+                notes.extend((theirs != own).then_some(note));
             }
             *its = Some(theirs);
             Ok(())
@@ -127,7 +125,7 @@ impl Dialogue<'_> {
             let question = Question(kind, &name, Request::Encap { pk: &key.pk });
             let is_supported = self.expect_values(question, |[ct, ss], _| {
                 sent.push(ct.clone());
-                if key.decapsulate(Fast, set, &ct).is_some_and(|ours| ours.starts_with(&ss)) {
+                if key.open(Fast, set, &ct).is_some_and(|ours| ours.starts_with(&ss)) {
                     return Ok(());
                 }
                 let finding = diagnose::own_encapsulation(&Pair::new(set, key), &ct, &ss);
@@ -152,9 +150,8 @@ impl Dialogue<'_> {
             let (name, (ct, ss)) = (format!("ciphertext {number}"), public.encapsulate(&mut rng));
             let ct = ct.as_bytes();
             let question = Question(kind, &name, Request::Decap { sk: &sk, ct });
-            if !self
-                .expect_values(question, |[found], _| secret(&pair, ct, ss.as_bytes(), &found))?
-            {
+            let judge = |[found]: [Vec<u8>; 1], _| secret(&pair, ct, ss.as_bytes(), &found);
+            if !self.expect_values(question, judge)? {
                 return Ok(number > 1);
             }
         }
@@ -210,18 +207,14 @@ impl Dialogue<'_> {
         question: Question,
         judge: impl FnOnce([Vec<u8>; N], bool) -> Verdict,
     ) -> Result<bool, Stop> {
-        let (set, request) = (self.set, question.2);
+        let (set, (op, outputs)) = (self.set, question.2.names());
         let (today, mut round, mut cut) = (confirming(set), self.round, None);
         let is_supported = self.put(question, |answer| {
-            let (values, seeded) = answer.map_err(|words| {
-                Mismatch::new(format!(
-                    "the input is well formed, but the answer is an error: {words}"
-                ))
-            })?;
+            let why = "the input is well formed, but the answer is an error";
+            let (values, seeded) = answer.map_err(|it| Mismatch::new(format!("{why}: {it}")))?;
             let mut short = None;
-            for ((name, len), value) in request.outputs(set).into_iter().zip(&values) {
-                let Some(why) = misfit(value, set, len) else { continue };
-                let wrong = Mismatch::of_field(name, why);
+            for (&name, value) in outputs.iter().zip(&values) {
+                let Some(wrong) = misfit(set, name, value) else { continue };
                 match (name, value.len()) {
                     ("sk", len) if len == set.round2_key_len() => round = Some(2),
                     ("ct", len) if len == today.ciphertext_len() => round = Some(3),
@@ -242,7 +235,7 @@ impl Dialogue<'_> {
         self.round = round;
         // It fails only once, so that it hides no other fault.
         if let Some(cut) = cut {
-            self.report.group(request.op(), "length of the secret").failures = vec![cut];
+            self.report.group(op, "length of the secret").failures = vec![cut];
         }
         Ok(is_supported)
     }
@@ -268,28 +261,24 @@ impl Dialogue<'_> {
         Question(kind, name, request): Question,
         judge: impl FnOnce(Answer) -> Verdict,
     ) -> Result<bool, Stop> {
-        let (set, op) = (self.set, request.op());
+        let (set, op) = (self.set, request.names().0);
         // A program of an earlier round means another set by this name, and has been told so.
         if self.round.is_some() && set != confirming(set) {
             return Ok(false);
         }
-        let answer = (self.ask)(request.line(set)).and_then(|line| request.answer(set, &line));
-        let answer = answer.map_err(|cause| Stop {
-            cause,
-            op,
-            case: format!("{kind}, {name}"),
-            request: request.shown(set),
+        let line = (self.ask)(request.text(set, usize::MAX) + "\n");
+        let answer = line.and_then(|line| request.answer(&line)).map_err(|cause| {
+            let (case, request) = (format!("{kind}, {name}"), request.text(set, MAX_SHOWN_LEN));
+            Stop { cause, op, case, request }
         })?;
         let group = self.report.group(op, kind);
-        let Some(answer) = answer else {
-            group.unsupported += 1;
-            return Ok(false);
-        };
-        match judge(answer) {
-            Ok(()) => group.passed += 1,
-            Err(found) => group.failures.push(found.within(name)),
+        let is_supported = answer.is_some();
+        match answer.map(judge) {
+            None => group.unsupported += 1,
+            Some(Ok(())) => group.passed += 1,
+            Some(Err(found)) => group.failures.push(found.within(name)),
         }
-        Ok(true)
+        Ok(is_supported)
     }
 }
 
@@ -299,16 +288,4 @@ fn secret(key: &Pair, ct: &[u8], expected: &[u8; 32], found: &[u8]) -> Verdict {
     }
     let notes = diagnose::decapsulation(key, ct, expected, found);
     Err(Mismatch::of_field("ss", "is wrong").noting(notes).into())
-}
-
-/// The first key of NIST's records that takes the path peculiar to its set, and the next record's δ.
-/// In a plain set its first attempt fails, and in an `f` set it swaps columns.
-fn telling_key(set: ParameterSet) -> (Values, Seed) {
-    let mut seeds = Drbg::seeds().map(|seed| Seed::Delta(Seed::Generator(seed).first_delta()));
-    let is_telling = |key: &Values| match is_f(set) {
-        true => key.selects_columns(),
-        false => !key.sk.starts_with(key.seed.as_bytes()),
-    };
-    let key = seeds.by_ref().map(|seed| Values::keys(Fast, set, 0, seed)).find(is_telling);
-    key.zip(seeds.next()).expect("the seeds never end")
 }

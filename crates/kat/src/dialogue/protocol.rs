@@ -4,8 +4,6 @@ use nieder_kem::ParameterSet;
 use nieder_stream::{Line, escape, excerpt};
 use serde::Deserialize;
 
-/// A ciphertext is shown whole, and a key is not.
-const MAX_SHOWN_LEN: usize = 256;
 const MAX_ERROR_CHARS: usize = 200;
 
 #[derive(Clone, Copy)]
@@ -15,7 +13,7 @@ pub(super) enum Request<'a> {
     Decap { sk: &'a [u8], ct: &'a [u8] },
 }
 
-/// The values, in the order of [`Request::outputs`] and of any length, and whether the seed was
+/// The values, in the order of [`Request::names`] and of any length, and whether the seed was
 /// taken. An error is the program's own words, escaped.
 pub(super) type Answer = Result<(Vec<Vec<u8>>, bool), String>;
 
@@ -32,35 +30,21 @@ struct Fields {
 }
 
 impl Request<'_> {
-    pub(super) fn op(self) -> &'static str {
+    /// The operation, and the name of each value of its answer.
+    pub(super) fn names(self) -> (&'static str, &'static [&'static str]) {
         match self {
-            Self::Keygen { .. } => "keygen",
-            Self::Encap { .. } => "encap",
-            Self::Decap { .. } => "decap",
+            Self::Keygen { .. } => ("keygen", &["pk", "sk"]),
+            Self::Encap { .. } => ("encap", &["ct", "ss"]),
+            Self::Decap { .. } => ("decap", &["ss"]),
         }
     }
 
-    /// The name and the length of each value of an answer.
-    pub(super) fn outputs(self, set: ParameterSet) -> Vec<(&'static str, usize)> {
-        match self {
-            Self::Keygen { .. } => vec![("pk", set.public_key_len()), ("sk", set.secret_key_len())],
-            Self::Encap { .. } => vec![("ct", set.ciphertext_len()), ("ss", 32)],
-            Self::Decap { .. } => vec![("ss", 32)],
-        }
-    }
-
-    pub(super) fn line(self, set: ParameterSet) -> String {
-        self.text(set, faster_hex::hex_string) + "\n"
-    }
-
-    pub(super) fn shown(self, set: ParameterSet) -> String {
-        self.text(set, |value| match value.len() {
-            ..=MAX_SHOWN_LEN => faster_hex::hex_string(value),
-            _ => faster_hex::hex_string(&value[..8]) + "…",
-        })
-    }
-
-    fn text(self, set: ParameterSet, digits: fn(&[u8]) -> String) -> String {
+    /// The JSON, without its line feed. A value of over `most` bytes is cut short.
+    pub(super) fn text(self, set: ParameterSet, most: usize) -> String {
+        let digits = |value: &[u8]| match value.len() > most {
+            true => faster_hex::hex_string(&value[..8]) + "…",
+            false => faster_hex::hex_string(value),
+        };
         let inputs: &[_] = match self {
             Self::Keygen { seed } => &[("seed", seed)],
             Self::Encap { pk } => &[("pk", pk)],
@@ -68,20 +52,17 @@ impl Request<'_> {
         };
         let field = |&(name, value)| format!(r#", "{name}": "{}""#, digits(value));
         let fields = String::from_iter(inputs.iter().map(field));
-        format!(r#"{{"op": "{}", "set": "{set}"{fields}}}"#, self.op())
+        format!(r#"{{"op": "{}", "set": "{set}"{fields}}}"#, self.names().0)
     }
 
     /// `None` if the request is unsupported. An error ends a sentence that starts with "the program".
-    pub(super) fn answer(self, set: ParameterSet, line: &[u8]) -> Result<Option<Answer>, String> {
+    pub(super) fn answer(self, line: &[u8]) -> Result<Option<Answer>, String> {
         let line = Line { number: 0, bytes: line }.trimmed();
         let fields = serde_json::from_slice(line).ok().filter(|_| line.starts_with(b"{"));
         let Some(Fields { unsupported, error, seeded, pk, sk, ct, ss }) = fields else {
-            return Err(match line {
-                [] => "printed an empty line in place of an answer".into(),
-                _ => format!(
-                    "printed something that is not the JSON of an answer: {}",
-                    excerpt(line)
-                ),
+            return Err(match excerpt(line) {
+                _ if line.is_empty() => "printed an empty line in place of an answer".into(),
+                line => format!("printed something that is not the JSON of an answer: {line}"),
             });
         };
         if unsupported == Some(true) {
@@ -92,7 +73,7 @@ impl Request<'_> {
             return Ok(Some(Err(escape(words))));
         }
         let given = [("pk", pk), ("sk", sk), ("ct", ct), ("ss", ss)];
-        let values = self.outputs(set).into_iter().map(|(name, _)| {
+        let values = self.names().1.iter().map(|&name| {
             let digits =
                 given.iter().find_map(|(key, value)| value.as_ref().filter(|_| *key == name));
             let digits =

@@ -18,7 +18,7 @@ use nieder_reference::goppa::Code;
 use nieder_reference::matrix::Matrix;
 use rand_core::Rng;
 
-use super::cases::{Case, EdgeCases, KeyCases, Kind, Origin};
+use super::{Case, EdgeCases, KeyCases, Kind, Origin};
 use crate::drbg::{Drbg, SEED_LEN};
 use crate::sets::parameters;
 
@@ -38,8 +38,8 @@ pub(crate) fn generate(set: ParameterSet) -> (EdgeCases, Vec<Origin>) {
     // The zero element keeps clear of the positions that have cases of their own. In an `f` set
     // some columns must have moved, or the key would be a plain set's.
     let mut first = Builder::search(set, &p, rng, p.mt() + 1..p.n - p.t, p.mu != 0);
-    first.weights();
-    first.places();
+    first.with_and_without_zero("");
+    first.weights_and_places();
     first.sums();
     first.outside_the_support();
     first.other_syndromes();
@@ -48,13 +48,13 @@ pub(crate) fn generate(set: ParameterSet) -> (EdgeCases, Vec<Origin>) {
     let (mut keys, mut origins) = (vec![first.cases], first.origins);
 
     // Where the support is the whole field, zero can still be among the syndrome's own bits.
-    let whole_field = p.n == p.field.q();
-    let range = if whole_field { 0..p.mt() } else { p.n..p.field.q() };
+    let (range, prefix) = match p.n == p.field.q() {
+        true => (0..p.mt(), "zero among the first mt positions: "),
+        false => (p.n..p.field.q(), "zero not in the support: "),
+    };
     let mut second = Builder::search(set, &p, rng, range, false);
-    second.second_key(match whole_field {
-        true => "zero among the first mt positions",
-        false => "zero not in the support",
-    });
+    second.with_and_without_zero(prefix);
+    second.errors(&format!("{prefix}weight 0"), &[], 0);
     keys.push(second.cases);
     origins.extend(second.origins);
 
@@ -118,33 +118,22 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn weights(&mut self) {
-        let t = self.p.t;
-        self.with_and_without_zero("");
-        for (name, weight) in
-            [("0", 0), ("2", 2), ("t - 2", t - 2), ("t + 2", t + 2), ("2t", 2 * t)]
-        {
-            self.errors(&format!("weight {name}"), &[], weight);
-        }
-    }
-
-    fn places(&mut self) {
+    fn weights_and_places(&mut self) {
         let (n, t, mt) = (self.p.n, self.p.t, self.p.mt());
-        for (name, place) in [("first", 0), ("last", n - 1)] {
-            self.errors(&format!("weight t with the {name} position"), &[place], t);
-            self.errors(&format!("weight 1 at the {name} position"), &[place], 1);
-            self.errors(&format!("weight t + 1 with the {name} position"), &[place], t + 1);
+        let mut case = |name: &str, chosen: Range<usize>, weight| {
+            self.errors(&format!("weight {name}"), &Vec::from_iter(chosen), weight);
+        };
+        let weights = [("0", 0), ("2", 2), ("t - 2", t - 2), ("t + 2", t + 2), ("2t", 2 * t)];
+        weights.into_iter().for_each(|(name, weight)| case(name, 0..0, weight));
+        for (end, place) in [("first", 0), ("last", n - 1)] {
+            for (name, weight) in [("t with", t), ("1 at", 1), ("t + 1 with", t + 1)] {
+                case(&format!("{name} the {end} position"), place..place + 1, weight);
+            }
         }
-        for (name, start) in [("first", 0), ("last", n - t)] {
-            self.errors(
-                &format!("weight t in the {name} t positions"),
-                &Vec::from_iter(start..start + t),
-                t,
-            );
-        }
+        case("t in the first t positions", 0..t, t);
+        case("t in the last t positions", n - t..n, t);
         // These hold the edge between I and T, and every column that an `f` set can have swapped.
-        let around = Vec::from_iter(mt - 32..mt + 32);
-        self.errors("weight t around position mt", &around, t);
+        case("t around position mt", mt - 32..mt + 32, t);
     }
 
     /// Zeros where a decoder may not expect them: the locator's second coefficient is Σ α, and the
@@ -172,23 +161,17 @@ impl<'a> Builder<'a> {
 
     fn outside_the_support(&mut self) {
         let (n, t, q) = (self.p.n, self.p.t, self.p.field.q());
-        if n == q {
-            return;
+        let cases = [
+            ("t with the first element", vec![n], t),
+            ("t with the middle element", vec![n.midpoint(q)], t),
+            ("t with the last element", vec![q - 1], t),
+            ("t with the zero element and one", vec![self.zero, n], t),
+            ("t + 1 with one error", vec![n], t + 1),
+            ("t with all errors", (n..n + t).collect(), t),
+        ];
+        for (name, chosen, weight) in cases.into_iter().filter(|_| n < q) {
+            self.errors(&format!("weight {name} outside the support"), &chosen, weight);
         }
-        for (name, place) in [("first", n), ("middle", n.midpoint(q)), ("last", q - 1)] {
-            self.errors(
-                &format!("weight t with the {name} element outside the support"),
-                &[place],
-                t,
-            );
-        }
-        self.errors(
-            "weight t with the zero element and one outside the support",
-            &[self.zero, n],
-            t,
-        );
-        self.errors("weight t + 1 with one error outside the support", &[n], t + 1);
-        self.errors("weight t with all errors outside the support", &Vec::from_iter(n..n + t), t);
     }
 
     /// Syndromes that no chosen error vector has. A rejection puts s in the place of e, so in a `pc`
@@ -208,30 +191,19 @@ impl<'a> Builder<'a> {
         if !self.p.pc {
             return;
         }
-        let ((valid, errors), start) = (self.valid(), self.p.mt().div_ceil(8));
-        for (name, byte, mask) in [("first", 0, 1), ("last", 31, 0x80)] {
-            let mut ct = valid.clone();
-            ct[start + byte] ^= mask;
-            self.push(
-                &format!("wrong confirmation in its {name} bit"),
-                ct,
-                Kind::Confirmation,
-                Some(&errors),
-            );
-        }
-        // Its differences cancel in a comparison that adds them up.
-        let complement = std::array::from_fn(|i| !valid[start + i]);
-        let of_s = Hash(2, &self.key.s, &[]);
-        for (name, wrong) in
-            [("all zeros", [0; 32]), ("its complement", complement), ("that of s", of_s)]
-        {
-            let ct = [&valid[..start], &wrong].concat();
-            self.push(
-                &format!("wrong confirmation, {name}"),
-                ct,
-                Kind::Confirmation,
-                Some(&errors),
-            );
+        let (valid, errors) = self.valid();
+        let (syndrome, right) = valid.split_last_chunk::<32>().expect("it has a confirmation");
+        let flipped = |at, mask| std::array::from_fn(|i| right[i] ^ if i == at { mask } else { 0 });
+        for (how, wrong) in [
+            (" in its first bit", flipped(0, 1)),
+            (" in its last bit", flipped(31, 0x80)),
+            (", all zeros", [0; 32]),
+            // Its differences cancel in a comparison that adds them up.
+            (", its complement", right.map(|byte| !byte)),
+            (", that of s", Hash(2, &self.key.s, &[])),
+        ] {
+            let ct = [syndrome, &wrong].concat();
+            self.push(&format!("wrong confirmation{how}"), ct, Kind::Confirmation, Some(&errors));
         }
     }
 
@@ -242,11 +214,6 @@ impl<'a> Builder<'a> {
             ct[bit / 8] |= 1 << (bit % 8);
             self.push("padding bit set", ct, Kind::Padding, Some(&errors));
         }
-    }
-
-    fn second_key(&mut self, key: &str) {
-        self.with_and_without_zero(&format!("{key}: "));
-        self.errors(&format!("{key}: weight 0"), &[], 0);
     }
 
     /// `chosen`, and random positions of the support other than zero's, up to this weight.

@@ -5,13 +5,16 @@ use nieder_reference::goppa::Code;
 use nieder_reference::{bits, classic};
 use nieder_stream::excerpt;
 
-use super::cases::{Case, EdgeCases, KeyCases, Stated};
+use super::wycheproof::Stated;
+use super::{Case, EdgeCases, KeyCases};
 use crate::compare::{first_difference, slip_and_around};
-use crate::error::{Error, Mismatch, Result};
+use crate::error::{Mismatch, Result, refuse};
+use crate::kem::Values;
 use crate::kem::diagnose::{self, Pair};
-use crate::kem::{Seed, Values};
 use crate::sets::{Implementation, misfit};
-use crate::summary::Summary;
+use crate::verifier::Summary;
+
+const UNCHECKED: &str = "so its cases were not checked";
 
 /// The names of pk, sk, ct and ss in a form of JSON.
 type Names = [&'static str; 4];
@@ -26,25 +29,36 @@ pub(crate) fn verify(cases: &EdgeCases, stated: &[Stated], by: Implementation) -
             _ => (format!("testGroups[{index}]"), ["ek", "dk", "c", "K"]),
         };
         if key.tests.is_empty() {
-            return Err(Error::Malformed(format!("{name} has no tests, so nothing was verified")));
+            refuse!("{name} has no tests, so nothing was verified");
         }
         let stated = stated.get(count..).unwrap_or_default();
-        match own_keys(set, key, names, by) {
-            Err(found) => wrong.push(found.within(&name).note("so its cases were not checked")),
-            Ok(own) => {
-                wrong.extend(public_key(key, &own, names).map(|found| found.within(&name)));
-                if by == Implementation::Fast {
-                    wrong.extend(other_forms(set, key, names).map(|found| found.within(&name)));
-                }
-                let pair = Pair::new(set, &own);
-                for (i, case) in key.tests.iter().enumerate() {
-                    let right = own.decapsulate(by, set, &case.ct);
-                    let found = fault(&pair, case, right, stated.get(i), names);
-                    wrong.extend(found.map(|found| in_case(case, found)));
-                }
-            }
-        }
         count += key.tests.len();
+        let mut unchecked = |it: Mismatch| wrong.push(it.within(&name).note(UNCHECKED));
+        let [pk, sk, ..] = names;
+        if let Some(found) = misfit(set, pk, &key.pk).or(misfit(set, sk, &key.sk)) {
+            unchecked(found);
+            continue;
+        }
+        let own = Values::compute(by, set, key.sk[..32].into(), false);
+        if own.sk != key.sk {
+            let why = format!("is not the key of {set} that its own δ gives");
+            unchecked(Mismatch::of_field(sk, why).showing(sk, &own.sk, &key.sk));
+            continue;
+        }
+        if let Some(byte) = first_difference(&key.pk, &own.pk) {
+            let why = format!("differs at byte {byte} from the public key of {sk}");
+            let notes = slip_and_around(pk, &own.pk, &key.pk);
+            wrong.push(Mismatch::of_field(pk, why).noting(notes).within(&name));
+        }
+        if by == Implementation::Fast {
+            wrong.extend(other_forms(set, key, names).map(|found| found.within(&name)));
+        }
+        let pair = Pair::new(set, &own);
+        for (i, case) in key.tests.iter().enumerate() {
+            let found = fault(&pair, case, own.open(by, set, &case.ct), names);
+            let found = found.or_else(|| misstated(&pair, case, stated.get(i)?));
+            wrong.extend(found.map(|found| in_case(case, found)));
+        }
     }
     let cases = Vec::from_iter(wrong.iter().filter_map(|mismatch| mismatch.record));
     let mut wrong = wrong.into_iter();
@@ -61,34 +75,6 @@ pub(crate) fn verify(cases: &EdgeCases, stated: &[Stated], by: Implementation) -
     Err(Mismatch { set: Some(set), cases, ..first }.into())
 }
 
-/// The keys that the δ in `sk` gives, if `sk` is among them.
-fn own_keys(
-    set: ParameterSet,
-    key: &KeyCases,
-    [pk, sk, ..]: Names,
-    by: Implementation,
-) -> Result<Values, Box<Mismatch>> {
-    for (field, value, len) in
-        [(pk, &key.pk, set.public_key_len()), (sk, &key.sk, set.secret_key_len())]
-    {
-        if let Some(why) = misfit(value, set, len) {
-            return Err(Mismatch::of_field(field, why).into());
-        }
-    }
-    let own = Values::keys(by, set, 0, Seed::Delta(std::array::from_fn(|i| key.sk[i])));
-    if own.sk != key.sk {
-        let why = format!("is not the key of {set} that its own δ gives");
-        return Err(Mismatch::of_field(sk, why).showing(sk, &own.sk, &key.sk).into());
-    }
-    Ok(own)
-}
-
-fn public_key(key: &KeyCases, own: &Values, [pk, sk, ..]: Names) -> Option<Mismatch> {
-    let byte = first_difference(&key.pk, &own.pk)?;
-    let why = format!("differs at byte {byte} from the public key of {sk}");
-    Some(Mismatch::of_field(pk, why).noting(slip_and_around(pk, &own.pk, &key.pk)))
-}
-
 /// Whether another form of the secret key gives other secrets, singly or in a batch.
 fn other_forms(set: ParameterSet, key: &KeyCases, [.., ss]: Names) -> Option<Mismatch> {
     let sk = SecretKey::from_bytes(set, &key.sk).expect("it is one of our own");
@@ -101,53 +87,38 @@ fn other_forms(set: ParameterSet, key: &KeyCases, [.., ss]: Names) -> Option<Mis
     };
     let forms = [("prepared", Ok(sk.prepare())), ("compact", sk.compact().prepare())];
     let (form, _) = forms.iter().find(|(_, key)| !key.as_ref().is_ok_and(agrees))?;
-    Some(
-        Mismatch::of_field(ss, format!("differs between the standard and the {form} key"))
-            .in_this_build(),
-    )
+    let why = format!("differs between the standard and the {form} key");
+    Some(Mismatch::of_field(ss, why).in_this_build())
 }
 
 /// What is wrong with a case. `right` is its secret, unless its ciphertext is malformed.
-fn fault(
-    pair: &Pair,
-    case: &Case,
-    right: Option<[u8; 32]>,
-    stated: Option<&Stated>,
-    [_, sk, ct, ss]: Names,
-) -> Option<Mismatch> {
-    let set = pair.set;
-    if let Some(why) = misfit(&case.ct, set, set.ciphertext_len()) {
-        return Some(Mismatch::of_field(ct, why));
-    }
-    Some(match (case.ss, right) {
-        (Some(_), None) => {
-            Mismatch::of_field(ss, format!("is given, but {ct} has a padding bit set"))
-        }
-        (None, Some(_)) => {
-            let (field, is) =
-                if stated.is_none() { ("error", "given") } else { ("result", "invalid") };
-            Mismatch::of_field(field, format!("is {is}, but {ct} has no padding bit set"))
-        }
+fn fault(pair: &Pair, case: &Case, right: Option<[u8; 32]>, names: Names) -> Option<Mismatch> {
+    let (set, [_, sk, ct, ss]) = (pair.set, names);
+    let (field, is) = if ss == "ss" { ("error", "given") } else { ("result", "invalid") };
+    let wrong = |field, why: String| Some(Mismatch::of_field(field, why));
+    misfit(set, ct, &case.ct).or_else(|| match (case.ss, right) {
+        (Some(_), None) => wrong(ss, format!("is given, but {ct} has a padding bit set")),
+        (None, Some(_)) => wrong(field, format!("is {is}, but {ct} has no padding bit set")),
         (Some(found), Some(right)) if found != right => {
-            Mismatch::of_field(ss, format!("is not what {set} decapsulates from {sk} and {ct}"))
-                .noting(diagnose::decapsulation(pair, &case.ct, &right, &found))
+            let why = format!("is not what {set} decapsulates from {sk} and {ct}");
+            Some(wrong(ss, why)?.noting(diagnose::decapsulation(pair, &case.ct, &right, &found)))
         }
-        _ => return misstated(pair, case, stated?),
+        _ => None,
     })
 }
 
 /// The first of the further fields of Wycheproof's form that is wrong. The case itself is right.
 fn misstated(pair: &Pair, case: &Case, stated: &Stated) -> Option<Mismatch> {
     let Pair { p, key, .. } = pair;
-    if stated.seed != key.delta {
+    if stated.seed.0 != key.delta {
         let wrong = Mismatch::of_field("seed", "is not the δ that dk starts with");
-        return Some(wrong.showing("seed", &key.delta, &stated.seed));
+        return Some(wrong.showing("seed", &key.delta, &stated.seed.0));
     }
     let accepted = case.ss.is_some_and(|ss| ss != classic::Hash(0, &key.s, &case.ct));
     if stated.accepted != accepted {
         return Some(Mismatch::of_field("accepted", format!("must be {accepted}")));
     }
-    let Some(errors) = &stated.errors else {
+    let Some(errors) = &stated.error_positions else {
         return accepted.then(|| Mismatch::of_field("errorPositions", "is missing"));
     };
     // Two vectors have the same syndrome if they differ by a codeword, here of the whole field's code.

@@ -11,15 +11,12 @@ use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::cases::{Case, EdgeCases, KeyCases, Kind, Origin, Stated};
-use super::generate::generate;
 use super::json::{self, Hex};
-use crate::error::{Error, Result};
+use super::{Case, EdgeCases, KeyCases, Kind, Origin, generate};
+use crate::error::{Result, refuse};
 use crate::rsp;
 
 pub(super) const ALGORITHM: &str = "Classic-McEliece";
-const SCHEMA: &str = "mceliece_test_schema.json";
-const GROUP_TYPE: &str = "McElieceTest";
 /// It changes only if the cases do, so that releases write the same file.
 const SOURCE_VERSION: &str = "1";
 const HEADER: [&str; 2] = [
@@ -52,19 +49,22 @@ struct Group<Text> {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "camelCase")]
-struct Test<Text> {
+pub(crate) struct Test<Text> {
     tc_id: u64,
     comment: Option<String>,
     flags: Text,
-    seed: Hex,
+    pub(super) seed: Hex,
     c: Hex,
     /// It is empty in an invalid case.
     #[serde(rename = "K", default)]
     k: String,
     result: Verdict,
-    accepted: bool,
-    error_positions: Option<Vec<u16>>,
+    pub(super) accepted: bool,
+    pub(super) error_positions: Option<Vec<u16>>,
 }
+
+/// A test that was read, which says more than its [`Case`].
+pub(crate) type Stated = Test<IgnoredAny>;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -91,7 +91,7 @@ pub fn write_wycheproof(set: ParameterSet, output: impl Write) -> io::Result<()>
             error_positions: origin.errors.map(|list| list.iter().map(|&i| i as u16).collect()),
         };
         Group {
-            r#type: json!(GROUP_TYPE),
+            r#type: json!("McElieceTest"),
             source: json!({"name": "nieder", "version": SOURCE_VERSION}),
             parameter_set: set.to_string(),
             tests: key.tests.into_iter().zip(&mut origins).map(test).collect(),
@@ -101,7 +101,7 @@ pub fn write_wycheproof(set: ParameterSet, output: impl Write) -> io::Result<()>
     };
     let file = File {
         algorithm: json!(ALGORITHM),
-        schema: json!(SCHEMA),
+        schema: json!("mceliece_test_schema.json"),
         number_of_tests,
         header: Some(json!(HEADER)),
         notes: Some(json!(notes)),
@@ -127,27 +127,25 @@ pub(super) fn parse(text: &[u8]) -> Result<(EdgeCases, Vec<Stated>)> {
     for group in file.test_groups {
         let own = json::set(&group.parameter_set)?;
         if *set.get_or_insert(own) != own {
-            return Err(Error::Malformed("the test groups must all be of one set".into()));
+            refuse!("the test groups must all be of one set");
         }
-        let mut tests = Vec::new();
-        for test in group.tests {
-            let ss = match (test.result, test.k.trim()) {
-                (Verdict::Valid, digits) => rsp::fixed(digits.as_bytes()).map(Some),
-                (Verdict::Invalid, "") => Ok(None),
-                (Verdict::Invalid, _) => Err("must be empty where the result is invalid".into()),
-            };
-            let id = test.tc_id;
-            let ss = ss.map_err(|why| Error::Malformed(format!("test {id}: K {why}")))?;
-            tests.push(Case { id, comment: test.comment.unwrap_or_default(), ct: test.c.0, ss });
-            let errors = test.error_positions;
-            stated.push(Stated { seed: test.seed.0, errors, accepted: test.accepted });
-        }
+        let tests = group.tests.iter().map(case).collect::<Result<_>>()?;
         keys.push(KeyCases { pk: group.ek.0, sk: group.dk.0, tests });
+        stated.extend(group.tests);
     }
     let set = set.ok_or_else(rsp::no_records)?;
     if stated.len() != file.number_of_tests {
-        let (said, found) = (file.number_of_tests, stated.len());
-        return Err(Error::Malformed(format!("numberOfTests is {said}, but there are {found}")));
+        refuse!("numberOfTests is {}, but there are {}", file.number_of_tests, stated.len());
     }
     Ok((EdgeCases { set, keys }, stated))
+}
+
+fn case(Test { tc_id: id, comment, c, k, result, .. }: &Stated) -> Result<Case> {
+    let ss = match (result, k.trim()) {
+        (Verdict::Valid, digits) => rsp::fixed(digits.as_bytes()).map(Some),
+        (Verdict::Invalid, "") => Ok(None),
+        (Verdict::Invalid, _) => Err("must be empty where the result is invalid".into()),
+    };
+    let ss = ss.or_else(|why| refuse!("test {id}: K {why}"))?;
+    Ok(Case { id: *id, comment: comment.clone().unwrap_or_default(), ct: c.0.clone(), ss })
 }

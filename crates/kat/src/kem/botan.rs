@@ -9,13 +9,13 @@ use nieder_kem::ParameterSet;
 use nieder_stream::excerpt;
 use shake::{ExtendableOutput, Shake256, Update};
 
+use super::Values;
 use super::diagnose::{self, Pair};
-use super::values::Values;
 use crate::compare::Slip;
 use crate::error::{Error, Mismatch, Result};
 use crate::rsp::{self, Fields, Lines};
 use crate::sets::{Implementation, misfit};
-use crate::summary::Summary;
+use crate::verifier::{Summary, Verifier};
 
 const FIELDS: &[&str] =
     &["seed", "ss", "pk", "sk", "ct", "ct_invalid", "ss_invalid", "ct_invalid_c1", "ss_invalid_c1"];
@@ -23,12 +23,8 @@ const KNOWN_ANSWER: [&str; 4] = ["pk", "sk", "ct", "ss"];
 const REJECTIONS: [[&str; 2]; 2] =
     [["ct_invalid", "ss_invalid"], ["ct_invalid_c1", "ss_invalid_c1"]];
 
-/// Recomputes every record, or those of the set that is `asked` for. They are counted from 0.
-pub(crate) fn verify(
-    mut lines: Lines<impl Read>,
-    asked: Option<ParameterSet>,
-    by: Implementation,
-) -> Result<Summary> {
+/// Recomputes every record, or those of the set that is asked for. They are counted from 0.
+pub(crate) fn verify(mut lines: Lines<impl Read>, how: &Verifier) -> Result<Summary> {
     let (mut section, mut sets, mut verified, mut left_out) = (None, Vec::new(), 0, 0);
     loop {
         while let Some(name) = lines.section()? {
@@ -36,27 +32,25 @@ pub(crate) fn verify(
         }
         let (Some(set), Some(count)) = (section, lines.uncounted()?) else { break };
         let fields = lines.fields(FIELDS)?;
-        let seed = fields.value("seed", rsp::fixed)?;
-        if asked.is_some_and(|asked| asked != set) {
+        let seed = fields.value("seed", rsp::fixed::<48>)?;
+        if how.set.is_some_and(|asked| asked != set) {
             left_out += 1;
             continue;
         }
-        check(&fields, set, &Values::whole(by, set, count, seed), by)?;
+        let ours = Values { count, ..Values::compute(how.implementation, set, seed.into(), true) };
+        check(&fields, set, &ours, how.implementation)?;
         sets.extend(Some(set).filter(|set| !sets.contains(set)));
         verified += 1;
     }
-    let mut summary = match (&sets[..], asked) {
+    let of = match (&sets[..], how.set) {
         ([], Some(set)) => return Err(Mismatch::new(format!("no record is for {set}")).into()),
         ([], None) => return Err(rsp::no_records()),
-        ([set], _) => Summary::new(verified, "Botan record", &format!(" of {set}")),
-        _ => Summary::new(verified, "Botan record", &format!(" of {} sets", sets.len())),
+        ([set], _) => format!(" of {set}"),
+        _ => format!(" of {} sets", sets.len()),
     };
-    summary.sets = sets;
-    summary.notes.extend(lines.unchecked_fields());
-    if left_out > 0 {
-        summary.notes.push(format!("not checked: the records of other sets ({left_out})"));
-    }
-    Ok(summary)
+    let others = format!("not checked: the records of other sets ({left_out})");
+    let notes = lines.unchecked_fields().into_iter().chain((left_out > 0).then_some(others));
+    Ok(Summary { sets, notes: notes.collect(), ..Summary::new(verified, "Botan record", &of) })
 }
 
 fn set_of(section: &[u8]) -> Result<ParameterSet> {
@@ -70,14 +64,10 @@ fn set_of(section: &[u8]) -> Result<ParameterSet> {
 }
 
 fn check(fields: &Fields, set: ParameterSet, ours: &Values, by: Implementation) -> Result<()> {
-    let wrong = |field, why: &str| Mismatch {
-        set: Some(set),
-        ..Mismatch::of_field(field, why).in_record(ours.count)
-    };
-    let differs = format!("is not what {set} gives for this seed");
-    let ciphertext = |digits: &[u8]| {
-        let ct = rsp::bytes(digits)?;
-        misfit(&ct, set, set.ciphertext_len()).map_or(Ok(ct), Err)
+    let wrong = |found: Mismatch| Mismatch { set: Some(set), ..found.in_record(ours.count) }.into();
+    let ciphertext = |name| {
+        let ct = fields.value(name, rsp::bytes)?;
+        misfit(set, name, &ct).map_or(Ok(ct), |found| Err::<_, Error>(wrong(found)))
     };
     let has_any = |names: &[&str]| names.iter().any(|name| fields.has(name));
 
@@ -87,28 +77,25 @@ fn check(fields: &Fields, set: ParameterSet, ours: &Values, by: Implementation) 
             if found != digest(key) {
                 let slip = Slip::ALL.iter().find(|slip| digest(&slip.apply(key)) == found);
                 let why = format!("is not the hash of the key that {set} gives for this seed");
-                let wrong = wrong(field, &why).noting(slip.map(|slip| slip.in_words(field)));
-                return Err(wrong.showing(field, &digest(key), &found).into());
+                let why = Mismatch::of_field(field, why).noting(slip.map(|it| it.in_words(field)));
+                return Err(wrong(why.showing(field, &digest(key), &found)));
             }
         }
-        let (ct, ss) = (fields.value("ct", ciphertext)?, fields.value("ss", rsp::fixed::<32>)?);
-        if ct != ours.ct || ss[..] != ours.ss {
-            let Mismatch { step, notes, .. } =
-                diagnose::known_encapsulation(&Pair::new(set, ours), ours, &ct, &ss);
-            let field = if ct == ours.ct { "ss" } else { "ct" };
-            return Err(Mismatch { step, notes, ..wrong(field, &differs) }.into());
+        let (ct, ss) = (ciphertext("ct")?, fields.value("ss", rsp::fixed::<32>)?.into());
+        let theirs = Values { ct, ss, ..ours.clone() };
+        if theirs != *ours {
+            return Err(wrong(diagnose::explain(set, &theirs, ours)));
         }
         ours.check_decapsulation(by, set)?;
     }
     for [ct_field, ss_field] in REJECTIONS.into_iter().filter(|names| has_any(names)) {
-        let ct = fields.value(ct_field, ciphertext)?;
-        let found: [u8; 32] = fields.value(ss_field, rsp::fixed)?;
-        let Some(expected) = ours.decapsulate(by, set, &ct) else {
-            return Err(wrong(ct_field, "has a padding bit set").into());
-        };
+        let (ct, found) = (ciphertext(ct_field)?, fields.value(ss_field, rsp::fixed::<32>)?);
+        let padded = || wrong(Mismatch::of_field(ct_field, "has a padding bit set"));
+        let expected = ours.open(by, set, &ct).ok_or_else(padded)?;
         if found != expected {
             let notes = diagnose::decapsulation(&Pair::new(set, ours), &ct, &expected, &found);
-            return Err(wrong(ss_field, &differs).noting(notes).into());
+            let why = format!("is not what {set} gives for this seed");
+            return Err(wrong(Mismatch::of_field(ss_field, why).noting(notes)));
         }
     }
     Ok(())

@@ -100,12 +100,15 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let classic =
         |set, out: &mut dyn Write| classic::lesson(set, args.seed.as_deref(), args.full, out);
     let values = match (args.set, args.json) {
-        (Some(set), true) => Some(classic(set, &mut io::sink())?),
-        (Some(set), false) => classic(set, &mut output).map(|_| None)?,
-        (None, true) => Some(paper::json(&trace(&args, cx)?, args.full)),
-        (None, false) => paper::text(&trace(&args, cx)?, args.full, &mut output).map(|()| None)?,
+        (Some(set), true) => classic(set, &mut io::sink())?,
+        (Some(set), false) => classic(set, &mut output)?,
+        (None, json) => {
+            paper::lesson(&trace(&args, cx)?, args.full, (!json).then_some(&mut output))?
+        }
     };
-    values.iter().try_for_each(|values| writeln!(output, "{}", terminal::json(values, false)))?;
+    if args.json {
+        writeln!(output, "{}", terminal::json(&values, false))?;
+    }
     output.into_inner().map_err(io::IntoInnerError::into_error)?.finish()
 }
 
@@ -139,7 +142,7 @@ fn trace(args: &Args, cx: &mut Context) -> Result<paper::Trace> {
         (None, _) if stdin_is_taken || io::stdin().is_terminal() => Message::BuiltIn,
         (path, _) => read_start(path.as_deref(), key.most_bytes(), cx)?,
     };
-    paper::Trace::new(key, args.scheme, args.codec, message, positions)
+    Ok(paper::Trace::new(key, args.scheme, args.codec, message, positions))
 }
 
 fn read_code(path: &Path, cx: &mut Context) -> Result<(Key, Option<Vec<usize>>)> {

@@ -4,7 +4,7 @@ use nieder_reference::bits;
 use nieder_reference::classic::{FieldOrdering, reversed};
 use nieder_reference::field::Element;
 
-use super::pair::{Expansion, Pair};
+use super::{Expansion, Pair};
 use crate::compare::{Slip, first_difference};
 use crate::error::{Mismatch, Step};
 
@@ -29,7 +29,7 @@ pub(super) fn departure(
     );
     let slip = Slip::find("the control bits", right, found)
         .or_else(|| layout(right, found, layer_len))
-        .or_else(|| other_permutation(theirs, unswapped, expansion));
+        .or_else(|| other_permutation(theirs, unswapped, &expansion.for_alpha));
     let detail =
         slip.unwrap_or_else(|| match first_difference(&theirs.key.alpha, &expected.key.alpha) {
             None => "they give the right field ordering, by another setting of the network".into(),
@@ -52,75 +52,50 @@ fn layout(right: &[u8], found: &[u8], layer_len: usize) -> Option<String> {
         return Some(format!("they are our layers in another order: {places:?}"));
     }
 
-    let (right, found, width) =
-        (bits::from_bytes_lsb(right), bits::from_bytes_lsb(found), 8 * layer_len);
-    let not_interleaved = "the two halves of the network are not interleaved";
-    if depth_first(&right, width) == found {
-        Some(format!("{not_interleaved}: all the layers of one come before those of the other"))
-    } else if side_by_side(&right, width).concat() == found {
-        Some(format!("{not_interleaved}: each layer has the switches of one, then of the other"))
-    } else {
-        None
-    }
+    let (right, found) = (bits::from_bytes_lsb(right), bits::from_bytes_lsb(found));
+    let forms = [
+        (false, "all the layers of one come before those of the other"),
+        (true, "each layer has the switches of one, then of the other"),
+    ];
+    let fits = |form: &(bool, _)| apart(&right, 8 * layer_len, form.0).concat() == found;
+    let (_, how) = forms.into_iter().find(fits)?;
+    Some(format!("the two halves of the network are not interleaved: {how}"))
 }
 
-/// The first layer, the two networks of half the size, and the last layer. A layer has `width` bits.
-fn split(network: &[bool], width: usize) -> (&[bool], [Vec<bool>; 2], &[bool]) {
-    let (first, rest) = network.split_at(width);
-    let (middle, last) = rest.split_at(rest.len() - width);
-    (first, [0, 1].map(|half| middle.iter().copied().skip(half).step_by(2).collect()), last)
-}
-
-fn depth_first(network: &[bool], width: usize) -> Vec<bool> {
-    if width == 1 {
-        return network.into();
-    }
-    let (first, halves, last) = split(network, width);
-    let [even, odd] = halves.map(|half| depth_first(&half, width / 2));
-    [first, &even, &odd, last].concat()
-}
-
-fn side_by_side(network: &[bool], width: usize) -> Vec<Vec<bool>> {
+/// The first layer, of `width` bits, the two networks of half the size, and the last layer. The
+/// halves stand `side_by_side` in each layer, or else one after the other.
+fn apart(network: &[bool], width: usize, side_by_side: bool) -> Vec<Vec<bool>> {
     if width == 1 {
         return vec![network.into()];
     }
-    let (first, halves, last) = split(network, width);
-    let [even, odd] = halves.map(|half| side_by_side(&half, width / 2));
-    let middle = even.into_iter().zip(odd).map(|(even, odd)| [even, odd].concat());
-    [first.into()].into_iter().chain(middle).chain([last.into()]).collect()
+    let (first, rest) = network.split_at(width);
+    let (middle, last) = rest.split_at(rest.len() - width);
+    let half = |side| Vec::from_iter(middle.iter().copied().skip(side).step_by(2));
+    let [even, odd] = [0, 1].map(|side| apart(&half(side), width / 2, side_by_side));
+    let middle = match side_by_side {
+        true => even.into_iter().zip(odd).map(|(even, odd)| [even, odd].concat()).collect(),
+        false => [even, odd].concat(),
+    };
+    [vec![first.into()], middle, vec![last.into()]].concat()
 }
 
 /// A sound network for a permutation that is easily taken for π.
-fn other_permutation(
-    theirs: &Pair,
-    unswapped: &[Element],
-    expansion: &Expansion,
-) -> Option<String> {
+fn other_permutation(theirs: &Pair, unswapped: &[Element], numbers: &[u8]) -> Option<String> {
     let field = &theirs.p.field;
     let pi_of = |alpha: &[Element]| Vec::from_iter(alpha.iter().map(|&a| reversed(field, a)));
-    let inverse = |list: &[Element]| {
-        let mut inverse = vec![0; list.len()];
-        list.iter().zip(0..).for_each(|(&y, x)| inverse[usize::from(y)] = x);
-        inverse
-    };
-    let sorted_by = |key: fn([u8; 4]) -> u32| {
-        let numbers = expansion.for_alpha.as_chunks().0.iter();
-        let input = Vec::from_iter(numbers.flat_map(|&bytes| key(bytes).to_le_bytes()));
+    let (found, mut inverse) = (pi_of(&theirs.key.alpha), vec![0; unswapped.len()]);
+    pi_of(unswapped).into_iter().zip(0..).for_each(|(y, x)| inverse[usize::from(y)] = x);
+    let sorted_by = |key: fn(u32) -> u32| {
+        let numbers = numbers.as_chunks().0.iter().map(|&bytes| key(u32::from_le_bytes(bytes)));
+        let input = Vec::from_iter(numbers.flat_map(u32::to_le_bytes));
         pi_of(&FieldOrdering(&theirs.p, &input).unwrap_or_default())
     };
-    let (found, pi) = (pi_of(&theirs.key.alpha), pi_of(unswapped));
     let candidates = [
-        (inverse(&pi), "they give the inverse permutation of π"),
+        (inverse, "they give the inverse permutation of π"),
         (unswapped.into(), "they give α in place of π; π(i) is α_i with its m bits reversed"),
-        (sorted_by(u32::from_be_bytes), "FieldOrdering has read its 32-bit numbers as big-endian"),
-        (
-            sorted_by(|bytes| u32::from_le_bytes(bytes) ^ 1 << 31),
-            "FieldOrdering has sorted its 32-bit numbers as signed ones",
-        ),
-        (
-            sorted_by(|bytes| !u32::from_le_bytes(bytes)),
-            "FieldOrdering has sorted its numbers in descending order",
-        ),
+        (sorted_by(u32::swap_bytes), "FieldOrdering has read its 32-bit numbers as big-endian"),
+        (sorted_by(|x| x ^ 1 << 31), "FieldOrdering has sorted its 32-bit numbers as signed ones"),
+        (sorted_by(|x| !x), "FieldOrdering has sorted its numbers in descending order"),
     ];
     let is_close = |other: &[Element]| {
         found.iter().zip(other).filter(|(a, b)| a == b).count() + MAX_MOVED >= found.len()

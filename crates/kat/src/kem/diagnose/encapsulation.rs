@@ -4,35 +4,29 @@ use nieder_reference::bits;
 use nieder_reference::classic::FixedWeight;
 use rand_core::Rng;
 
-use super::DRAWN;
 use super::hashes::{hash, slip};
-use super::pair::Pair;
+use super::{DRAWN, Pair};
 use crate::compare::{Slip, around};
-use crate::drbg::Drbg;
 use crate::error::{Mismatch, Step};
-use crate::kem::values::{Seed, Values};
+use crate::kem::{Values, start};
 
 /// A slip in packing keeps each position within one machine word.
 const WORD_BITS: usize = 64;
 
 /// Where `ct` or `ss` departs from `ours`, which has the same seed.
-pub(crate) fn known_encapsulation(key: &Pair, ours: &Values, ct: &[u8], ss: &[u8]) -> Mismatch {
+pub(super) fn departure(key: &Pair, ours: &Values, ct: &[u8], ss: &[u8]) -> Mismatch {
     let (right, (found, _)) = (key.split(&ours.ct).0, key.split(ct));
     // Only a faulty build makes a ciphertext that does not decode, and then no hash will fit.
     let errors = key.decode(right).unwrap_or_default();
     if right == found {
         return hashes(key, &errors, ct, ss);
     }
-    let finding = if let Some(slip) = Slip::find("ct", &ours.ct, ct) {
-        Mismatch::at(Step::Encoding, slip)
-    } else if let Some(slip) = Slip::find("the syndrome", right, found) {
-        Mismatch::at(Step::Syndrome, slip)
-    } else if let Some(other) = key.decode(found) {
-        error_vector(key, ours.seed, &errors, &other)
-    } else {
-        undecodable(key, found)
-    };
-    finding.showing("ct", &ours.ct, ct)
+    Slip::find("ct", &ours.ct, ct)
+        .map(|slip| Mismatch::at(Step::Encoding, slip))
+        .or_else(|| Some(Mismatch::at(Step::Syndrome, Slip::find("the syndrome", right, found)?)))
+        .or_else(|| Some(error_vector(key, &ours.seed, &errors, &key.decode(found)?)))
+        .unwrap_or_else(|| undecodable(key, found))
+        .showing("ct", &ours.ct, ct)
 }
 
 /// Why a ciphertext, whose error vector is its maker's own choice, does not open to `ss`.
@@ -55,12 +49,7 @@ pub(crate) fn own_encapsulation(key: &Pair, ct: &[u8], ss: &[u8]) -> Mismatch {
 }
 
 /// Notes on a decapsulation of `ct` that gave `found`, which may be cut short too.
-pub(crate) fn decapsulation(
-    key: &Pair,
-    ct: &[u8],
-    expected: &[u8; 32],
-    found: &[u8],
-) -> Vec<String> {
+pub(crate) fn decapsulation(key: &Pair, ct: &[u8], expected: &[u8], found: &[u8]) -> Vec<String> {
     let (roots, _) = key.roots(key.split(ct).0);
     let e = key.pack(&roots);
     let gives = |prefix, e: &[u8]| hash(prefix, e, ct).starts_with(found);
@@ -70,7 +59,7 @@ pub(crate) fn decapsulation(
 
     let accepts =
         "it accepts a ciphertext that it must reject: ss is the hash of the decoded vector";
-    let detail = if hash(0, key.s, ct) != *expected {
+    let detail = if hash(0, key.s, ct) != expected {
         match gives(0, key.s) {
             true => Some("it rejects a ciphertext that it must accept".into()),
             false => slip(("ss", found), 1, ("e", &e), ct),
@@ -88,13 +77,10 @@ pub(crate) fn decapsulation(
 }
 
 fn undecodable(key: &Pair, syndrome: &[u8]) -> Mismatch {
-    Mismatch::at(
-        Step::Syndrome,
-        match key.has_padding(syndrome) {
-            true => "the syndrome has a padding bit set".into(),
-            false => format!("no vector of weight {} has this syndrome", key.p.t),
-        },
-    )
+    if key.has_padding(syndrome) {
+        return Mismatch::at(Step::Syndrome, "the syndrome has a padding bit set");
+    }
+    Mismatch::at(Step::Syndrome, format!("no vector of weight {} has this syndrome", key.p.t))
 }
 
 fn wrong_weight(key: &Pair, errors: &[usize]) -> Mismatch {
@@ -112,18 +98,16 @@ fn hashes(key: &Pair, errors: &[usize], ct: &[u8], ss: &[u8]) -> Mismatch {
         return Mismatch::at(Step::Confirmation, format!("the syndrome is right, but {detail}"))
             .showing("ct", &right, ct);
     }
-    let detail = match hash(0, key.s, ct) == ss {
-        true => Some("ss is what a rejected ciphertext gives".into()),
-        false => slip(("ss", ss), 1, ("e", &e), ct),
-    };
-    let rule = "ss must be SHAKE256 of the byte 1, e and the whole of ct";
-    let detail = detail.unwrap_or_else(|| rule.into());
+    let detail = (hash(0, key.s, ct) == ss)
+        .then(|| "ss is what a rejected ciphertext gives".into())
+        .or_else(|| slip(("ss", ss), 1, ("e", &e), ct))
+        .unwrap_or("ss must be SHAKE256 of the byte 1, e and the whole of ct".into());
     let finding = Mismatch::at(Step::SharedSecret, format!("ct is right, but {detail}"));
     finding.showing("ss", &hash(1, &e, ct), ss)
 }
 
 /// Their syndrome decodes to `found`, and ours to `expected`. Both lists ascend.
-fn error_vector(key: &Pair, seed: Seed, expected: &[usize], found: &[usize]) -> Mismatch {
+fn error_vector(key: &Pair, seed: &[u8], expected: &[usize], found: &[usize]) -> Mismatch {
     let (n, t) = (key.p.n, key.p.t);
     let at = expected.iter().zip(found).take_while(|(a, b)| a == b).count();
     let listed = |finding: Mismatch| {
@@ -161,9 +145,8 @@ fn error_vector(key: &Pair, seed: Seed, expected: &[usize], found: &[usize]) -> 
 }
 
 /// A wrong way to make positions from the generator's 16-bit samples.
-fn misread_samples(key: &Pair, seed: Seed, found: &[usize]) -> Option<&'static str> {
-    let Seed::Generator(seed) = seed else { return None };
-    let (n, m) = (key.p.n as u16, key.p.field.m());
+fn misread_samples(key: &Pair, seed: &[u8], found: &[usize]) -> Option<&'static str> {
+    let (n, m, rng) = (key.p.n as u16, key.p.field.m(), start(seed).1?);
     let slips: [(&dyn Fn(u16) -> u16, _); 4] = [
         (&u16::swap_bytes, "reads each 16-bit sample as big-endian, the other endianness"),
         (&|sample| sample >> (16 - m), "keeps the high m bits of each sample, not the low ones"),
@@ -171,8 +154,7 @@ fn misread_samples(key: &Pair, seed: Seed, found: &[usize]) -> Option<&'static s
         (&|sample| sample % (1 << m) % n, "reduces a sample modulo n where it must skip it"),
     ];
     let fitting = slips.into_iter().find(|(slip, _)| {
-        let mut rng = Drbg::new(&seed);
-        let _delta: [u8; 32] = rng.request();
+        let mut rng = rng.clone();
         let e = FixedWeight(&key.p, |bytes| {
             rng.fill_bytes(bytes);
             for sample in bytes.as_chunks_mut().0 {

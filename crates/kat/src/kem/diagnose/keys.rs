@@ -4,51 +4,100 @@
 //! accepts another attempt. So their g, ordering and s are first held against their own δ and c, and
 //! those two are blamed only if nothing that comes before them differs.
 
+use std::iter::{repeat_with, successors};
+
 use nieder_kem::CompactKey;
 use nieder_reference::bits;
 use nieder_reference::classic::{FieldOrdering, Irreducible, PrivateKey, elements, reversed};
 use nieder_reference::goppa::Code;
 
-use super::pair::{Expansion, Pair};
-use super::{control_bits, delta, hashes};
+use super::{DRAWN, Expansion, Pair, control_bits, hashes};
 use crate::compare::{Slip, first_difference};
 use crate::error::{Mismatch, Step};
-use crate::kem::values::Seed;
+use crate::kem::{Values, nist_seed, start};
 
 /// The columns that an `f` set may swap end at mt, and their number is the weight of c.
 const MU: usize = 32;
+/// Fewer than one seed in 10^9 needs more attempts at a key than this.
+const ATTEMPTS: usize = 64;
+/// A guess at another start is followed for fewer, which still covers 99 seeds in 100.
+const GUESSED_ATTEMPTS: usize = 16;
 
-/// Where their keys depart from ours, which come from `seed`. `count` is the record's.
-pub(super) fn key_generation(
-    count: u64,
-    seed: Seed,
-    theirs: &Pair,
-    ours: &Pair,
-) -> Option<Mismatch> {
-    match (theirs.sk == ours.sk, theirs.pk == ours.pk) {
-        (true, true) => None,
-        (true, false) => Some(public_key(theirs, ours).showing("pk", ours.pk, theirs.pk)),
-        (false, _) => Some(secret_key(count, seed, theirs, ours)),
+/// Where their keys depart from ours, which are those of `record`.
+pub(super) fn departure(record: &Values, theirs: &Pair, ours: &Pair) -> Option<Mismatch> {
+    if theirs.sk == ours.sk {
+        return (theirs.pk != ours.pk).then(|| public_key(theirs, ours));
     }
+    let (first, expansion) = (start(&record.seed).0, theirs.expand(&theirs.key.delta));
+    let (stored, accepted) = (attempt(theirs, &first, ATTEMPTS), attempt(ours, &first, ATTEMPTS));
+    let attempts = stored.zip(accepted).filter(|(stored, accepted)| stored != accepted);
+    let in_sk = |finding: Mismatch| finding.showing("sk", ours.sk, theirs.sk);
+    Slip::find("sk", ours.sk, theirs.sk)
+        .map(|slip| in_sk(Mismatch::at(Step::Encoding, slip)))
+        .or_else(|| misstored(attempts, theirs, ours).map(in_sk))
+        .or_else(|| prg(theirs, &expansion))
+        .or_else(|| stored.is_none().then(|| in_sk(foreign(record, theirs, ours))))
+        .or_else(|| own_attempt(theirs, ours, &expansion))
+        .or_else(|| Some(in_sk(pivots(&first, attempts, theirs, ours))))
 }
 
-fn secret_key(count: u64, seed: Seed, theirs: &Pair, ours: &Pair) -> Mismatch {
-    let in_sk = |finding: Mismatch| finding.showing("sk", ours.sk, theirs.sk);
-    if let Some(slip) = Slip::find("sk", ours.sk, theirs.sk) {
-        return in_sk(Mismatch::at(Step::Encoding, slip));
+/// Their attempt at a key and ours, if both follow from the seed and they differ.
+type Attempts = Option<(usize, usize)>;
+
+/// Which attempt at a key, from 1 to `most`, has this pair's δ when the first has the start of `first`.
+fn attempt(pair: &Pair, first: &[u8], most: usize) -> Option<usize> {
+    let deltas = successors(first.first_chunk().copied(), |delta| Some(pair.expand(delta).next));
+    deltas.take(most).position(|delta| delta == pair.key.delta).map(|index| index + 1)
+}
+
+/// Their key comes from our δ, but stores another.
+fn misstored(attempts: Attempts, theirs: &Pair, ours: &Pair) -> Option<Mismatch> {
+    let stored = attempts
+        .map(|(stored, accepted)| format!("it has that of attempt {stored}, not {accepted}"))
+        .or_else(|| Slip::find("δ", &ours.key.delta, &theirs.key.delta))
+        .unwrap_or("it has another".into());
+    let rule = "sk must start with the δ of the attempt that succeeded";
+    let key = if theirs.sk[32..] == ours.sk[32..] { "is right" } else { "comes from the right δ" };
+    (theirs.key.delta != ours.key.delta && (theirs.s == ours.s || theirs.g == ours.g))
+        .then(|| Mismatch::at(Step::Delta, format!("the key {key}, but {rule}, and {stored}")))
+}
+
+/// Their δ is that of no attempt which follows from the seed.
+fn foreign(record: &Values, theirs: &Pair, ours: &Pair) -> Mismatch {
+    let (seed, (first, rng), delta) = (&record.seed, start(&record.seed), theirs.key.delta);
+    let starts_from = |start: &[u8]| attempt(theirs, start, GUESSED_ATTEMPTS).is_some();
+    let at_delta = |detail: String| Mismatch::at(Step::Delta, detail);
+    let next_rule = "the δ of the next attempt must be the last 32 bytes that the PRG gives";
+    if let Some(slip) = Slip::ALL.into_iter().find(|slip| starts_from(&slip.apply(&first))) {
+        return at_delta(slip.in_words("the first δ"));
     }
-    if theirs.key.delta != ours.key.delta && (theirs.s == ours.s || theirs.g == ours.g) {
-        return in_sk(delta::misstored(seed, theirs, ours));
+    let from_the_start = successors(Some(first), |d| theirs.expand(d).s.first_chunk().copied());
+    if from_the_start.take(GUESSED_ATTEMPTS).any(|other| other == delta) {
+        return at_delta(format!("{next_rule}, and here it is the first 32"));
     }
-    let expansion = theirs.expand(&theirs.key.delta);
-    if let Some(finding) = prg(theirs, &expansion) {
-        return finding;
+    let Some(mut rng) = rng else { return at_delta("it does not follow from the seed".into()) };
+    if repeat_with(|| rng.request::<32>()).take(ATTEMPTS).any(|other| other == delta) {
+        return at_delta(format!("it is a later request to the generator, but {next_rule}"))
+            .note(DRAWN);
     }
-    let Some(attempt) = delta::attempt(theirs, seed.first_delta()) else {
-        return in_sk(delta::foreign(count, seed, theirs, ours));
+    let rule = "key generation must take it in one request of 32 bytes to the generator";
+    if starts_from(seed) {
+        return at_delta(format!("it is cut from the seed itself, but {rule}")).note(DRAWN);
+    }
+    // Where the first attempt fails, a slip in the way to the next δ would look the same.
+    let cause = if ours.key.delta == first { DRAWN } else { next_rule };
+    let cause = (theirs.expand(&delta).s == theirs.s).then(|| cause.to_owned());
+    let Some(nist) = nist_seed(record) else {
+        return at_delta(format!("it does not follow from the seed; {rule}")).noting(cause);
     };
-    own_attempt(theirs, ours, &expansion)
-        .unwrap_or_else(|| in_sk(pivots(seed, attempt, theirs, ours)))
+    let at_seeds = |detail: &str| Mismatch::at(Step::Seeds, detail).showing("seed", &nist, seed);
+    if attempt(theirs, &start(&nist).0, ATTEMPTS).is_some() {
+        let how = Slip::find("`seed`", &nist, seed).unwrap_or_else(|| "`seed` is another".into());
+        return at_seeds(&format!("the key comes from NIST's seed for this record, but {how}"));
+    }
+    let detail = "this seed is not NIST's and does not give the key, so the generator may not be \
+                  NIST's AES-256 CTR_DRBG";
+    at_seeds(detail).noting(cause)
 }
 
 /// s is the start of the PRG's output, so it shows how the PRG was called.
@@ -66,10 +115,7 @@ fn own_attempt(theirs: &Pair, ours: &Pair, expansion: &Expansion) -> Option<Mism
     let (p, delta, c) = (&ours.p, theirs.key.delta, theirs.key.c);
     let (same_delta, same_c) = (delta == ours.key.delta, c == ours.key.c);
     let unswapped = FieldOrdering(p, &expansion.for_alpha)?;
-    let g = match same_delta {
-        true => ours.key.g.clone(),
-        false => Irreducible(p, &expansion.for_g)?,
-    };
+    let g = if same_delta { ours.key.g.clone() } else { Irreducible(p, &expansion.for_g)? };
     let g_bytes = Vec::from_iter((0..p.t).flat_map(|i| g.coefficient(i).to_le_bytes()));
     if g_bytes != theirs.g {
         return Some(polynomial(theirs, &g_bytes, expansion));
@@ -83,12 +129,8 @@ fn own_attempt(theirs: &Pair, ours: &Pair, expansion: &Expansion) -> Option<Mism
     let mut alpha = unswapped.clone();
     let pivots = bits::ones(&bits::from_bytes_lsb(&c.to_le_bytes()));
     pivots.iter().enumerate().for_each(|(i, j)| alpha.swap(p.mt() - MU + i, p.mt() - MU + j));
-    let sk = match same_delta && same_c {
-        true => ours.sk.to_vec(),
-        false => {
-            PrivateKey { delta, c, g, alpha, s: bits::from_bytes_lsb(&expansion.s) }.to_bytes(p)
-        }
-    };
+    let key = PrivateKey { delta, c, g, alpha, s: bits::from_bytes_lsb(&expansion.s) };
+    let sk = if same_delta && same_c { ours.sk.to_vec() } else { key.to_bytes(p) };
     let expected = Pair::of_keys(ours.set, ours.pk, &sk);
     let s = theirs.s;
     control_bits::departure(theirs, &expected, &unswapped, expansion).or_else(|| {
@@ -127,21 +169,20 @@ fn selection(theirs: &Pair, ours: &Pair) -> Mismatch {
 }
 
 /// Their secret key fits its δ and c, so these differ from ours by what the matrix reduction found.
-fn pivots(seed: Seed, attempt: usize, theirs: &Pair, ours: &Pair) -> Mismatch {
-    let (set, first) = (ours.set, seed.first_delta());
+fn pivots(first: &[u8; 32], attempts: Attempts, theirs: &Pair, ours: &Pair) -> Mismatch {
+    let set = ours.set;
     let other = set.name().strip_suffix('f').map_or(format!("{set}f"), String::from);
     let other = other.parse().expect("every set has an f variant, or is one");
-    if CompactKey::from_seed(other, &first).0.as_bytes() == theirs.pk {
+    if CompactKey::from_seed(other, first).0.as_bytes() == theirs.pk {
         let rule = "an f set swaps columns where a plain set starts again";
         return Mismatch::at(Step::ColumnSelection, format!("this is the key of {other}; {rule}"));
     }
-    unreversed_support(theirs).unwrap_or_else(|| match delta::attempt(ours, first) {
-        Some(accepted) if accepted != attempt => Mismatch::at(
-            Step::Delta,
-            format!("this key accepts attempt {attempt}, where {set} accepts attempt {accepted}"),
-        ),
-        _ => selection(theirs, ours).note("g and the field ordering are right"),
-    })
+    let accepts = attempts.map(|(stored, accepted)| {
+        format!("this key accepts attempt {stored}, where {set} accepts attempt {accepted}")
+    });
+    unreversed_support(theirs)
+        .or(accepts.map(|detail| Mismatch::at(Step::Delta, detail)))
+        .unwrap_or_else(|| selection(theirs, ours).note("g and the field ordering are right"))
 }
 
 fn unreversed_support(theirs: &Pair) -> Option<Mismatch> {
@@ -164,23 +205,19 @@ fn public_key(theirs: &Pair, ours: &Pair) -> Mismatch {
     let bit = |bytes: &[u8], at: usize| bytes[at / 8] >> (at % 8) & 1;
     let is_transposed =
         || (0..mt * k).all(|at| bit(found, at) == bit(expected, at % mt * 8 * row_len + at / mt));
-    let slip = Slip::find("pk", expected, found).or_else(in_rows).or_else(|| {
-        is_transposed().then(|| "pk has T transposed: column by column, not row by row".into())
-    });
-    let sk_is_right = |how| Mismatch::at(Step::PublicMatrix, format!("sk is right, but {how}"));
-    if let Some(slip) = slip {
-        return sk_is_right(slip);
-    }
-    // Another support changes every row, and trying one costs a matrix reduction.
-    if rows().all(|(a, b)| a != b)
-        && let Some(finding) = unreversed_support(theirs)
-    {
-        return finding;
-    }
+    let transposed = "pk has T transposed: column by column, not row by row";
     let byte = first_difference(expected, found).unwrap_or_default();
     let column = 8 * (byte % row_len) + (expected[byte] ^ found[byte]).trailing_zeros() as usize;
-    sk_is_right(match column < k {
+    let place = match column < k {
         true => format!("T first differs in row {}, column {column}", byte / row_len),
         false => format!("row {} has a padding bit set", byte / row_len),
-    })
+    };
+    let sk_is_right = |how| Mismatch::at(Step::PublicMatrix, format!("sk is right, but {how}"));
+    Slip::find("pk", expected, found)
+        .or_else(in_rows)
+        .or_else(|| is_transposed().then(|| transposed.into()))
+        .map(sk_is_right)
+        // Another support changes every row, and trying one costs a matrix reduction.
+        .or_else(|| rows().all(|(a, b)| a != b).then(|| unreversed_support(theirs))?)
+        .unwrap_or_else(|| sk_is_right(place))
 }

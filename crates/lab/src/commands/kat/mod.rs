@@ -3,11 +3,13 @@
 mod generate;
 mod guard;
 mod program;
-mod report;
 mod test;
 mod verify;
 
+use nieder_kat::Mismatch;
+use nieder_shell::terminal::{self, shown};
 use nieder_shell::{Context, Result};
+use serde_json::{Value, json};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,4 +59,30 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
         Command::Verify(args) => verify::run(args, cx),
         Command::Test(args) => test::run(args),
     }
+}
+
+/// Prints a line of a report. The status must be the verdict, even if nobody reads on.
+fn say(line: impl std::fmt::Display) -> Result<()> {
+    terminal::print(line).or_else(|error| if error.is_quiet() { Ok(()) } else { Err(error) })
+}
+
+fn mismatch(mismatch: &Mismatch) -> Value {
+    without_nulls(json!({
+        "message": shown(&mismatch.message),
+        "notes": Vec::from_iter(mismatch.notes.iter().map(|note| shown(note))),
+        "round": mismatch.round,
+        "record": mismatch.record,
+        "cases": (!mismatch.cases.is_empty()).then_some(&mismatch.cases),
+        "field": mismatch.field,
+        "step": mismatch.step.map(|step| step.name()),
+        "consistent": mismatch.consistent,
+    }))
+}
+
+/// A field that does not apply is left out.
+fn without_nulls(mut object: Value) -> Value {
+    if let Some(fields) = object.as_object_mut() {
+        fields.retain(|_, value| !value.is_null());
+    }
+    object
 }

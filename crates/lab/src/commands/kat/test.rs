@@ -8,7 +8,7 @@ use nieder_kat::internal::{self, Group, Report};
 use serde_json::{Value, json};
 
 use super::program::Program;
-use super::{guard, report};
+use super::{guard, mismatch, say, without_nulls};
 use crate::check;
 use nieder_shell::progress::Progress;
 use nieder_shell::terminal::{self, shown};
@@ -75,7 +75,7 @@ pub(super) fn run(args: Args) -> Result<()> {
             "not_reached": Vec::from_iter(not_reached.iter().map(|set| set.name())),
             "sets": Vec::from_iter(reports.iter().map(to_json)),
         });
-        report::print(terminal::json(&all, true))?;
+        say(terminal::json(&all, true))?;
     } else if !reports.is_empty() {
         let mut line = format!("{passed} passed, {failed} failed.");
         if !unsupported.is_empty() {
@@ -84,7 +84,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         if let [set, rest @ ..] = not_reached {
             line += &format!(" The test stopped in {set}; sets left after it: {}.", rest.len());
         }
-        report::print(line)?;
+        say(line)?;
     }
     verdict
 }
@@ -126,7 +126,7 @@ fn is_tested(group: &Group) -> bool {
 /// A line for each group, and then the failures, so that a pattern shows first.
 fn print(report: &Report) -> Result<()> {
     if report.stop.is_none() && !report.groups.iter().any(is_tested) {
-        return report::print(format_args!("{}: unsupported", report.set));
+        return say(format_args!("{}: unsupported", report.set));
     }
     let mut lines = vec![format!("{}:", report.set)];
     for Group { op, kind, passed, unsupported, failures } in &report.groups {
@@ -144,7 +144,7 @@ fn print(report: &Report) -> Result<()> {
             lines.extend(failure.notes.iter().map(|note| format!("    {note}")));
         }
     }
-    lines.iter().try_for_each(|line| report::print(shown(line)))
+    lines.iter().try_for_each(|line| say(shown(line)))
 }
 
 fn to_json(report: &Report) -> Value {
@@ -154,14 +154,14 @@ fn to_json(report: &Report) -> Value {
             "kind": group.kind,
             "passed": group.passed,
             "unsupported": group.unsupported,
-            "failures": Vec::from_iter(group.failures.iter().map(report::mismatch)),
+            "failures": Vec::from_iter(group.failures.iter().map(mismatch)),
         })
     };
     let stopped = report.stop.as_ref().map(|stop| {
         let (cause, request) = (shown(&stop.cause), &stop.request);
         json!({"op": stop.op, "case": stop.case, "cause": cause, "request": request})
     });
-    report::without_nulls(json!({
+    without_nulls(json!({
         "set": report.set.name(),
         "groups": Vec::from_iter(report.groups.iter().map(group)),
         "notes": report.notes,

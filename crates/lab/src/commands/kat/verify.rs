@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use nieder_kat::{Implementation, ParameterSet, Summary, Verifier};
+use nieder_kat::{Error as Fault, Implementation, ParameterSet, Summary, Verifier};
 use nieder_simd::Backend;
 use serde_json::{Value, json};
 
-use super::report;
+use super::{mismatch, say, without_nulls};
 use nieder_shell::progress::Progress;
 use nieder_shell::terminal::{self, shown};
 use nieder_shell::{Context, Error, Result, arguments};
@@ -73,12 +73,12 @@ pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
     if args.json {
         let backend = if args.reference { "reference" } else { backend };
         let all = json!({"ok": failures == 0, "backend": backend, "left_out": left_out, "checks": verdicts});
-        report::print(terminal::json(&all, true))?;
+        say(terminal::json(&all, true))?;
     } else if args.files.is_empty() && failures == 0 {
         let by =
             if args.reference { "in the reference" } else { &format!("on the {backend} back end") };
         let left_out = left_out.map_or(String::new(), |what| format!(" Left out: {what}."));
-        report::print(format_args!("All match, {by}.{left_out}"))?;
+        say(format_args!("All match, {by}.{left_out}"))?;
     }
     let noun = if args.files.is_empty() { "checks" } else { "files" };
     match (failures, verdicts.len()) {
@@ -89,28 +89,25 @@ pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
 }
 
 /// Prints the verdict on one file or built-in check, and returns it as JSON.
-fn announce(name: &str, outcome: Result<Summary, nieder_kat::Error>, json: bool) -> Result<Value> {
+fn announce(name: &str, outcome: Result<Summary, Fault>, json: bool) -> Result<Value> {
     let summary = match outcome {
         Ok(summary) => summary,
-        Err(nieder_kat::Error::Mismatch(found)) => {
+        Err(Fault::Mismatch(found)) => {
             Error::new(&found.message).about(name).report();
             found.notes.iter().for_each(|note| terminal::note(format_args!("  {}", shown(note))));
-            let mut verdict = report::mismatch(&found);
-            verdict["sets"] = Vec::from_iter(found.set.map(ParameterSet::name)).into();
-            verdict["name"] = shown(name).into();
-            verdict["ok"] = false.into();
+            let mut verdict = mismatch(&found);
+            let sets = Vec::from_iter(found.set.map(ParameterSet::name));
+            crate::extend(&mut verdict, json!({"sets": sets, "name": shown(name), "ok": false}));
             return Ok(verdict);
         }
-        Err(nieder_kat::Error::Io(error)) => {
-            return Ok(failed(name, Error::from(error).about(name)));
-        }
+        Err(Fault::Io(error)) => return Ok(failed(name, Error::from(error).about(name))),
         Err(other) => return Ok(failed(name, Error::new(other).hint(FORMATS).about(name))),
     };
     if !json {
-        report::print(format_args!("{}: {summary}", shown(name)))?;
-        summary.notes.iter().try_for_each(|note| report::print(format_args!("  {note}")))?;
+        say(format_args!("{}: {summary}", shown(name)))?;
+        summary.notes.iter().try_for_each(|note| say(format_args!("  {note}")))?;
     }
-    Ok(report::without_nulls(json!({
+    Ok(without_nulls(json!({
         "message": summary.to_string(),
         "notes": summary.notes,
         "count": summary.count,
