@@ -1,4 +1,4 @@
-//! Universal integer codes, and changing base without losing space.
+#![doc = include_str!("../README.md")]
 //!
 //! From Dodis, Pătraşcu and Thorup, *Changing Base without Losing Space* (2010):
 //!
@@ -11,24 +11,6 @@
 //! Operate on the Set of Unbounded Integers*:
 //!
 //! - [`integer`]: Elias γ and δ, δ-RNS and three kinds of δ-SFE.
-//!
-//! Nothing here runs in constant time in the cryptographic sense.
-//!
-//! ```
-//! use nieder_codes::{Form, SuccinctVec, sole};
-//!
-//! let mut code = Vec::new();
-//! sole::encode(sole::Variant::Tight, Form::Binary, &b"a stream of any length"[..], &mut code)?;
-//! let mut back = Vec::new();
-//! sole::decode(sole::Variant::Tight, Form::Binary, &code[..], &mut back)?;
-//! assert_eq!(back, b"a stream of any length");
-//!
-//! let mut digits = SuccinctVec::new(10, 1000)?;
-//! digits.set(123, 7)?;
-//! assert_eq!((digits.get(123), digits.bits()), (Some(7), 3322));
-//! # Ok::<(), nieder_codes::Error>(())
-//! ```
-#![cfg_attr(doctest, doc = include_str!("../README.md"))]
 
 mod carrier;
 mod chain;

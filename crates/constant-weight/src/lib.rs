@@ -1,18 +1,7 @@
-//! Codecs between bit strings and words of length `n` with exactly `t` ones, after Sendrier,
-//! *Encoding information into constant weight words* (2005).
+#![doc = include_str!("../README.md")]
 //!
 //! A word is the list of the positions of its ones, ascending and counted from 0. Bits are read most
-//! significant first, and zeros complete the last word. Nothing here is constant-time.
-//!
-//! ```
-//! use nieder_constant_weight::{Codec, Kind};
-//!
-//! let codec = Codec::new(Kind::Linear, 4096, 9)?;
-//! let words = codec.encode(b"nine ones in every word");
-//! assert!(words.iter().all(|word| word.len() == 9));
-//! assert_eq!(codec.decode(&words, 23)?, b"nine ones in every word");
-//! # Ok::<(), nieder_constant_weight::Error>(())
-//! ```
+//! significant first, and zeros complete the last word.
 //!
 //! | for | use |
 //! |---|---|
@@ -21,7 +10,6 @@
 //! | a stream | [`Encoder`], [`Decoder`] |
 //! | the rank of a word, and back | [`cover`], [`ormrod`] |
 //! | run lengths | [`golomb`] |
-#![cfg_attr(doctest, doc = include_str!("../README.md"))]
 #![no_std]
 #![warn(clippy::missing_errors_doc)]
 

@@ -1,6 +1,4 @@
-//! Vector back ends, chosen at run time.
-//!
-//! This is a support crate of `nieder`: its API may change in any release.
+#![doc = include_str!("../README.md")]
 //!
 //! An algorithm is written once, generic over [`Simd`], and entered with [`dispatch!`]. A value
 //! of a `Simd` type is a token: only CPU detection makes one, so its methods are safe.
@@ -8,22 +6,6 @@
 //! Code is compiled for the back end's instructions only where it is inlined into `dispatch!` or
 //! [`enter!`]. So mark generic functions and their closures `#[inline(always)]`, and give a
 //! large function an `enter!` of its own.
-//!
-//! ```
-//! use nieder_simd::{Bits, Block, Simd, dispatch};
-//!
-//! #[inline(always)]
-//! fn add<S: Simd>(s: S, sum: &mut [Block], term: &[Block]) {
-//!     for (sum, &term) in s.vectors_mut(sum).iter_mut().zip(s.vectors(term)) {
-//!         *sum = *sum ^ term;
-//!     }
-//! }
-//!
-//! let mut sum = [Block::splat(0b110)];
-//! dispatch!(|s| add(s, &mut sum, &[Block::splat(0b011)]));
-//! assert_eq!(sum[0].word(7), 0b101);
-//! ```
-#![cfg_attr(doctest, doc = include_str!("../README.md"))]
 #![no_std]
 
 extern crate alloc;
