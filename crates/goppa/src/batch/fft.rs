@@ -6,9 +6,6 @@
 //! depth first and finishes eight points at a time, keeping of each only the mask of the lanes in
 //! which it is a root. Dealt out in the order of the support, the masks give sorted words.
 //!
-//! The top layer needs almost no products. It is f_0 + y(p)·f_1 with y linear, so from one coset to
-//! the next it changes by one of a few multiples of f_1.
-//!
 //! Fields of degree up to 12 have their own copy of the transform, with shorter products. It makes
 //! decryption at 2048,29 a tenth faster.
 
@@ -28,15 +25,15 @@ const LEAF: usize = 3;
 
 pub(super) struct FftSearch {
     params: Params,
-    /// 2^levels is the least power of two that holds t + 1 coefficients and two leaves.
+    /// 2^levels is the least power of two that holds t + 1 coefficients and a leaf.
     levels: usize,
-    /// The multipliers of the conversion, the top layer and the others, in the order of their use.
+    /// The multipliers of the conversion and the layers, in the order of their use.
     multipliers: Buffer<u64>,
 }
 
 pub(super) struct Scratch {
-    /// Layer j leaves the polynomials of both halves of its coset from coefficient 2^(j+1) on. The top
-    /// layer has only the current one, and then its differences. A coefficient has a value for each
+    /// Layer j leaves the polynomials of both halves of its coset from coefficient 2^(j+1) on. The FFT
+    /// coefficients stand where layer `levels` would leave its first. A coefficient has a value for each
     /// part of a block.
     stack: Splits,
     /// For each element, the lanes in which it is a root.
@@ -48,7 +45,7 @@ impl FftSearch {
     #[inline(always)]
     pub(super) fn new<S: Simd>(s: S, params: Params) -> Self {
         let (field, t) = (params.field(), params.t());
-        let levels = LEAF.max(t.ilog2() as usize) + 1;
+        let levels = LEAF.max(t.ilog2() as usize + 1);
         let basis = Basis::new(field, |l| 1 << l);
 
         let mut scalars = Vec::new();
@@ -57,10 +54,8 @@ impl FftSearch {
             let powers = core::iter::successors(Some(1), |&p| Some(field.mul(p, basis.scales[j])));
             scalars.extend(powers.skip(1).take(t >> j));
         }
-        let top = levels - 1;
-        scalars.extend((levels..field.m()).map(|l| basis.twiddle(top, (2 << l) - (1 << top))));
         for point in (0..field.size()).step_by(1 << LEAF) {
-            let entered = (point.trailing_zeros() as usize).min(top);
+            let entered = (point.trailing_zeros() as usize).min(levels);
             scalars.extend((LEAF..entered).rev().map(|j| basis.twiddle(j, point)));
             let leaf = [(2, 0), (1, 0), (1, 4), (0, 0), (0, 2), (0, 4), (0, 6)];
             scalars.extend(leaf.map(|(j, offset)| basis.twiddle(j, point + offset)));
@@ -75,10 +70,8 @@ impl FftSearch {
     }
 
     pub(super) fn scratch<S: Simd>(&self) -> Scratch {
-        // Two for the lower layers, then f_0, f_1 and its other multiples.
-        let halves = 4 + self.params.m().saturating_sub(self.levels);
         Scratch {
-            stack: Splits::new::<S>((S::PARTS * halves) << (self.levels - 1)),
+            stack: Splits::new::<S>((3 * S::PARTS) << self.levels),
             hits: Buffer::new(self.params.field().size()),
             dealer: Dealer::new(self.params.t()),
         }
@@ -98,7 +91,8 @@ impl FftSearch {
         let mut complete = Block::ZERO;
         for first in (0..count).step_by(64) {
             enter!(s, {
-                let coefficients = stack[S::PARTS << self.levels..].chunks_exact_mut(S::PARTS);
+                let coefficients =
+                    stack[(2 * S::PARTS) << self.levels..].chunks_exact_mut(S::PARTS);
                 for (parts, slice) in coefficients.zip(reversed_locators.rchunks_exact(m)) {
                     let (low, high) = slice.split_at(m.min(8));
                     for (group, c) in (first / S::BYTES..).zip(parts) {
@@ -128,11 +122,8 @@ impl FftSearch {
         stack: &mut [[S::V; 2]],
         hits: &mut [[u8; 8]],
     ) {
-        let coefficients = &mut stack[S::PARTS << self.levels..];
-        let twiddles = enter!(s, {
-            let multipliers = self.convert::<S, M>(s, coefficients);
-            self.differences::<S, M>(s, coefficients, multipliers)
-        });
+        let twiddles =
+            enter!(s, self.convert::<S, M>(s, &mut stack[(2 * S::PARTS) << self.levels..]));
         enter!(s, self.evaluate::<S, M>(s, stack, twiddles, hits));
     }
 
@@ -160,31 +151,6 @@ impl FftSearch {
         multipliers
     }
 
-    /// The values in f_1, the upper half of the FFT coefficients, which is short.
-    #[inline(always)]
-    fn upper_len<S: Simd>(&self) -> usize {
-        (self.params.t() + 1).saturating_sub(1 << (self.levels - 1)) * S::PARTS
-    }
-
-    /// Follows f_1 with its other multiples. Returns the multipliers that remain.
-    #[inline(always)]
-    fn differences<'a, S: Simd, const M: usize>(
-        &self,
-        s: S,
-        c: &mut [[S::V; 2]],
-        multipliers: &'a [Multiplier<S>],
-    ) -> &'a [Multiplier<S>] {
-        let (own, rest) = multipliers.split_at(self.params.m().saturating_sub(self.levels));
-        let half = S::PARTS << (self.levels - 1);
-        let (upper, multiples) = c[half..].split_at_mut(half);
-        for (multiple, multiplier) in multiples.chunks_exact_mut(half).zip(own) {
-            for (out, &c) in multiple.iter_mut().zip(&upper[..self.upper_len::<S>()]) {
-                *out = Split(c).times_within::<M>(s, multiplier).0;
-            }
-        }
-        rest
-    }
-
     #[inline(always)]
     fn evaluate<S: Simd, const M: usize>(
         &self,
@@ -193,19 +159,12 @@ impl FftSearch {
         mut twiddles: &[Multiplier<S>],
         hits: &mut [[u8; 8]],
     ) {
-        let (top, upper_len) = (self.levels - 1, self.upper_len::<S>());
+        let top = self.levels;
         for (index, hits) in hits.as_chunks_mut().0.iter_mut().enumerate() {
             let point = index << LEAF;
             let entered = point.trailing_zeros() as usize;
             // Where layer j has left the polynomial of this point.
             let output = |j: usize| ((2 << j) + (point & (1 << j) & !(1 << top))) * S::PARTS;
-            if entered >= top && point > 0 {
-                let (current, differences) = stack[output(top)..].split_at_mut(S::PARTS << top);
-                let difference = &differences[((entered - top) * S::PARTS) << top..][..upper_len];
-                for (sum, &term) in current.iter_mut().zip(difference) {
-                    *sum = (Split::<S>(*sum) ^ Split(term)).0;
-                }
-            }
             for j in (LEAF..entered.min(top)).rev() {
                 let (half, (below, above)) = (S::PARTS << j, stack.split_at_mut(output(j + 1)));
                 let (low, high) = above[..2 * half].split_at(half);
