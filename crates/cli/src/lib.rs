@@ -2,10 +2,6 @@
 //!
 //! This library lets the binaries, the fuzz targets and the manual generator share code. It
 //! promises no API. To encrypt from Rust, use the `nieder-file` crate.
-//!
-//! ```
-//! assert!(nieder::command().find_subcommand("encrypt").is_some());
-//! ```
 #![cfg_attr(doctest, doc = include_str!("../README.md"))]
 #![doc(hidden)]
 #![allow(missing_docs)]

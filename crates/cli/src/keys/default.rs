@@ -60,15 +60,13 @@ impl KeyFileArgs {
 
 /// The secret key file that `-i` names, or else that of the default key.
 pub(crate) fn or_default(named: Option<PathBuf>) -> Result<PathBuf> {
-    let Some(path) = named else {
-        let DefaultKey { secret, .. } = DefaultKey::new()?;
-        let cause = format!("no key was given, and there is no default key ({})", secret.display());
-        return match secret.try_exists().about(secret.display())? {
-            true => Ok(secret),
-            false => Err(Error::new(cause).hint("name the secret key with -i KEY")),
-        };
-    };
-    Ok(path)
+    if let Some(path) = named {
+        return Ok(path);
+    }
+    let DefaultKey { secret, .. } = DefaultKey::new()?;
+    let cause = format!("no key was given, and there is no default key ({})", secret.display());
+    let exists = secret.try_exists().about(secret.display())?;
+    exists.then_some(secret).ok_or(Error::new(cause).hint("name the secret key with -i KEY"))
 }
 
 impl DefaultKey {

@@ -97,7 +97,7 @@ impl<'a, S: Simd> AffineSearch<'a, S> {
         let reversed = reversed_locators.rchunks_exact(f.m);
         self.locator.chunks_exact_mut(f.m).zip(reversed).for_each(|(c, r)| c.copy_from_slice(r));
         enter!(f.s, self.multiple.find(&self.locator));
-        enter!(f.s, self.space.solve(self.multiple.coefficients()));
+        enter!(f.s, self.space.solve(&self.multiple.coefficients));
         enter!(f.s, self.move_to_origin());
         enter!(f.s, self.boolean.expand(&self.searched, self.space.directions()));
         enter!(f.s, self.mark_roots());
@@ -118,7 +118,7 @@ impl<'a, S: Simd> AffineSearch<'a, S> {
             f.add(c, self.space.origin());
             power.copy_from_slice(c);
             spare.fill(Block::ZERO);
-            for coefficient in self.multiple.coefficients().chunks_exact(f.m).take(t) {
+            for coefficient in self.multiple.coefficients.chunks_exact(f.m).take(t) {
                 f.expand(factor, power);
                 f.mul_add_by(spare, factor, coefficient);
                 f.square(power);
@@ -174,7 +174,7 @@ impl<'a, S: Simd> AffineSearch<'a, S> {
     fn collect(&mut self, words: &mut [u16]) -> Block {
         let (f, t) = (self.f, self.params.t());
         for (d, elements) in self.elements.iter_mut().enumerate() {
-            f.unpack(elements.as_flattened_mut(), &self.space.vectors()[f.at(d)]);
+            f.unpack(elements.as_flattened_mut(), &self.space.vectors[f.at(d)]);
         }
         let (positions, points, mut complete) = (self.positions, 1 << (t - 1), Block::ZERO);
         for group in 0..8 {

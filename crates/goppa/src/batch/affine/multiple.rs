@@ -21,7 +21,8 @@ pub(super) struct Multiple<S> {
     residues: Buffer<Block>,
     /// For each of `others`, that coefficient of each residue.
     equations: Buffer<Block>,
-    coefficients: Buffer<Block>,
+    /// Those of x^(2^i) for i < t, of which the last is 1, and then the constant.
+    pub(super) coefficients: Buffer<Block>,
     factor: Buffer<Block>,
     scratch: Buffer<Block>,
 }
@@ -41,12 +42,6 @@ impl<S: Simd> Multiple<S> {
             factor: f.factors(1),
             scratch: f.zeros(1),
         }
-    }
-
-    /// Those of x^(2^i) for i < t, of which the last is 1, and then the constant.
-    #[inline(always)]
-    pub(super) fn coefficients(&self) -> &[Block] {
-        &self.coefficients
     }
 
     #[inline(always)]

@@ -14,7 +14,8 @@ pub(super) struct Space<S> {
     conjugates: Buffer<Block>,
     /// Pairs of an image and a preimage: of each z^j, of the constant, and of the pivot.
     system: Buffer<Block>,
-    vectors: Buffer<Block>,
+    /// The directions, then the origin.
+    pub(super) vectors: Buffer<Block>,
     factor: Buffer<Block>,
 }
 
@@ -34,12 +35,6 @@ impl<S: Simd> Space<S> {
         );
         let (system, vectors) = (f.zeros(2 * (f.m + 2)), f.zeros(t));
         Self { f, t, conjugates, system, vectors, factor: f.factors(1) }
-    }
-
-    /// The directions, then the origin.
-    #[inline(always)]
-    pub(super) fn vectors(&self) -> &[Block] {
-        &self.vectors
     }
 
     /// A basis of the kernel of the linear part, and then zeros up to t − 1.
