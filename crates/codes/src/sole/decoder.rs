@@ -82,17 +82,14 @@ impl Decoder {
         if self.is_finished() { Ok(output) } else { Err(Error::CutOff) }
     }
 
-    /// Takes as many 64-bit blocks as the kernel can, and returns their number. As many blocks are
-    /// appended to `output`.
-    pub(super) fn bulk(&mut self, input: &[[u8; 8]], output: &mut Vec<[u8; 8]>) -> usize {
+    /// Takes as many 64-bit blocks as the kernel can, and returns their number. As many blocks of
+    /// `output` are filled.
+    pub(super) fn bulk(&mut self, input: &[[u8; 8]], output: &mut [[u8; 8]]) -> usize {
         let (State::BeforeDouble, 1..) = (&self.state, self.step) else { return 0 };
         let doubles = kernel::pairs(input, self.code.steps - self.step);
         let short = u64::try_from(&self.short).expect("a short part has 64 bits");
-        let start = output.len();
-        output.resize(start + 2 * doubles.len(), [0; 8]);
-        let room = output[start..].as_chunks_mut().0;
-        let (count, short) = kernel::decode(self.code.variant, self.step, short, doubles, room);
-        output.truncate(start + 2 * count);
+        let output = output.as_chunks_mut().0;
+        let (count, short) = kernel::decode(self.code.variant, self.step, short, doubles, output);
         self.short = short.into();
         self.step += count as u64;
         2 * count

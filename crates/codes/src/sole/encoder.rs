@@ -77,14 +77,12 @@ impl Encoder {
     }
 
     /// Takes as many 64-bit symbols as the kernel can, with no lag, and returns their number.
-    /// As many blocks are appended to `output`.
-    pub(super) fn bulk(&mut self, input: &[[u8; 8]], output: &mut Vec<[u8; 8]>) -> usize {
+    /// As many blocks of `output` are filled.
+    pub(super) fn bulk(&mut self, input: &[[u8; 8]], output: &mut [[u8; 8]]) -> usize {
         let (Some(spill), None, 1..) = (&mut self.spill, &self.first, self.step) else { return 0 };
         let pairs = kernel::pairs(input, self.code.steps - self.step);
         let narrow = u128::try_from(&*spill).expect("a spill has 65 bits");
-        let start = output.len();
-        output.resize(start + 2 * pairs.len(), [0; 8]);
-        let output = output[start..].as_chunks_mut().0;
+        let output = output.as_chunks_mut().0;
         *spill = kernel::encode(self.code.variant, self.step, narrow, pairs, output).into();
         self.step += pairs.len() as u64;
         2 * pairs.len()

@@ -75,20 +75,22 @@ pub(super) fn encode(
     input: &[Pair],
     output: &mut [Pair],
 ) -> u128 {
-    let (mut scratch, e) = ([[0; _]; _], variant.eofs());
+    let mut scratch = [[0; _]; _];
     let batches = input.chunks(BATCH).zip(output.chunks_mut(BATCH));
     batches.zip((step..).step_by(BATCH)).fold(spill, |spill, (batch, step)| {
-        dispatch!(|s| match is_wide(s, variant, step) {
-            true => encode_batch::<true>(e, variant.offset(step), spill, batch, &mut scratch),
-            false => encode_batch::<false>(e, variant.offset(step), spill, batch, &mut scratch),
+        let a = variant.offset(step);
+        dispatch!(|s| match (variant.eofs(), is_wide(s, variant, step)) {
+            (1, true) => encode_batch::<1, true>(a, spill, batch, &mut scratch),
+            (_, true) => encode_batch::<2, true>(a, spill, batch, &mut scratch),
+            (1, false) => encode_batch::<1, false>(a, spill, batch, &mut scratch),
+            (_, false) => encode_batch::<2, false>(a, spill, batch, &mut scratch),
         })
     })
 }
 
 /// Encodes a batch from the offset `start` on, and returns the last spill.
 #[inline(always)]
-fn encode_batch<const WIDE: bool>(
-    e: u64,
+fn encode_batch<const E: u64, const WIDE: bool>(
     start: u64,
     spill: u128,
     (input, output): (&[Pair], &mut [Pair]),
@@ -98,10 +100,10 @@ fn encode_batch<const WIDE: bool>(
     words[0] = u64::try_from(spill).unwrap_or(u64::MAX);
     extras[0] = (spill - u128::from(words[0])) as u64;
     for (i, pair) in input[..len].iter().enumerate() {
-        let a = start + 4 * e * i as u64;
+        let a = start + 4 * E * i as u64;
         let (x, y) = (u64::from_be_bytes(pair[0]), u64::from_be_bytes(pair[1]));
         // y(B + e) + x = y(B − a) + (a + e)y + x.
-        let (high, low) = mul_add::<WIDE>(a + e, y, x, 0);
+        let (high, low) = mul_add::<WIDE>(a + E, y, x, 0);
         let (first, (last, rest)) =
             if WIDE { (high, mul_add::<WIDE>(a, high, low, 0)) } else { (0, (high, low)) };
         // Adding a once more carries exactly if the remainder has reached B − a.
@@ -111,7 +113,7 @@ fn encode_batch<const WIDE: bool>(
         (words[i + 1], extras[i + 1]) = (y, first + last + u64::from(carry));
     }
     for (i, blocks) in output[..len].iter_mut().enumerate() {
-        let (high, low) = mul_add::<WIDE>(start + 4 * e * i as u64, shorts[i], words[i], extras[i]);
+        let (high, low) = mul_add::<WIDE>(start + 4 * E * i as u64, shorts[i], words[i], extras[i]);
         *blocks = [low.to_be_bytes(), (high + shorts[i]).to_be_bytes()];
     }
     u128::from(words[len]) + u128::from(extras[len])

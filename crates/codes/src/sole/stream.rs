@@ -57,8 +57,40 @@ impl Input {
     }
 }
 
-fn narrow(block: BigUint) -> Block {
-    block.limb(0).to_be_bytes()
+struct Output {
+    blocks: Vec<Block>,
+    len: usize,
+}
+
+impl Output {
+    /// A run adds one block to at least two.
+    fn new() -> Self {
+        Self { blocks: vec![[0; 8]; 2 * BLOCKS], len: 0 }
+    }
+
+    fn room(&mut self) -> &mut [Block] {
+        &mut self.blocks[self.len..]
+    }
+
+    fn append(&mut self, blocks: &mut Vec<BigUint>) {
+        for block in blocks.drain(..) {
+            self.blocks[self.len] = block.limb(0).to_be_bytes();
+            self.len += 1;
+        }
+    }
+
+    fn bytes(&self) -> &[u8] {
+        self.blocks[..self.len].as_flattened()
+    }
+
+    /// Sends all but the last `keep` blocks.
+    fn send(&mut self, outlet: &mut dyn Outlet, keep: usize) -> Result<()> {
+        let count = self.len.saturating_sub(keep);
+        outlet.put(&self.bytes()[..8 * count])?;
+        self.blocks.copy_within(count..self.len, 0);
+        self.len -= count;
+        Ok(())
+    }
 }
 
 /// Encodes all the bytes of `input` in big-endian 64-bit blocks.
@@ -71,27 +103,27 @@ pub fn encode(variant: Variant, form: Form, input: impl Read, output: impl Write
 
 fn encode_with(code: Code, inlet: &mut dyn Inlet, outlet: &mut dyn Outlet) -> Result<()> {
     let mut encoder = Encoder::new(code);
-    let (mut input, mut output, mut settled) = (Input::new(), Vec::new(), Vec::new());
+    let (mut input, mut output, mut settled) = (Input::new(), Output::new(), Vec::new());
     while input.fill(inlet)? {
         // One block stays behind: with the padded one, it may be among the tight code's last two.
         let count = input.blocks().len().saturating_sub(1);
         let mut blocks = &input.blocks()[..count];
         while let Some(block) = blocks.first() {
-            let taken = encoder.bulk(blocks, &mut output);
+            let taken = encoder.bulk(blocks, output.room());
+            output.len += taken;
             if taken == 0 {
                 encoder.symbol(widen(block), &mut settled);
-                output.extend(settled.drain(..).map(narrow));
+                output.append(&mut settled);
             }
             blocks = &blocks[taken.max(1)..];
         }
         input.consume(count);
-        outlet.put(output.drain(..).as_slice().as_flattened())?;
+        output.send(outlet, 0)?;
     }
     let mut last = [input.bytes(), &[PADDING]].concat();
     last.resize(last.len().next_multiple_of(8), 0);
-    output
-        .extend(encoder.finish_with(last.as_chunks().0.iter().map(widen))?.into_iter().map(narrow));
-    outlet.close(output.as_flattened(), 0)
+    output.append(&mut encoder.finish_with(last.as_chunks().0.iter().map(widen))?);
+    outlet.close(output.bytes(), 0)
 }
 
 /// Decodes what [`encode`] wrote, which must be all of `input`.
@@ -103,7 +135,7 @@ pub fn decode(variant: Variant, form: Form, input: impl Read, output: impl Write
 
 fn decode_with(code: Code, inlet: &mut dyn Inlet, outlet: &mut dyn Outlet) -> Result<()> {
     let mut decoder = Decoder::new(code);
-    let (mut input, mut output, mut settled) = (Input::new(), Vec::new(), Vec::new());
+    let (mut input, mut output, mut settled) = (Input::new(), Output::new(), Vec::new());
     if !input.fill(inlet)? {
         return Err(Error::Empty);
     }
@@ -112,16 +144,17 @@ fn decode_with(code: Code, inlet: &mut dyn Inlet, outlet: &mut dyn Outlet) -> Re
         let count = (input.len - usize::from(inlet.spare().unwrap_or(0) > 0)) / 8;
         let mut blocks = &input.blocks()[..count];
         while let Some(block) = blocks.first() {
-            let taken = decoder.bulk(blocks, &mut output);
+            let taken = decoder.bulk(blocks, output.room());
+            output.len += taken;
             if taken == 0 {
                 decoder.push(widen(block), &mut settled)?;
-                output.extend(settled.drain(..).map(narrow));
+                output.append(&mut settled);
             }
             blocks = &blocks[taken.max(1)..];
         }
         input.consume(count);
         // The last block so far may turn out to hold the padding.
-        outlet.put(output.drain(..output.len().saturating_sub(1)).as_slice().as_flattened())?;
+        output.send(outlet, 1)?;
         if !input.fill(inlet)? {
             break;
         }
@@ -132,7 +165,7 @@ fn decode_with(code: Code, inlet: &mut dyn Inlet, outlet: &mut dyn Outlet) -> Re
     if input.len > 0 {
         return Err(Error::TrailingData);
     }
-    let last = output.as_flattened();
+    let last = output.bytes();
     match last.iter().rposition(|&byte| byte != 0) {
         Some(end) if last[end] == PADDING => outlet.close(&last[..end], 0),
         _ => Err(Error::Damaged("the last block has no padding")),
