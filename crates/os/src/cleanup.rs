@@ -42,16 +42,7 @@ pub(crate) fn add(file: &Entry) {
 }
 
 pub(crate) fn forget(file: &Entry) {
-    files().retain(|other| !is_same(file, other));
-}
-
-/// Whether this is one of this run's temporary files.
-pub fn holds(file: &Entry) -> bool {
-    files().iter().any(|other| is_same(file, other))
-}
-
-fn is_same(a: &Entry, b: &Entry) -> bool {
-    (a.folder.id(), &a.name) == (b.folder.id(), &b.name)
+    files().retain(|other| (file.folder.id(), &file.name) != (other.folder.id(), &other.name));
 }
 
 fn files() -> MutexGuard<'static, Vec<Entry>> {

@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::vec;
 
 use nieder_os::{Entry, FileId, Folder, Kind, folder_of};
+use nieder_shell::context::lock;
 use nieder_shell::{About, Error, Result};
 
 use super::Skip;
@@ -81,6 +82,17 @@ impl Files {
         files.descend(folder, PathBuf::new()).map(|()| files)
     }
 
+    /// Calls `drain` for the named files and then for the folders, where there are any. So no
+    /// folder is listed while a file that was named in it still has hidden names.
+    pub(super) fn in_two_turns(files: &Mutex<Self>, drain: impl Fn() -> Result<()>) -> Result<()> {
+        let folders = std::mem::take(&mut lock(files).named_folders);
+        if lock(files).named_files.len() > 0 {
+            drain()?;
+        }
+        lock(files).named_folders = folders;
+        if lock(files).named_folders.len() > 0 { drain() } else { Ok(()) }
+    }
+
     /// `None` if it has been named before.
     fn named_file(&mut self, path: &Path) -> Result<Option<What>> {
         let last = self.last_folder.as_ref().filter(|(last, _)| last == folder_of(path));
@@ -145,11 +157,9 @@ impl Files {
         Ok(())
     }
 
-    /// `None` for a folder, a name that has had its turn, and a temporary file of this run.
+    /// `None` for a folder, and for a name that has had its turn.
     fn inner(&mut self, place: Entry, path: &Path) -> Result<Option<What>> {
-        if self.seen_names.contains(&(place.folder.id(), place.name.clone()))
-            || nieder_os::cleanup::holds(&place)
-        {
+        if self.seen_names.contains(&(place.folder.id(), place.name.clone())) {
             return Ok(None);
         }
         let Some(facts) = place.facts()? else {

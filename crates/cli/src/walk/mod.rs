@@ -144,12 +144,15 @@ impl<'a> Walk<'a> {
             }
             Ok(())
         };
-        thread::scope(|scope| {
-            // If the system refuses a thread, those that did start do all the work.
-            let spawn = |_| thread::Builder::new().spawn_scoped(scope, worker).ok();
-            let others: Vec<_> = (1..self.workers()).map_while(spawn).collect();
-            others.into_iter().fold(worker(), |result, other| {
-                result.and(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        Files::in_two_turns(&files, || {
+            thread::scope(|scope| {
+                // If the system refuses a thread, those that did start do all the work.
+                let spawn = |_| thread::Builder::new().spawn_scoped(scope, worker).ok();
+                let others: Vec<_> = (1..self.workers()).map_while(spawn).collect();
+                others.into_iter().fold(worker(), |result, other| {
+                    result
+                        .and(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                })
             })
         })?;
         lock(&self.unsynced).drain(..).for_each(|folder| self.sync(folder));

@@ -144,3 +144,14 @@ fn a_name_that_goes_before_its_turn_is_a_failure() {
     dir.shell("mv d/z d/y").ok();
     ended(run).fails("d/z: it was moved or removed");
 }
+
+#[test]
+#[ignore = "needs strace"]
+fn no_folder_is_listed_while_a_file_named_in_it_is_written() {
+    let dir = prepared(10);
+    dir.shell("mkdir d; cp plain.age d/a; cp plain.age d/b").ok();
+    let run = held_at(&dir, "fsync", ".", "--threads 2 reencrypt -i k.key -r k.pub d/a d");
+    ended(run).ok().says("2 moved, 0 skipped");
+    let trace = dir.text("trace");
+    assert!(trace.rfind("getdents64(").unwrap() > trace.find("renameat2(").unwrap(), "{trace}");
+}
