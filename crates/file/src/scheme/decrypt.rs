@@ -19,8 +19,9 @@ pub type Reader<R> = nieder_age::Reader<BufReader<BinaryForm<R>>>;
 #[must_use]
 pub struct Decryptor<R> {
     input: BufReader<BinaryForm<R>>,
-    header: Header,
-    info: FileInfo,
+    // Boxed, since each move of this leaves a copy on the stack, above the part that is wiped.
+    header: Box<Header>,
+    info: Box<FileInfo>,
     threads: usize,
     max_work_factor: u8,
 }
@@ -53,6 +54,7 @@ impl<R: Read> Decryptor<R> {
                 let header = nieder_age::Header::read(&mut input)?;
                 (FileInfo::of_age(&header, armored), Header::Age(header))
             };
+        let (header, info) = (header.into(), info.into());
         Ok(Self { input, header, info, threads: 0, max_work_factor: limits::SCRYPT_LOG_N })
     }
 
@@ -75,7 +77,7 @@ impl<R: Read> Decryptor<R> {
     /// Checks the work factor, and tries `identities` by rising [`Effort`](crate::Effort) until one
     /// fits. If one could not be tried, that is the error only if none fits.
     pub fn unlock(self, identities: &[Identity]) -> Result<Unlocked<R>> {
-        let key = match &self.header {
+        let key = match &*self.header {
             Header::Age(header) => Key::Age(header.unlock(identities, self.max_work_factor)?),
             Header::Paper(header) => Key::Paper(*header, paper_key(header, identities)?),
         };
@@ -109,7 +111,7 @@ impl<R: Read + Seek> Decryptor<R> {
     /// The length of the plaintext that an age file's own length implies. Armor, and a source that
     /// turns out not to seek, are read to their end.
     pub fn plaintext_len(mut self) -> Result<Option<u64>> {
-        let Header::Age(_) = self.header else { return Ok(None) };
+        let Header::Age(_) = *self.header else { return Ok(None) };
         let input = &mut self.input;
         let len = match input.stream_position() {
             Err(error) if error.kind() == ErrorKind::NotSeekable => {
