@@ -20,13 +20,6 @@ pub fn opaque(value: u64) -> u64 {
     core::hint::black_box(value)
 }
 
-/// [`opaque`] for memory: the optimiser forgets what it knew of `value`, and so must store it here
-/// and load it again.
-#[inline(always)]
-pub fn conceal<T: ?Sized>(value: &mut T) {
-    core::hint::black_box(value);
-}
-
 /// All ones if the lowest bit of `bit` is set, and otherwise zero.
 #[inline(always)]
 pub fn mask(bit: u64) -> u64 {

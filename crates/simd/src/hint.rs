@@ -3,8 +3,7 @@
 
 /// Makes the optimiser store what `reference` points to, and load it again where it is next used.
 ///
-/// This is for speed alone, where the compiler would keep too much in registers. To hide a secret
-/// from the optimiser, use `nieder_secret::ct::conceal`.
+/// This is for speed alone, where the compiler would keep too much in registers. It hides no secret.
 #[inline(always)]
 pub fn through_memory<T>(reference: T) -> T {
     core::hint::black_box(reference)
