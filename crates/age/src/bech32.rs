@@ -4,7 +4,6 @@
 //! indexes tables by each character and leaves copies unwiped.
 
 use nieder_secret::ct;
-use subtle::{Choice, ConditionallySelectable, ConstantTimeEq};
 use zeroize::Zeroizing;
 
 use crate::{Error, Result};
@@ -12,6 +11,8 @@ use crate::{Error, Result};
 const ALPHABET: &[u8; 32] = b"qpzry9x8gf2tvdw0s3jn54khce6mua7l";
 const GENERATOR: [u32; 5] = [0x3b6a_57b2, 0x2650_8e6d, 0x1ea1_19fa, 0x3d42_33dd, 0x2a14_62b3];
 const CHECKSUM_LEN: usize = 6;
+/// A bit above those of a character's value.
+const KNOWN: u8 = 32;
 
 /// `prefix` is the human-readable part with its separator `1`. The result takes its case.
 pub fn encode(prefix: &str, bytes: &[u8]) -> Zeroizing<Vec<u8>> {
@@ -25,11 +26,7 @@ pub fn encode(prefix: &str, bytes: &[u8]) -> Zeroizing<Vec<u8>> {
     if prefix.starts_with(char::is_uppercase) {
         alphabet.make_ascii_uppercase();
     }
-    let letter = |digit: &u8| {
-        (0..).zip(&alphabet).fold(0, |found, (value, letter)| {
-            u8::conditional_select(&found, letter, digit.ct_eq(&value))
-        })
-    };
+    let letter = |&digit: &u8| look_up((0..).zip(alphabet), digit);
     let mut text = Zeroizing::new(Vec::with_capacity(prefix.len() + digits.len()));
     text.extend(prefix.bytes().chain(digits.iter().map(letter)));
     text
@@ -46,11 +43,9 @@ pub fn has_prefix(text: &[u8], prefix: &str) -> bool {
 
 /// Whether every character is one that may follow the prefix.
 pub fn is_data(text: &[u8]) -> bool {
-    let is_known =
-        |c| ALPHABET.iter().fold(Choice::from(0), |any, lower| any | is_letter(c, lower));
-    let all = text.iter().fold(Choice::from(1), |all, c| all & is_known(c));
+    let all = text.iter().fold(KNOWN, |all, &letter| all & value(letter));
     // Public: it is true of every key.
-    ct::declassify(all.unwrap_u8().into()) != 0
+    ct::declassify(all.into()) != 0
 }
 
 /// The prefix of a well-formed `text`, with its separator.
@@ -61,16 +56,18 @@ pub fn prefix_of(text: &[u8]) -> Option<&str> {
 
 /// The value of each character after `prefix`, in either case. Those that Bech32 lacks count as 0.
 fn digits(prefix: &str, text: &[u8]) -> Zeroizing<Vec<u8>> {
-    let digit = |letter: &u8| {
-        (0..).zip(ALPHABET).fold(0, |found, (value, lower)| {
-            u8::conditional_select(&found, &value, is_letter(letter, lower))
-        })
-    };
-    Zeroizing::new(text.iter().skip(prefix.len()).map(digit).collect())
+    Zeroizing::new(text.iter().skip(prefix.len()).map(|&letter| value(letter) & 31).collect())
 }
 
-fn is_letter(letter: &u8, lower: &u8) -> Choice {
-    letter.ct_eq(lower) | letter.ct_eq(&lower.to_ascii_uppercase())
+/// [`KNOWN`] plus the value of a character in either case, or 0 if Bech32 lacks it.
+fn value(letter: u8) -> u8 {
+    // Bit 6 is set in letters and not in digits, and bit 5 makes a letter lower-case.
+    look_up(ALPHABET.iter().copied().zip(KNOWN..), letter | (letter >> 1 & 0x20))
+}
+
+/// What stands beside `wanted` in `pairs`, or 0. Every pair is read.
+fn look_up(pairs: impl Iterator<Item = (u8, u8)>, wanted: u8) -> u8 {
+    pairs.fold(0, |found, (key, value)| found | value & !ct::nonzero((key ^ wanted).into()) as u8)
 }
 
 /// What the checksum leaves of a `text` whose start is taken for `prefix`. That is 0 if it holds, and
@@ -122,9 +119,8 @@ fn residue(prefix: &str, digits: &[u8]) -> u32 {
 /// One step of the checksum. With a `digit` of 0, it moves a mistake one place further from the end.
 pub fn step(state: u32, digit: u8) -> u32 {
     let shifted = ((state & 0x01ff_ffff) << 5) ^ u32::from(digit);
-    (25..).zip(GENERATOR).fold(shifted, |sum, (bit, term)| {
-        u32::conditional_select(&sum, &(sum ^ term), Choice::from((state >> bit) as u8 & 1))
-    })
+    let terms = (25..).zip(GENERATOR);
+    terms.fold(shifted, |sum, (bit, term)| sum ^ term & ct::mask((state >> bit).into()) as u32)
 }
 
 #[cfg(test)]
