@@ -3,10 +3,9 @@
 use std::any::Any;
 use std::io::{Read, Write};
 use std::str::FromStr;
-use std::sync::{Arc, mpsc};
-use std::{fmt, thread};
+use std::sync::{Arc, Mutex, mpsc};
 
-use nieder_stream::excerpt;
+use nieder_stream::{excerpt, with_helpers};
 use rand_core::CryptoRng;
 use sha3::{Digest, Sha3_256};
 
@@ -44,19 +43,15 @@ impl KeyBlock {
     /// that a small file needs, so with `two_threads` one hashes while the other reads.
     pub fn read(input: &mut (dyn Read + Send), two_threads: bool) -> Result<Self> {
         let (mut bytes, (pieces, received)) = (Vec::with_capacity(KEY_ROOM), mpsc::channel());
-        let hash = || received.into_iter().fold(Sha3_256::new(), Digest::chain_update);
-        let digest = thread::scope(|scope| {
-            // If the system refuses a thread, this one does the work.
-            let helper = two_threads.then(|| thread::Builder::new().spawn_scoped(scope, hash).ok());
-            let Some(helper) = helper.flatten() else {
-                let mut hash = Sha3_256::new();
-                return read_pieces(input, &mut bytes, |piece| hash.update(piece)).map(|()| hash);
-            };
-            // Sending fails only after a panic, which joining passes on.
-            read_pieces(input, &mut bytes, move |piece| _ = pieces.send(piece.to_vec()))?;
-            Ok(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-        })?;
-        let stated = bytes.split_off(hashed_len(&bytes));
+        let received = Mutex::new(received);
+        let hash =
+            || Some(received.lock().ok()?.iter().fold(Sha3_256::new(), Digest::chain_update));
+        // Sending cannot fail, since the receiver outlives it.
+        let send = move |piece: &[u8]| _ = two_threads.then(|| pieces.send(piece.to_vec()));
+        let (read, mut hashed) =
+            with_helpers(two_threads.into(), hash, || read_pieces(input, &mut bytes, send));
+        let stated = read.map(|()| bytes.split_off(hashed_len(&bytes)))?;
+        let digest = hashed.pop().flatten().unwrap_or_else(|| Sha3_256::new_with_prefix(&bytes));
         let (version, kind) = (bytes.iter().take(MAX_FIRST_LINE).position(|&byte| byte == b'\n'))
             .and_then(|end| str::from_utf8(bytes[..end].strip_prefix(PUBLIC_KEY.magic)?).ok())
             .and_then(|line| line.split_once(' '))
@@ -76,6 +71,16 @@ impl KeyBlock {
     /// The name of the key's kind, its bytes and its fingerprint.
     pub fn parts(&self) -> (&str, &[u8], Fingerprint) {
         (&self.kind, &self.key, self.fingerprint)
+    }
+
+    /// Its PEM, without the last line feed.
+    pub fn text(&self) -> String {
+        let mut sink = Sink::new(Vec::with_capacity(self.key.len() / 2 * 3), Some(PUBLIC_KEY));
+        let parts = [&first_line(&self.kind)[..], &self.key, &self.fingerprint.0];
+        let written = parts.iter().try_for_each(|part| sink.write_all(part));
+        let mut text = written.and_then(|()| sink.finish()).expect("a vector takes any bytes");
+        text.pop();
+        String::from_utf8(text).expect("PEM is ASCII")
     }
 }
 
@@ -100,15 +105,6 @@ fn hashed_len(bytes: &[u8]) -> usize {
 
 fn first_line(kind: &str) -> Vec<u8> {
     [PUBLIC_KEY.magic, format!("{VERSION} {kind}\n").as_bytes()].concat()
-}
-
-impl fmt::Display for KeyBlock {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut text = Sink::new(Vec::new(), Some(PUBLIC_KEY));
-        let bytes = [&first_line(&self.kind)[..], &self.key, &self.fingerprint.0].concat();
-        let text = text.write_all(&bytes).and_then(|()| text.finish()).map_err(|_| fmt::Error)?;
-        f.write_str(String::from_utf8_lossy(&text).trim_end())
-    }
 }
 
 /// A standard public key: Classic McEliece and X-Wing. Clones share its bytes.

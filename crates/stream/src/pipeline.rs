@@ -8,13 +8,12 @@
 //! then writes the parked one too. Without spares, every worker would run at the slowest one's pace.
 //! A job goes back to the worker that parked it if it can, since it lies in that core's cache.
 
-use std::num::NonZero;
-use std::panic::resume_unwind;
-use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError, TryLockError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread::{self, ThreadId};
 use std::time::Instant;
 
 use crate::polling::PollBudget;
+use crate::{available_threads, with_helpers};
 
 /// More workers than this only cost memory.
 const MAX_THREADS: usize = 256;
@@ -28,13 +27,6 @@ pub enum Batch {
     Last,
     /// Nothing: the input ended with the batch before.
     None,
-}
-
-/// The number of threads that the machine offers this process. Finding out reads several files,
-/// which takes longer than a small input does, so it is done once.
-pub fn available_threads() -> usize {
-    static COUNT: OnceLock<usize> = OnceLock::new();
-    *COUNT.get_or_init(|| thread::available_parallelism().map_or(1, NonZero::get))
 }
 
 /// Passes batches through `read`, `transform` and `write` on up to `threads` threads, the caller's
@@ -104,14 +96,9 @@ impl<J: Send, E: Send> Shared<'_, J, E> {
             (Some((_, Ok(Batch::More))), _) => threads,
             _ => 1,
         };
-        thread::scope(|scope| {
-            // If the system refuses a thread, those that did start do all the work.
-            let spawn = |_| thread::Builder::new().spawn_scoped(scope, || self.work(start())).ok();
-            let helpers: Vec<_> = (1..threads.min(MAX_THREADS)).map_while(spawn).collect();
-            helpers.into_iter().fold(self.work(own), |result, helper| {
-                result.and(helper.join().unwrap_or_else(|panic| resume_unwind(panic)))
-            })
-        })
+        let count = threads.min(MAX_THREADS) - 1;
+        let (own, others) = with_helpers(count, || self.work(start()), || self.work(own));
+        others.into_iter().fold(own, Result::and)
     }
 
     fn take(&self, job: &mut J, budget: &mut PollBudget) -> Taken<E> {

@@ -133,7 +133,7 @@ impl Wrap for Public {
     }
 
     fn text(&self) -> Option<String> {
-        Some(self.to_block().to_string())
+        Some(self.to_block().text())
     }
 }
 

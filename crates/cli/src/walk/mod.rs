@@ -10,7 +10,6 @@ mod visit;
 use std::collections::{HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
-use std::thread;
 
 use nieder_os::{Facts, FileId, Folder};
 use nieder_shell::context::lock;
@@ -145,15 +144,8 @@ impl<'a> Walk<'a> {
             Ok(())
         };
         Files::in_two_turns(&files, || {
-            thread::scope(|scope| {
-                // If the system refuses a thread, those that did start do all the work.
-                let spawn = |_| thread::Builder::new().spawn_scoped(scope, worker).ok();
-                let others: Vec<_> = (1..self.workers()).map_while(spawn).collect();
-                others.into_iter().fold(worker(), |result, other| {
-                    result
-                        .and(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-                })
-            })
+            let (own, others) = nieder_stream::with_helpers(self.workers() - 1, worker, worker);
+            others.into_iter().fold(own, Result::and)
         })?;
         lock(&self.unsynced).drain(..).for_each(|folder| self.sync(folder));
         let (mut reached, mut tally) = (lock(&self.reached), lock(&self.tally));

@@ -3,6 +3,7 @@
 
 use std::io::{Read, Write};
 
+use nieder_stream::Buffer;
 use num_bigint::BigUint;
 
 use super::{Code, Decoder, Encoder, Variant};
@@ -12,7 +13,6 @@ use crate::{Error, Form, Result};
 
 /// Blocks in a buffer: input and output stay within a second-level cache together.
 const BLOCKS: usize = 1 << 14;
-const PAGE_LEN: usize = 4096;
 /// The 1 bit that starts the padding.
 const PADDING: u8 = 0x80;
 
@@ -22,74 +22,52 @@ fn widen(block: &Block) -> BigUint {
     u64::from_be_bytes(*block).into()
 }
 
-/// Input that is handed on in whole blocks.
-struct Input {
-    allocation: Vec<u8>,
-    /// Where a page starts in it. The kernel's copy into what `malloc` gives can take five times as long.
-    start: usize,
+/// Blocks on their way in or out, and perhaps the start of one more.
+struct Queue {
+    buffer: Buffer,
     len: usize,
 }
 
-impl Input {
+impl Queue {
+    /// Output needs more room than input, since a run adds one block to at least two.
     fn new() -> Self {
-        let allocation = vec![0; 8 * BLOCKS + PAGE_LEN];
-        Self { start: allocation.as_ptr().addr().wrapping_neg() % PAGE_LEN, allocation, len: 0 }
+        Self { buffer: Buffer::new(16 * BLOCKS), len: 0 }
     }
 
     fn bytes(&self) -> &[u8] {
-        &self.allocation[self.start..][..self.len]
-    }
-
-    /// Returns whether more has come.
-    fn fill(&mut self, inlet: &mut dyn Inlet) -> Result<bool> {
-        let count = inlet.take(&mut self.allocation[self.start..][self.len..8 * BLOCKS])?;
-        self.len += count;
-        Ok(count > 0)
+        self.buffer.get(0..self.len)
     }
 
     fn blocks(&self) -> &[Block] {
         self.bytes().as_chunks().0
     }
 
-    fn consume(&mut self, blocks: usize) {
-        self.allocation[self.start..].copy_within(8 * blocks..self.len, 0);
-        self.len -= 8 * blocks;
-    }
-}
-
-struct Output {
-    blocks: Vec<Block>,
-    len: usize,
-}
-
-impl Output {
-    /// A run adds one block to at least two.
-    fn new() -> Self {
-        Self { blocks: vec![[0; 8]; 2 * BLOCKS], len: 0 }
+    /// Returns whether more has come.
+    fn fill(&mut self, inlet: &mut dyn Inlet) -> Result<bool> {
+        let count = inlet.take(self.buffer.get_mut(self.len..8 * BLOCKS))?;
+        self.len += count;
+        Ok(count > 0)
     }
 
-    fn room(&mut self) -> &mut [Block] {
-        &mut self.blocks[self.len..]
+    fn room(&mut self, blocks: usize) -> &mut [Block] {
+        self.buffer.get_mut(self.len..self.len + 8 * blocks).as_chunks_mut().0
     }
 
     fn append(&mut self, blocks: &mut Vec<BigUint>) {
         for block in blocks.drain(..) {
-            self.blocks[self.len] = block.limb(0).to_be_bytes();
-            self.len += 1;
+            self.len += self.buffer.put(self.len, &block.limb(0).to_be_bytes()).len();
         }
     }
 
-    fn bytes(&self) -> &[u8] {
-        self.blocks[..self.len].as_flattened()
+    fn consume(&mut self, blocks: usize) {
+        self.buffer.get_mut(0..self.len).copy_within(8 * blocks.., 0);
+        self.len -= 8 * blocks;
     }
 
     /// Sends all but the last `keep` blocks.
     fn send(&mut self, outlet: &mut dyn Outlet, keep: usize) -> Result<()> {
-        let count = self.len.saturating_sub(keep);
-        outlet.put(&self.bytes()[..8 * count])?;
-        self.blocks.copy_within(count..self.len, 0);
-        self.len -= count;
-        Ok(())
+        let count = self.blocks().len().saturating_sub(keep);
+        outlet.put(&self.bytes()[..8 * count]).map(|()| self.consume(count))
     }
 }
 
@@ -103,14 +81,14 @@ pub fn encode(variant: Variant, form: Form, input: impl Read, output: impl Write
 
 fn encode_with(code: Code, inlet: &mut dyn Inlet, outlet: &mut dyn Outlet) -> Result<()> {
     let mut encoder = Encoder::new(code);
-    let (mut input, mut output, mut settled) = (Input::new(), Output::new(), Vec::new());
+    let (mut input, mut output, mut settled) = (Queue::new(), Queue::new(), Vec::new());
     while input.fill(inlet)? {
         // One block stays behind: with the padded one, it may be among the tight code's last two.
         let count = input.blocks().len().saturating_sub(1);
         let mut blocks = &input.blocks()[..count];
         while let Some(block) = blocks.first() {
-            let taken = encoder.bulk(blocks, output.room());
-            output.len += taken;
+            let taken = encoder.bulk(blocks, output.room(blocks.len()));
+            output.len += 8 * taken;
             if taken == 0 {
                 encoder.symbol(widen(block), &mut settled);
                 output.append(&mut settled);
@@ -135,7 +113,7 @@ pub fn decode(variant: Variant, form: Form, input: impl Read, output: impl Write
 
 fn decode_with(code: Code, inlet: &mut dyn Inlet, outlet: &mut dyn Outlet) -> Result<()> {
     let mut decoder = Decoder::new(code);
-    let (mut input, mut output, mut settled) = (Input::new(), Output::new(), Vec::new());
+    let (mut input, mut output, mut settled) = (Queue::new(), Queue::new(), Vec::new());
     if !input.fill(inlet)? {
         return Err(Error::Empty);
     }
@@ -144,8 +122,8 @@ fn decode_with(code: Code, inlet: &mut dyn Inlet, outlet: &mut dyn Outlet) -> Re
         let count = (input.len - usize::from(inlet.spare().unwrap_or(0) > 0)) / 8;
         let mut blocks = &input.blocks()[..count];
         while let Some(block) = blocks.first() {
-            let taken = decoder.bulk(blocks, output.room());
-            output.len += taken;
+            let taken = decoder.bulk(blocks, output.room(blocks.len()));
+            output.len += 8 * taken;
             if taken == 0 {
                 decoder.push(widen(block), &mut settled)?;
                 output.append(&mut settled);

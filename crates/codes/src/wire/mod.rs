@@ -73,12 +73,7 @@ impl<W: Write> Outlet for Bare<W> {
 
 impl<R: Read> Inlet for Bare<R> {
     fn take(&mut self, buffer: &mut [u8]) -> Result<usize> {
-        loop {
-            match self.0.read(buffer) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => return result.map_err(Error::Read),
-            }
-        }
+        nieder_stream::fill_at_least(&mut self.0, buffer, 1).map_err(Error::Read)
     }
 
     fn spare(&self) -> Option<u32> {

@@ -37,8 +37,9 @@ impl KeyStore {
         if let KeyKind::Paper { .. } = key.kind() {
             return Err(Problem::PaperUnsupported("imported").into());
         }
-        let path = self.path(key.fingerprint());
-        let stored = nieder_os::write_file(&path, format!("{key}\n").as_bytes(), true);
+        let (path, text) = (self.path(key.fingerprint()), key.recipient.text());
+        let text = text.expect("our keys have a text") + "\n";
+        let stored = nieder_os::write_file(&path, text.as_bytes(), true);
         stored.map_err(|error| Error::Write(error).in_file(&path.to_string_lossy())).map(|()| path)
     }
 

@@ -39,7 +39,7 @@ impl Wrap for Public {
     }
 
     fn text(&self) -> Option<String> {
-        Some(self.1.to_string())
+        Some(self.1.text())
     }
 }
 
