@@ -9,7 +9,12 @@ from matplotlib.figure import Figure
 
 # Each panel's title, and the rows of the table that are its bars.
 PANELS = {
-    "Standard files, two threads, against age": ["encrypt a file", "decrypt a file"],
+    "Standard files, two threads, against age": [
+        "encrypt 1 GB, pipe to pipe",
+        "encrypt 1 GB to a disk",
+        "encrypt 1 KB to one key",
+        "decrypt 1 KB",
+    ],
     "Classic McEliece, one thread, against the faster of two crates": [
         "key generation",
         "encapsulation",
@@ -38,7 +43,7 @@ def main() -> None:
         for place, column in enumerate(measured):
             dark, light = COLOURS[column]
             cells = [table[bar][1 + column] for bar in bars]
-            spans = [[float(end) for end in re.findall(r"[\d.]+", cell)] for cell in cells]
+            spans = [[float(end) for end in re.findall(r"[\d.]+", cell)] or [0] for cell in cells]
             places = [row + 0.42 * place - 0.21 * (len(measured) - 1) for row in range(len(bars))]
             name = f"{page.BACKENDS[column]} on {table['processor'][1 + column]}"
             outer = axes.barh(places, [max(span) for span in spans], height=0.38, color=light)

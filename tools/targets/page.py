@@ -12,8 +12,14 @@ BACKENDS = ["avx2", "avx512"]
 
 # Each row of the page by its first cell, with the suite and the rows whose range it shows.
 SUMMARY = {
-    "encrypt a file": ("files", "encrypt 1 GB, discarded"),
-    "decrypt a file": ("files", "decrypt 1 GB, discarded"),
+    "encrypt 1 GB, discarded": ("files", "encrypt 1 GB, discarded"),
+    "decrypt 1 GB, discarded": ("files", "decrypt 1 GB, discarded"),
+    "encrypt 1 GB, pipe to pipe": ("everyday", "1 GB from pipe to pipe"),
+    "encrypt 1 GB to a disk": ("everyday", "1 GB to a disk"),
+    "the same, both synced": ("everyday", "1 GB to a disk, synced"),
+    "encrypt 1 KB to one key": ("everyday", "1 KB (to one key|with `-e -i`)"),
+    "encrypt 1 KB to 20 keys": ("everyday", "1 KB to a .* of 20 keys"),
+    "decrypt 1 KB": ("everyday", "decrypt 1 KB"),
     "move a folder": ("folder", r"reencrypt .*"),
     "move a store": ("folder", r"--by-folder, .*"),
     "key generation": ("kem", r"\S+ keygen"),

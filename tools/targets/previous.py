@@ -100,7 +100,7 @@ def standard(setup: Setup, backends: tuple[str, str]) -> Iterator[Row]:
     encrypt: list[Word] = ["encrypt", "-r", f"{key}.pub", plain]
     decrypt: list[Word] = ["decrypt", "-i", f"{key}.key", sealed]
     random_file(plain, 500 * MB)
-    run(OLD, *encrypt, "-o", sealed)
+    run(OLD, *encrypt, "--force", "-o", sealed)
     for words in (encrypt, decrypt):
         ratio = gain(setup, backends, [*words, "--threads", 1])
         yield Row(f"standard, 500 MB: {words[0]}", ratio, "×", NO_LOSS)
