@@ -3,6 +3,7 @@
 use nieder_simd::{Simd, U32s};
 
 use super::{Formula, RunLength};
+use crate::cursors::PEEK_BITS;
 
 /// The most ones that one pass handles. With the zero and a 16-bit remainder they fit in 32 bits.
 /// More would mean refilling sooner, and fewer would mean a second pass more often.
@@ -34,7 +35,7 @@ impl Step {
                 least_zeros - (1 << k)
             }
         });
-        Self { factor, offset, most_used: u64::BITS - (RUN + 1 + longest), bases }
+        Self { factor, offset, most_used: PEEK_BITS - (RUN + 1 + longest), bases }
     }
 
     /// As [`Formula::best_d`]. For `zeros` ≤ 0 it is 1.
