@@ -1,14 +1,4 @@
 #![doc = include_str!("../README.md")]
-//!
-//! Each block of 4 MiB passes through a static dictionary of English words, the Burrows–Wheeler
-//! transform, move-to-front, run lengths and adaptive arithmetic coding. A block skips the
-//! dictionary, or is stored as it is, where that is smaller.
-//!
-//! Compressing before encrypting lets the length of the result reveal something of the content.
-//! This crate is not constant-time and does not wipe its buffers.
-//!
-//! The word list is derived from SCOWL, by Kevin Atkinson and others. Whoever distributes a
-//! program that holds it must pass on the notices in this crate's `words/LICENSE-SCOWL`.
 #![forbid(unsafe_code)]
 
 mod arithmetic;

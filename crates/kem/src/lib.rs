@@ -1,12 +1,4 @@
 #![doc = include_str!("../README.md")]
-//!
-//! # The forms of a secret key
-//!
-//! | type | size | for |
-//! |---|---|---|
-//! | [`SecretKey`] | 6 to 14 KB | exchange with other implementations |
-//! | [`CompactKey`] | 40 bytes | storage |
-//! | [`PreparedKey`] | in memory only | many decapsulations, and keys from round 2 |
 #![no_std]
 
 extern crate alloc;
