@@ -102,7 +102,7 @@ pub(crate) fn create(recipients: &[Recipient]) -> Result<(Vec<u8>, Payload)> {
     }
     recipient::check_mix(&labels)?;
     // Each has passed alone, which leaves only this fault.
-    check(&stanzas).map_err(|_| Error::MixedPassphrase)?;
+    check_company(&stanzas).map_err(|_| Error::MixedPassphrase)?;
     let mut bytes = authenticated(&stanzas);
     let mac = mac(&file_key, &bytes).finalize().into_bytes();
     bytes.extend_from_slice(format!(" {}\n", stanza::encode(&mac)).as_bytes());
@@ -132,7 +132,10 @@ fn parse(input: &mut impl BufRead) -> Result<(Vec<Stanza>, [u8; 32])> {
 
 /// After this, no key meets a malformed stanza.
 fn check(stanzas: &[Stanza]) -> Result<()> {
-    stanzas.iter().try_for_each(Stanza::check)?;
+    stanzas.iter().try_for_each(Stanza::check).and_then(|()| check_company(stanzas))
+}
+
+fn check_company(stanzas: &[Stanza]) -> Result<()> {
     match stanzas.len() {
         0 => Err(Error::damaged_header("it has no stanza")),
         2.. if stanzas.iter().any(|stanza| stanza.name() == scrypt::NAME) => {

@@ -2,6 +2,7 @@
 
 use std::io::{self, IoSlice, Write};
 
+use base64::engine::general_purpose::{GeneralPurposeConfig, PAD};
 use base64::{DecodeError, Engine};
 
 use crate::{Error, Result};
@@ -17,12 +18,11 @@ pub const FILE: Envelope = Envelope { label: "AGE ENCRYPTED FILE", magic: b"age-
 /// A public key of ours.
 pub const PUBLIC_KEY: Envelope = Envelope { label: "NIEDER PUBLIC KEY", magic: b"nieder-pub-v" };
 
-fn base64() -> impl Engine {
+/// Fast, and so not for secrets.
+pub(crate) fn base64(padding: GeneralPurposeConfig) -> impl Engine {
     cfg_select! {
-        any(target_arch = "x86_64", target_arch = "aarch64") => {
-            base64::engine::Simd::standard(base64::engine::general_purpose::PAD)
-        }
-        _ => base64::engine::general_purpose::STANDARD,
+        any(target_arch = "x86_64", target_arch = "aarch64") => base64::engine::Simd::standard(padding),
+        _ => base64::engine::GeneralPurpose::new(&base64::alphabet::STANDARD, padding),
     }
 }
 
@@ -81,7 +81,7 @@ impl<W: Write> Sink<W> {
 
     fn encode(&mut self, bytes: &[u8]) {
         self.chars.clear();
-        base64().encode_string(bytes, &mut self.chars);
+        base64(PAD).encode_string(bytes, &mut self.chars);
         for line in self.chars.as_bytes().chunks(LINE_CHARS) {
             self.lines.extend_from_slice(line);
             self.lines.push(b'\n');
@@ -160,7 +160,7 @@ impl Decoder {
     /// Appends the rest to `bytes`, at the END line.
     pub fn finish(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
         let len = bytes.len();
-        let result = base64().decode_vec(&self.chars, bytes).map_err(|error| {
+        let result = base64(PAD).decode_vec(&self.chars, bytes).map_err(|error| {
             bytes.truncate(len);
             let line = match error {
                 DecodeError::InvalidByte(offset, _) => self.numbers[offset / LINE_CHARS],

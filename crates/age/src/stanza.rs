@@ -102,7 +102,7 @@ impl fmt::Debug for Stanza {
 }
 
 fn is_word(word: &str) -> bool {
-    !word.is_empty() && word.bytes().all(|c| c.is_ascii_graphic())
+    !word.is_empty() && word.bytes().fold(true, |all, c| all & c.is_ascii_graphic())
 }
 
 /// A line without its line feed.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use curve25519_dalek::MontgomeryPoint;
+use curve25519_dalek::{MontgomeryPoint, constants::X25519_LOW_ORDER_POINTS};
 use x25519_dalek::{PublicKey, SharedSecret, StaticSecret};
 
 use super::{Body, Wrapped, first_key};
@@ -96,10 +96,7 @@ pub(super) fn check_half_of(x_wing_key: &[u8]) -> Result<()> {
     }
 }
 
-/// Whether an X-Wing key or ciphertext ends in a point whose order divides 8, the curve's cofactor
-/// and a multiple of its twist's. Just those give every scalar the shared secret zero.
+/// Whether an X-Wing key or ciphertext ends in a point that gives every scalar the shared secret zero.
 pub(super) fn has_low_order_half(x_wing: &[u8]) -> bool {
-    let times_8 =
-        |point| MontgomeryPoint(point).mul_bits_be([true, false, false, false].into_iter());
-    x_wing.last_chunk().is_none_or(|&point| times_8(point).0 == [0; 32])
+    x_wing.last_chunk().is_none_or(|&u| X25519_LOW_ORDER_POINTS.contains(&MontgomeryPoint(u)))
 }
