@@ -10,6 +10,7 @@ use rand_core::CryptoRng;
 use sha3::{Digest, Sha3_256};
 
 use crate::bech32::{self, has_prefix};
+use crate::fingerprint::SideBySide;
 use crate::pem::{PUBLIC_KEY, Sink};
 use crate::wrap::{mlkem, nieder, x25519};
 use crate::{
@@ -24,8 +25,7 @@ const KEY_ROOM: usize = 1_400_000;
 /// A key is hashed in pieces of this length.
 const PIECE_LEN: usize = 32 << 10;
 
-/// What a public key file holds: `"nieder-pub-v1 " kind "\n" || key || fingerprint`. It displays as
-/// that file, without its last line feed.
+/// What a public key file holds: `"nieder-pub-v1 " kind "\n" || key || fingerprint`.
 pub struct KeyBlock {
     pub(crate) kind: String,
     pub(crate) key: Vec<u8>,
@@ -50,8 +50,27 @@ impl KeyBlock {
         let send = move |piece: &[u8]| _ = two_threads.then(|| pieces.send(piece.to_vec()));
         let (read, mut hashed) =
             with_helpers(two_threads.into(), hash, || read_pieces(input, &mut bytes, send));
-        let stated = read.map(|()| bytes.split_off(hashed_len(&bytes)))?;
-        let digest = hashed.pop().flatten().unwrap_or_else(|| Sha3_256::new_with_prefix(&bytes));
+        read?;
+        let whole = || Sha3_256::new_with_prefix(&bytes[..hashed_len(&bytes)]);
+        let digest = hashed.pop().flatten().unwrap_or_else(whole).finalize();
+        Self::checked(bytes, Fingerprint(digest.into()))
+    }
+
+    /// The same for several inputs on one thread, which is fastest for four.
+    pub fn read_many(inputs: impl Iterator<Item = Result<impl Read>>) -> Vec<Result<Self>> {
+        let all = Vec::from_iter(inputs.map(|input| {
+            let mut bytes = Vec::with_capacity(KEY_ROOM);
+            read_pieces(&mut input?, &mut bytes, |_| {}).map(|()| bytes)
+        }));
+        let texts = all.iter().map(|bytes| bytes.as_deref().unwrap_or_default());
+        let mut pairs = Vec::from_iter(texts.map(|b| (&b[..hashed_len(b)], Fingerprint([0; _]))));
+        keccak::Keccak::new().with_backend(SideBySide(&mut pairs));
+        let digests = Vec::from_iter(pairs.into_iter().map(|(_, digest)| digest));
+        all.into_iter().zip(digests).map(|(bytes, digest)| Self::checked(bytes?, digest)).collect()
+    }
+
+    fn checked(mut bytes: Vec<u8>, fingerprint: Fingerprint) -> Result<Self> {
+        let stated = bytes.split_off(hashed_len(&bytes));
         let (version, kind) = (bytes.iter().take(MAX_FIRST_LINE).position(|&byte| byte == b'\n'))
             .and_then(|end| str::from_utf8(bytes[..end].strip_prefix(PUBLIC_KEY.magic)?).ok())
             .and_then(|line| line.split_once(' '))
@@ -60,7 +79,7 @@ impl KeyBlock {
         if version != VERSION {
             return Err(Error::NewerVersion { what: "public key", version: excerpt(version) });
         }
-        let (kind, fingerprint) = (kind.to_owned(), Fingerprint(digest.finalize().into()));
+        let kind = kind.to_owned();
         if stated != fingerprint.0 {
             return Err(Error::damaged_key("it does not match its fingerprint"));
         }

@@ -17,7 +17,7 @@ use crate::{
 };
 
 /// More than the file of any standard key has.
-const CLEAN_LEN: usize = 2 << 20;
+pub(super) const CLEAN_LEN: usize = 2 << 20;
 
 /// What has to be looked up comes with its list and the number of its line, which is 0 in an argument.
 #[derive(Clone)]

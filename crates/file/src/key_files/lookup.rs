@@ -1,10 +1,15 @@
 //! Loads each of our public keys once, and finds the one that a short name means.
 
+use std::collections::BTreeMap;
+use std::fs::Metadata;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use super::list::{Entry, Parser};
+use nieder_age::{KeyBlock, pem::PUBLIC_KEY};
+
+use super::list::{CLEAN_LEN, Entry, Parser};
 use super::{KeyReader, folder};
+use crate::text::armor;
 use crate::{Error, Fingerprint, KeyKind, PublicKey, Recipient, Result, SecretKey};
 
 /// A key that the search beside a list comes across is kept, for a later list, up to this many keys.
@@ -54,6 +59,32 @@ impl KeyReader {
         let key = only_key(&self.load(path).ok()?)?;
         let has_room = self.loaded().keys.len() < SPARE_ROOM;
         (has_room || wanted.contains(&key.fingerprint())).then(|| self.keep(&mut key.into()))
+    }
+
+    /// Loads the clean standard keys among `paths` four at a time, since they are then checked
+    /// faster. [`load`](Self::load) finds those kept, and meets the other files' faults.
+    pub(super) fn preload(&self, paths: impl Iterator<Item = PathBuf>) -> Result<()> {
+        let fits = |file: Metadata| file.is_file() && file.len() < CLEAN_LEN as u64;
+        let new =
+            paths.filter(|path| path.metadata().is_ok_and(fits) && self.seen_in(path).is_none());
+        let files = BTreeMap::from_iter(new.filter_map(|path| Some((pub_file(&path)?, path))));
+        let files = Vec::from_iter(files);
+        let groups = Vec::from_iter(files.chunks(4).filter(|group| group.len() > 2));
+        self.on_all_cores(&groups, |reader, group| {
+            let open =
+                |(_, path): &(_, PathBuf)| armor::Reader::strict(reader.open(path)?, &[PUBLIC_KEY]);
+            for (block, (file, _)) in
+                KeyBlock::read_many(group.iter().map(open)).into_iter().zip(*group)
+            {
+                if let Ok(key) = block.and_then(PublicKey::from_block) {
+                    let name = key.fingerprint();
+                    self.keep(&mut key.recipient.named(&name.short_name()));
+                    self.loaded().files.insert(file.clone(), name);
+                }
+            }
+            Ok(Vec::new())
+        })
+        .map(drop)
     }
 
     /// The entries of a file. One that holds just one of our keys is not read while that is kept.

@@ -45,6 +45,7 @@ impl KeyReader {
             // Before any key is loaded, since each takes a megabyte.
             check_recipient_count(paths.len())?;
         }
+        self.preload(paths.iter().map(|(path, _)| path.clone()))?;
         let entries = self.on_all_cores(&paths, |reader, (path, is_list)| {
             let reader = reader.clone().lists_like_age(self.like_age && *is_list);
             match key_text(path).filter(|_| !is_list) {
@@ -69,9 +70,14 @@ impl KeyReader {
 
     /// Puts the entries of the file that each path names in its place.
     fn follow_paths(&self, entries: Vec<Entry>) -> Result<Vec<Entry>> {
-        if !entries.iter().any(|entry| matches!(entry, Entry::Path(..))) {
+        let paths = entries.iter().filter_map(|entry| match entry {
+            Entry::Path(text, list, _) => Some(folder::beside(list, text)),
+            _ => None,
+        });
+        if paths.clone().next().is_none() {
             return Ok(entries);
         }
+        self.preload(paths.flatten())?;
         self.on_all_cores(&entries, |reader, entry| {
             let Entry::Path(text, list, line) = entry else { return Ok(vec![entry.clone()]) };
             let loaded = folder::beside(list, text).and_then(|path| reader.load(&path));
@@ -83,6 +89,7 @@ impl KeyReader {
         let mut names = Vec::from_iter(self.unknown(&entries).into_iter().map(|(_, name)| name));
         names.sort_by_key(|name| name.0);
         names.dedup();
+        self.preload(names.iter().filter_map(|&name| Some(self.store.as_ref()?.path(name))))?;
         self.on_all_cores(&names, |reader, &name| reader.find(name).map(|_| Vec::new()))?;
         for one_list in self.unknown(&entries).chunk_by(|a, b| a.0 == b.0) {
             let wanted = Vec::from_iter(one_list.iter().map(|(_, name)| *name));
@@ -119,7 +126,7 @@ impl KeyReader {
 
     /// The entries that `work` makes of each item, in order, or its first error. The reader that it
     /// gets may use a second thread only if there is no other item.
-    fn on_all_cores<T: Sync>(
+    pub(super) fn on_all_cores<T: Sync>(
         &self,
         items: &[T],
         work: impl Fn(&Self, &T) -> Result<Vec<Entry>> + Sync,

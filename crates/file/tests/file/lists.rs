@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::{fs, io};
 
+use nieder_age::KeyBlock;
 use nieder_file::{
     Decryptor, Encryptor, Error, KeyReader, KeyStore, Problem, PublicKey, Recipient, Source, limits,
 };
+use sha3::{Digest, Sha3_256};
 
 use crate::support::*;
 
@@ -235,6 +237,39 @@ fn many_keys_keep_their_order_on_any_number_of_threads() {
             KeyReader::default().threads(threads).read_recipients(&[Source::List(team.path())]);
         assert_eq!(ours(all.unwrap()), keys);
     }
+}
+
+#[test]
+fn a_damaged_or_quoted_key_among_many_is_read_as_it_would_be_alone() {
+    let keys = [1, 2, 3, 4].map(|seed| pair(seed).1);
+    let [a, b, c, d] = keys.each_ref().map(PublicKey::to_string);
+    let read = |c: &str| {
+        let team = folder(&[("a.pub", &a), ("b.pub", &b), ("c.pub", c), ("d.pub", &d)]);
+        KeyReader::default().read_recipients(&[Source::List(team.path())])
+    };
+    assert_eq!(ours(read(&format!("> {}", c.replace('\n', "\n> "))).unwrap()), keys);
+    let line = c.lines().nth(100).unwrap();
+    let error = read(&c.replacen(line, &"A".repeat(64), 1)).unwrap_err().to_string();
+    assert!(error.contains("c.pub") && error.contains("fingerprint"), "{error}");
+}
+
+#[test]
+fn keys_that_are_hashed_side_by_side_get_their_own_fingerprints() {
+    // Every length around two blocks of SHA3-256, in groups of every size.
+    let files = Vec::from_iter((0..300).map(|len| {
+        let text = [&b"nieder-pub-v1 kind\n"[..], &vec![len as u8; len * 7 % 300]].concat();
+        [&text[..], &Sha3_256::digest(&text)].concat()
+    }));
+    for group in (1..=9).flat_map(|size| files.chunks(size)) {
+        let blocks = KeyBlock::read_many(group.iter().map(|file| Ok(&file[..])));
+        let found = blocks.into_iter().map(|block| block.unwrap().parts().2.0);
+        assert!(found.eq(group.iter().map(|file| *file.last_chunk().unwrap())));
+    }
+    let mut damaged = files[40].clone();
+    damaged[30] ^= 1;
+    let blocks =
+        KeyBlock::read_many([&files[1], &damaged, &files[2]].map(|f| Ok(&f[..])).into_iter());
+    assert!(blocks.iter().map(Result::is_ok).eq([true, false, true]));
 }
 
 #[test]
