@@ -22,6 +22,7 @@ pub struct Report {
 }
 
 /// The cases of one kind, for one operation.
+#[derive(Default)]
 pub struct Group {
     /// `keygen`, `encap` or `decap`.
     pub op: &'static str,
@@ -49,12 +50,10 @@ pub struct Stop {
 
 impl Report {
     fn group(&mut self, op: &'static str, kind: &'static str) -> &mut Group {
-        let known = self.groups.iter().position(|group| (group.op, group.kind) == (op, kind));
-        let index = known.unwrap_or_else(|| {
-            self.groups.push(Group { op, kind, passed: 0, unsupported: 0, failures: Vec::new() });
-            self.groups.len() - 1
-        });
-        &mut self.groups[index]
+        match self.groups.iter().position(|group| (group.op, group.kind) == (op, kind)) {
+            Some(index) => &mut self.groups[index],
+            None => self.groups.push_mut(Group { op, kind, ..Group::default() }),
+        }
     }
 
     fn note(&mut self, note: &str) {

@@ -7,7 +7,7 @@ use std::io::Read;
 
 use nieder_kem::ParameterSet;
 use nieder_stream::excerpt;
-use shake::{ExtendableOutput, Shake256, Update};
+use shake::Shake256;
 
 use super::Values;
 use super::diagnose::{self, Pair};
@@ -69,6 +69,7 @@ fn check(fields: &Fields, set: ParameterSet, ours: &Values, by: Implementation) 
         let ct = fields.value(name, rsp::bytes)?;
         misfit(set, name, &ct).map_or(Ok(ct), |found| Err::<_, Error>(wrong(found)))
     };
+    let digest = |key: &[u8]| diagnose::shake::<Shake256, 64>(&[key]);
     let has_any = |names: &[&str]| names.iter().any(|name| fields.has(name));
 
     if has_any(&KNOWN_ANSWER) || !has_any(REJECTIONS.as_flattened()) {
@@ -99,10 +100,4 @@ fn check(fields: &Fields, set: ParameterSet, ours: &Values, by: Implementation) 
         }
     }
     Ok(())
-}
-
-fn digest(key: &[u8]) -> [u8; 64] {
-    let mut digest = [0; 64];
-    Shake256::default().chain(key).finalize_xof_into(&mut digest);
-    digest
 }

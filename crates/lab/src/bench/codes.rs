@@ -71,11 +71,8 @@ fn entropy(probabilities: impl Iterator<Item = f64>) -> f64 {
 
 /// Draws by inverting the distribution function.
 fn sample(rng: &mut ChaCha8Rng, probabilities: &[f64]) -> Vec<BigUint> {
-    let sums = probabilities.iter().scan(0.0, |sum, p| {
-        *sum += p;
-        Some(*sum)
-    });
-    let sums: Vec<f64> = sums.collect();
+    let mut sums = probabilities.to_vec();
+    (1..sums.len()).for_each(|i| sums[i] += sums[i - 1]);
     let draw = |u: f64| BigUint::from(sums.partition_point(|&sum| sum <= u) + 1);
     (0..INTEGERS).map(|_| draw(rng.random())).collect()
 }

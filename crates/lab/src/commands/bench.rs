@@ -171,18 +171,17 @@ fn read(input: &Input, limit: usize) -> Result<Vec<u8>> {
 
 /// What a repeatable option names, each once and in the order given, or else `all`.
 fn chosen<T: Copy + PartialEq>(given: &[T], all: &[T]) -> Vec<T> {
-    let list = if given.is_empty() { all } else { given };
+    distinct(if given.is_empty() { all } else { given })
+}
+
+fn distinct<T: Copy + PartialEq>(list: &[T]) -> Vec<T> {
     (0..list.len()).filter(|&i| !list[..i].contains(&list[i])).map(|i| list[i]).collect()
 }
 
 /// A column for each field that any row has. A null or missing value is an empty cell.
 fn csv(rows: &[Value]) -> Result<String> {
-    let mut names: Vec<&String> = Vec::new();
-    for name in rows.iter().filter_map(Value::as_object).flat_map(|row| row.keys()) {
-        if !names.contains(&name) {
-            names.push(name);
-        }
-    }
+    let names = rows.iter().filter_map(Value::as_object).flat_map(|row| row.keys());
+    let names = distinct(&Vec::from_iter(names));
     let mut table = csv::Writer::from_writer(Vec::new());
     table.write_record(&names)?;
     for row in rows {

@@ -97,14 +97,10 @@ fn seed(text: &str) -> Result<Box<[u8]>, String> {
 
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     let mut output = BufWriter::new(cx.create(Target::stdout(Content::Text))?);
-    let classic =
-        |set, out: &mut dyn Write| classic::lesson(set, args.seed.as_deref(), args.full, out);
-    let values = match (args.set, args.json) {
-        (Some(set), true) => classic(set, &mut io::sink())?,
-        (Some(set), false) => classic(set, &mut output)?,
-        (None, json) => {
-            paper::lesson(&trace(&args, cx)?, args.full, (!json).then_some(&mut output))?
-        }
+    let text = (!args.json).then_some(&mut output as &mut dyn Write);
+    let values = match args.set {
+        Some(set) => classic::lesson(set, args.seed.as_deref(), args.full, text)?,
+        None => paper::lesson(&trace(&args, cx)?, args.full, text)?,
     };
     if args.json {
         writeln!(output, "{}", terminal::json(&values, false))?;

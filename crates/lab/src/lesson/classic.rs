@@ -21,10 +21,10 @@ pub(crate) fn lesson(
     set: ParameterSet,
     seed: Option<&[u8]>,
     full: bool,
-    out: &mut dyn Write,
+    text: Option<&mut dyn Write>,
 ) -> Result<Value> {
     let p = &Parameters::named(set.name()).expect("the reference has every set");
-    let (mut record, mut drawn, mut page) = ([0; 48], [0; 32], Page::new(full, out));
+    let (mut record, mut drawn, mut page) = ([0; 48], [0; 32], Page::new(full, text));
     Drbg::new(&std::array::from_fn(|i| i as u8)).fill_bytes(&mut record);
     let seed = seed.unwrap_or(&record);
     let mut rng = Drbg::new(seed.try_into().unwrap_or(&record));
@@ -43,7 +43,7 @@ pub(crate) fn lesson(
     ciphertext(&mut page, p, &c);
     let hashes = hashes(&mut page, p, &e, &key.s, &c.to_bytes());
     extend(&mut json, json!({ "ct": encode(c.to_bytes()), "hashes": hashes, "ss": encode(ss) }));
-    Ok(page.finish().map(|()| json)?)
+    Ok(page.written.map(|()| json)?)
 }
 
 fn introduction(page: &mut Page, p: &Parameters, set: ParameterSet, seed: &[u8]) -> Value {
@@ -66,7 +66,7 @@ fn introduction(page: &mut Page, p: &Parameters, set: ParameterSet, seed: &[u8])
         }
     });
     page.digits("seed", &encode(seed));
-    if !page.is_whole() {
+    if !page.whole {
         page.say("Long values are abridged with \"...\", and --full shows them whole.");
     }
     json!({
@@ -193,7 +193,7 @@ fn matrix(page: &mut Page, p: &Parameters, public: &Matrix, key: &PrivateKey) ->
         alpha_table(page, p, &key.alpha);
     }
     json!({
-        "pk": is_printed(public, page.is_whole()).then(|| encode(pk)),
+        "pk": is_printed(public, page.whole).then(|| encode(pk)),
         "pivots": pivots,
         "column_selection": encode(c),
         "alpha": key.alpha,

@@ -15,11 +15,11 @@ const GAP: &str = "...";
 const BITS_A_LINE: usize = 64;
 
 pub(super) struct Page<'a> {
-    out: &'a mut dyn Write,
+    out: Option<&'a mut dyn Write>,
     /// The first failure to write, after which nothing more is.
-    written: io::Result<()>,
+    pub(super) written: io::Result<()>,
     /// Whether nothing is abridged.
-    whole: bool,
+    pub(super) whole: bool,
     steps: usize,
     last_was_value: bool,
     /// An empty line is written only once another follows it.
@@ -27,23 +27,15 @@ pub(super) struct Page<'a> {
 }
 
 impl<'a> Page<'a> {
-    pub(super) fn new(whole: bool, out: &'a mut dyn Write) -> Self {
+    pub(super) fn new(whole: bool, out: Option<&'a mut dyn Write>) -> Self {
         Self { out, written: Ok(()), whole, steps: 0, last_was_value: false, blank_is_due: false }
-    }
-
-    pub(super) fn finish(self) -> io::Result<()> {
-        self.written
-    }
-
-    pub(super) fn is_whole(&self) -> bool {
-        self.whole
     }
 
     fn push(&mut self, line: &str) {
         let blank = if mem::take(&mut self.blank_is_due) { "\n" } else { "" };
         self.last_was_value = line.starts_with(INDENT);
-        if self.written.is_ok() {
-            self.written = writeln!(self.out, "{blank}{}", line.trim_end());
+        if let (Ok(()), Some(out)) = (&self.written, &mut self.out) {
+            self.written = writeln!(out, "{blank}{}", line.trim_end());
         }
     }
 

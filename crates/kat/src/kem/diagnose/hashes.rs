@@ -8,7 +8,7 @@ use crate::compare::Slip;
 
 /// SHAKE256 of a prefix byte, a value, and for a shared secret the ciphertext.
 pub(super) fn hash(prefix: u8, value: &[u8], ct: &[u8]) -> [u8; 32] {
-    shake::<Shake256>(&[&[prefix], value, ct])
+    shake::<Shake256, 32>(&[&[prefix], value, ct])
 }
 
 /// The slip that gives `found` in place of this [`hash`], as a sentence about `output`. `name` is
@@ -20,7 +20,7 @@ pub(super) fn slip(
     ct: &[u8],
 ) -> Option<String> {
     let (b, syndrome) = (&[prefix][..], &ct[..ct.len().saturating_sub(32)]);
-    let gives = |parts: &[&[u8]]| shake::<Shake256>(parts) == found;
+    let gives = |parts: &[&[u8]]| shake::<Shake256, 32>(parts) == found;
     let rule = format!("its input must start with the byte {prefix}");
 
     if let Some(other) = (0..=u8::MAX).find(|&other| gives(&[&[other], value, ct])) {
@@ -36,7 +36,7 @@ pub(super) fn slip(
         (gives(&[b, value, syndrome]), "without the confirmation that ends ct".into()),
         (gives(&[b, ct]), format!("without {name}")),
         (gives(&[b, &unpacked, ct]), format!("with no packing: a byte for each bit of {name}")),
-        (shake::<Shake128>(&[&whole]) == found, "with SHAKE128, not SHAKE256".into()),
+        (shake::<Shake128, 32>(&[&whole]) == found, "with SHAKE128, not SHAKE256".into()),
         (Sha3_256::digest(&whole)[..] == *found, "with SHA3-256, not SHAKE256".into()),
     ];
     if let Some((_, how)) = slips.into_iter().find(|(fits, _)| *fits) {
@@ -50,8 +50,8 @@ pub(super) fn slip(
     packing.or_else(|| Slip::find(output, &hash(prefix, value, ct), found))
 }
 
-fn shake<H: Default + Update + ExtendableOutput>(parts: &[&[u8]]) -> [u8; 32] {
-    let mut output = [0; 32];
+pub(crate) fn shake<H: Default + ExtendableOutput, const N: usize>(parts: &[&[u8]]) -> [u8; N] {
+    let mut output = [0; N];
     parts.iter().fold(H::default(), Update::chain).finalize_xof_into(&mut output);
     output
 }

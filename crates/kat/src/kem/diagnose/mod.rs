@@ -18,6 +18,7 @@ use nieder_reference::goppa::Code;
 
 pub(crate) use self::encapsulation::{decapsulation, own_encapsulation};
 use self::hashes::hash;
+pub(super) use self::hashes::shake;
 use super::Values;
 use crate::compare::first_difference;
 use crate::error::Mismatch;
@@ -78,7 +79,6 @@ pub(crate) struct Pair<'a> {
 }
 
 impl<'a> Pair<'a> {
-    /// The keys have the lengths of `set`.
     pub(crate) fn new(set: ParameterSet, values: &'a Values) -> Self {
         Self::of_keys(set, &values.pk, &values.sk)
     }

@@ -39,8 +39,7 @@ pub(crate) fn run(codecs: &[Kind], setup: &Setup) -> Result<Report> {
             let (n, bits, calls) = (128 * t, log2_binomial(128 * t, t), calls(codec, t)?);
             let time =
                 plain::measure(&Codec::new(codec, n, t)?, None, &setup.data, setup.runs)?.word;
-            let mean =
-                calls.iter().copied().reduce(|a, b| a + b).map(|sum| sum / calls.len() as f64);
+            let mean = (!calls.is_empty()).then(|| calls.iter().sum::<f64>() / calls.len() as f64);
             let mut row = json!({ "n": n, "t": t, "log2_binomial": bits, "calls_per_word": mean });
             Figure::record(Some(time), "word_us", &mut row);
             curve.push(row);

@@ -96,15 +96,12 @@ fn write(
     records: impl Iterator<Item = Result<impl Display, nieder_kat::Error>>,
     count: u32,
 ) -> Result<()> {
-    let progress = match output.is_terminal() {
-        true => Progress::hidden(),
-        false => Progress::steps("generating", count.into()),
-    };
+    let progress = (!output.is_terminal()).then(|| Progress::steps("generating", count.into()));
     output.write_all(format!("# {title}\n\n").as_bytes())?;
     for record in records.take(count as usize) {
         let record = record.map_err(|error| Error::new(error.to_string().replace('\n', "; ")))?;
         output.write_all(format!("{record}\n").as_bytes())?;
-        progress.advance(1);
+        progress.as_ref().inspect(|progress| progress.advance(1));
     }
     Ok(())
 }

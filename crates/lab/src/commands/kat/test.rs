@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::time::Duration;
 
 use nieder_kat::ParameterSet;
-use nieder_kat::internal::{self, Group, Report};
+use nieder_kat::internal::{self, Group, Report, Stop};
 use serde_json::{Value, json};
 
 use super::program::Program;
@@ -102,12 +102,10 @@ fn converse(
         if !json {
             print(&report)?;
         }
-        let stop = report.stop.as_ref().map(|stop| {
-            let (op, case, cause, request) = (stop.op, &stop.case, &stop.cause, &stop.request);
-            format!("{set}, {op} ({case}): the program {cause}; the request was {request}")
-        });
-        reports.push(report);
-        stop.map_or(Ok(()), |stop| Err(Error::new(stop).hint(PROTOCOL)))?;
+        if let Some(Stop { op, case, cause, request }) = &reports.push_mut(report).stop {
+            let why = format!("the program {cause}; the request was {request}");
+            return Err(Error::new(format!("{set}, {op} ({case}): {why}")).hint(PROTOCOL));
+        }
         progress.advance(1);
     }
     let status = program.finish();

@@ -190,14 +190,12 @@ fn message(page: &mut Page, trace: &Trace) {
         Message::BuiltIn => "There was no input, so this is a built-in message. ",
         _ => "",
     };
-    page.say(match trace.message.len().saturating_sub(8 * trace.input.len()) {
-        0 => format!("{source}Bytes are read from their highest bit."),
-        added => format!(
-            "{source}Bytes are read from their highest bit. The input gave {} bits, and zeros \
-             make up the other {added}.",
-            8 * trace.input.len()
-        ),
-    });
+    let given = 8 * trace.input.len();
+    let zeros = match trace.message.len().saturating_sub(given) {
+        0 => String::new(),
+        added => format!(" The input gave {given} bits, and zeros make up the other {added}."),
+    };
+    page.say(format!("{source}Bytes are read from their highest bit.{zeros}"));
 }
 
 fn word(page: &mut Page, trace: &Trace) {
@@ -205,7 +203,7 @@ fn word(page: &mut Page, trace: &Trace) {
     let count = cover::binomial(n, t);
     page.step("From bits to a word");
     // Such a number fits no sentence and no table.
-    let is_long = page.is_whole() && number(&count) != count.to_string();
+    let is_long = page.whole && number(&count) != count.to_string();
     page.say(format!(
         "A message must be a word: n bits of which exactly t are ones. There are \
          C(n,t){} words, so one can carry about {:.1} bits. This one carries {read}.",
@@ -222,7 +220,7 @@ fn word(page: &mut Page, trace: &Trace) {
         run_lengths(page, trace)
     }
     page.list("ones at", &trace.word);
-    if page.is_whole() {
+    if page.whole {
         page.bits("word", &bits::vector(n, &trace.word));
     }
 

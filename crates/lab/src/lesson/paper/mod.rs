@@ -4,7 +4,7 @@ mod encryption;
 mod key;
 mod own_code;
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use nieder_file::CodecKind as Codec;
 use nieder_reference::{bits, matrix::Matrix};
@@ -24,9 +24,9 @@ const LONGEST_WHOLE: usize = 128;
 /// `docs/explain.md` lists them. Unless it is `full`, a long code's values are abridged.
 pub fn lesson(trace: &Trace, full: bool, text: Option<&mut dyn Write>) -> Result<Value> {
     let (Key { code, public, pivots, seed }, word) = (&trace.key, &trace.word);
-    let (has_matrices, sink) = (text.is_none() && is_printed(public, full), &mut io::sink());
+    let has_matrices = text.is_none() && is_printed(public, full);
     let is_whole = text.is_some() && (full || code.n() <= LONGEST_WHOLE);
-    let mut page = Page::new(is_whole, text.map_or(sink as &mut dyn Write, |out| out));
+    let mut page = Page::new(is_whole, text);
     introduction(&mut page, trace);
     let checks = trace.key.explain(&mut page);
     let mut json = trace.explain(&mut page);
@@ -64,7 +64,7 @@ pub fn lesson(trace: &Trace, full: bool, text: Option<&mut dyn Write>) -> Result
         "syndrome": in_hex(&trace.syndrome),
     });
     extend(&mut json, values);
-    Ok(page.finish().map(|()| json)?)
+    Ok(page.written.map(|()| json)?)
 }
 
 fn introduction(page: &mut Page, trace: &Trace) {
@@ -91,7 +91,7 @@ fn introduction(page: &mut Page, trace: &Trace) {
              4 to 8 count ones or errors, read {weight} for t."
         ));
     }
-    if !page.is_whole() {
+    if !page.whole {
         page.say(format!(
             "Long values are abridged with \"...\". With --full, or up to n~=~{LONGEST_WHOLE}, \
              none is, and --paper~16,2 is small enough to check by hand."

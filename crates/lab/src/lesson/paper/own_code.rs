@@ -66,16 +66,13 @@ impl OwnCode {
 }
 
 fn take(object: &mut Map<String, Value>, name: &str) -> Result<Value> {
-    let Some(value) = object.remove(name) else { refuse!("the field \"{name}\" is missing") };
-    Ok(value)
+    object.remove(name).ok_or_else(|| Error::new(format!("the field \"{name}\" is missing")))
 }
 
 /// Numerical programs write 2 as 2.0.
 fn whole(value: &Value) -> Option<u64> {
-    value
-        .as_f64()
-        .filter(|&number| number >= 0.0 && number.fract() == 0.0)
-        .map(|number| number as u64)
+    let number = value.as_f64()?;
+    (number >= 0.0 && number.fract() == 0.0).then_some(number as u64)
 }
 
 fn field(modulus: &Value) -> Result<Field> {
