@@ -66,25 +66,22 @@ pub(crate) fn salvage(file: Unlocked<Encrypted<'_>>, mut output: Output) -> Resu
 
 /// Reads zeros in place of what the disk cannot give, so that only those chunks fail. It reports the
 /// first such error.
-pub(crate) struct PastBadSectors<R>(R, bool);
-
-impl<R> PastBadSectors<R> {
-    pub(crate) fn new(source: R) -> Self {
-        Self(source, false)
-    }
+pub(crate) struct PastBadSectors<R> {
+    pub(crate) source: R,
+    pub(crate) has_reported: bool,
 }
 
 impl<R: Read + Seek> Read for PastBadSectors<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         const PAGE_LEN: u64 = 4096;
-        self.0.read(out).or_else(|error| {
-            let Ok(at) = self.0.stream_position() else { return Err(error) };
-            let end = self.0.seek(SeekFrom::End(0))?;
+        self.source.read(out).or_else(|error| {
+            let Ok(at) = self.source.stream_position() else { return Err(error) };
+            let end = self.source.seek(SeekFrom::End(0))?;
             // The first page holds the header, without which nothing follows.
             if !(PAGE_LEN..end).contains(&at) {
                 return Err(error);
             }
-            if !std::mem::replace(&mut self.1, true) {
+            if !std::mem::replace(&mut self.has_reported, true) {
                 Error::from(error)
                     .better_hint(format!(
                         "this is at byte {at}; what cannot be read counts as damaged"
@@ -93,13 +90,13 @@ impl<R: Read + Seek> Read for PastBadSectors<R> {
             }
             let len = (end.min((at + 1).next_multiple_of(PAGE_LEN)) - at).min(out.len() as u64);
             out[..len as usize].fill(0);
-            self.0.seek(SeekFrom::Start(at + len)).map(|_| len as usize)
+            self.source.seek(SeekFrom::Start(at + len)).map(|_| len as usize)
         })
     }
 }
 
 impl<R: Seek> Seek for PastBadSectors<R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.0.seek(to)
+        self.source.seek(to)
     }
 }

@@ -72,7 +72,6 @@ pub(crate) struct Opened<'a> {
     /// Whether it is a locked key of nieder, age or a plugin.
     pub(crate) holds_key: bool,
     plaintext: Plaintext<'a>,
-    threads: usize,
 }
 
 enum Plaintext<'a> {
@@ -85,29 +84,22 @@ impl<'a> Opened<'a> {
         file: Decryptor<Encrypted<'a>>,
         input: &Input,
         keyring: &Keyring,
-        threads: usize,
     ) -> Result<Self> {
         let (info, name) = (file.info().clone(), input.name());
-        let file = keyring.unlock(file.threads(threads), &name)?;
+        let file = keyring.unlock(file, &name)?;
         // Only the plaintext tells a locked key from any other short file under a passphrase.
         if !info.needs_passphrase() || input.size() > Some(limits::SECRET_FILE_LEN as u64) {
-            return Ok(Self {
-                info,
-                holds_key: false,
-                plaintext: Plaintext::Unread(file.into()),
-                threads,
-            });
+            return Ok(Self { info, holds_key: false, plaintext: Plaintext::Unread(file.into()) });
         }
         let mut reader = file.reader().about(&name)?;
         let text = reader.fill_buf().about(&name)?;
         let holds_key = classify(text) == Kind::SecretKey
             && KeyReader::default().identities_from(text, &name).is_ok();
-        Ok(Self { info, holds_key, plaintext: Plaintext::Begun(reader.into()), threads })
+        Ok(Self { info, holds_key, plaintext: Plaintext::Begun(reader.into()) })
     }
 
     /// Writes it under a fresh file key.
     pub(crate) fn reencrypt(self, to: Encryptor, output: &mut (dyn Write + Send)) -> Result<()> {
-        let to = to.threads(self.threads);
         let written = match self.plaintext {
             Plaintext::Unread(file) => file.reencrypt(&to, output),
             Plaintext::Begun(reader) => to.encrypt(reader, output),

@@ -73,7 +73,16 @@ fn run_line(words: Vec<OsString>) -> Result<()> {
         line.complete(&mut cli.command)?;
         refuse_late_command(&cli.command)?;
     }
-    run(cli)
+    // The libraries fall back on the fastest back end, which would spoil a comparison unnoticed.
+    Backend::from_environment()
+        .about("NIEDER_BACKEND")
+        .hint("unset it to get the fastest back end of this machine")?;
+    let mut cx = Context::new(cli.threads);
+    cli.command.run(&mut cx).map_err(|error| match error.is_quiet() && cx.promises_files() {
+        // Whoever closed standard output may be content, but the files beside it are missing.
+        true => Error::quiet(1),
+        false => error,
+    })
 }
 
 /// In `nieder -r KEY encrypt FILE`, the command would be taken for an input.
@@ -94,17 +103,4 @@ fn refuse_late_command(command: &commands::Command) -> Result<()> {
     };
     let error = Error::new("no such file").about(word.display());
     Err(error.hint(format!("check the name; if you mean `{meant}`, put that first")))
-}
-
-fn run(cli: Cli) -> Result<()> {
-    // The libraries fall back on the fastest back end, which would spoil a comparison unnoticed.
-    Backend::from_environment()
-        .about("NIEDER_BACKEND")
-        .hint("unset it to get the fastest back end of this machine")?;
-    let mut cx = Context::new(cli.threads);
-    cli.command.run(&mut cx).map_err(|error| match error.is_quiet() && cx.promises_files() {
-        // Whoever closed standard output may be content, but the files beside it are missing.
-        true => Error::quiet(1),
-        false => error,
-    })
 }

@@ -138,7 +138,7 @@ impl Args {
         let open = if self.from_text { Decryptor::from_text } else { Decryptor::new };
         let mut source = encrypted::whole_if_pasted(input)?;
         if self.check || self.salvage {
-            source = Box::new(damage::PastBadSectors::new(source));
+            source = Box::new(damage::PastBadSectors { source, has_reported: false });
         }
         let file = open(source).map_err(|fault| self.error(fault, Error::from));
         Ok(file.about(input.name())?.max_work_factor(self.max_work_factor))

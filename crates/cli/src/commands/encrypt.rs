@@ -148,16 +148,12 @@ impl Args {
         recipients.extend(passphrase.clone().map(Recipient::from));
         let encryptor =
             Encryptor::new(&recipients)?.armor(self.armor).allow_insecure(self.insecure);
-        match (encryptor.is_paper(), self.codec) {
-            (false, Some(_)) => {
-                Err(Error::usage("--codec is for paper keys only").hint("leave it out"))
-            }
-            (true, _) if !self.insecure => Err(nieder_file::Error::from(Problem::Insecure).into()),
-            (_, codec) => Ok(Job {
-                encryptor: codec.into_iter().fold(encryptor, Encryptor::codec),
-                passphrase,
-            }),
+        if !encryptor.is_paper() && self.codec.is_some() {
+            return Err(Error::usage("--codec is for paper keys only").hint("leave it out"));
+        } else if encryptor.is_paper() && !self.insecure {
+            return Err(nieder_file::Error::from(Problem::Insecure).into());
         }
+        Ok(Job { encryptor: self.codec.into_iter().fold(encryptor, Encryptor::codec), passphrase })
     }
 }
 

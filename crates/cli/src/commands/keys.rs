@@ -36,15 +36,12 @@ pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     let all = imported::list()?;
     if !args.remove.is_empty() {
         let keys = args.remove.iter().map(|name| only(name, &all)).collect::<Result<Vec<_>>>()?;
-        return keys.into_iter().try_for_each(|key| {
+        for key in keys {
             key.remove()?;
-            note(format!(
-                "Removed {} ({})",
-                label(key.label.as_deref()),
-                key.fingerprint.short_name()
-            ));
-            Ok(())
-        });
+            let (label, name) = (label(key.label.as_deref()), key.fingerprint.short_name());
+            note(format!("Removed {label} ({name})"));
+        }
+        return Ok(());
     }
 
     let own = DefaultKey::new()?.describe(cx).transpose().map(|key| {
@@ -102,16 +99,11 @@ struct Row {
 }
 
 impl Row {
-    /// A paper key has none.
-    fn short_name(&self) -> Option<String> {
-        let is_paper = matches!(self.kind, Ok(KeyKind::Paper { .. }));
-        self.fingerprint.filter(|_| !is_paper).map(|fingerprint| fingerprint.short_name())
-    }
-
     fn facts(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let is_paper = matches!(self.kind, Ok(KeyKind::Paper { .. }));
         let facts = [
             ("kind", self.kind.as_ref().ok().map(ToString::to_string)),
-            ("short name", self.short_name()),
+            ("short name", self.fingerprint.filter(|_| !is_paper).map(|key| key.short_name())),
             ("fingerprint", self.fingerprint.as_ref().map(ToString::to_string)),
             ("problem", self.kind.as_ref().err().map(|error| shown(&error.to_string()))),
         ];

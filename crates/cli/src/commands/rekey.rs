@@ -62,7 +62,7 @@ pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     let mut output =
         cx.create(args.out.target(Content::Ciphertext { armored, under_passphrase }))?;
 
-    let old = Opened::new(old, &input, &keyring, cx.thread_limit())?;
+    let old = Opened::new(old.threads(cx.thread_limit()), &input, &keyring)?;
     recipients.extend(args.recipients.own(IfMissing::Fail, &keyring.default_reader, cx)?);
     let asked =
         args.new_passphrase.then(|| passphrase::ask_new(&output.name(), "--new-passphrase-file"));
@@ -70,7 +70,7 @@ pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
         output.check_old_with(&passphrase)?;
         recipients.push(Recipient::from(passphrase));
     }
-    let to = encrypted::encryptor(&recipients)?.armor(armored);
+    let to = encrypted::encryptor(&recipients)?.armor(armored).threads(cx.thread_limit());
     if !args.out.force {
         refuse_weakening(&old.info, &recipients).about(input.name())?;
     }

@@ -37,17 +37,13 @@ pub(crate) struct RecipientArgs {
 }
 
 impl RecipientArgs {
-    pub(crate) fn is_empty(&self) -> bool {
-        let named = self.recipients.len() + self.lists.len() + self.identities.len();
-        !self.to_self && named + self.plugins.len() == 0
-    }
-
     /// Checks that there are keys or else a passphrase, which the option `flag` asks for.
     pub(crate) fn check(&self, passphrase: bool, flag: &str) -> Result<()> {
-        match (self.is_empty(), passphrase) {
-            (true, false) => Err(Error::usage("no recipient was given")
+        let named = self.recipients.len() + self.lists.len() + self.identities.len();
+        match (self.to_self || named + self.plugins.len() > 0, passphrase) {
+            (false, false) => Err(Error::usage("no recipient was given")
                 .hint(format!("add --self for your own key, -r KEY.pub for another, or {flag}"))),
-            (false, true) => Err(Error::usage("a passphrase must be the only recipient of a file")
+            (true, true) => Err(Error::usage("a passphrase must be the only recipient of a file")
                 .hint(format!("give either keys or {flag}"))),
             _ => Ok(()),
         }

@@ -19,6 +19,8 @@ pub(super) struct Links {
     /// Each link to an encrypted file, or to a folder that has one.
     to_encrypted: Mutex<Vec<(PathBuf, FileId)>>,
     searched_folders: Mutex<HashMap<FileId, bool>>,
+    /// The files that the run has worked on.
+    pub(super) reached: Mutex<HashSet<FileId>>,
 }
 
 impl Links {
@@ -56,9 +58,10 @@ impl Links {
         Ok(())
     }
 
-    /// An error for each link that leads to none of the files and folders that were `reached`.
-    pub(super) fn unreached(&self, reached: &HashSet<FileId>, cx: &Context) -> Vec<Error> {
-        let links = lock(&self.to_encrypted);
+    /// An error for each link that leads to none of the files and `folders` that were reached.
+    pub(super) fn unreached(&self, folders: &HashSet<FileId>, cx: &Context) -> Vec<Error> {
+        let (links, mut reached) = (lock(&self.to_encrypted), lock(&self.reached));
+        reached.extend(folders);
         let missed = links.iter().filter(|(_, id)| !reached.contains(id) && !cx.made(*id));
         let error = |(path, _): &(PathBuf, _)| {
             Error::new("this link leads to encrypted data that the run did not reach")

@@ -7,7 +7,7 @@ mod links;
 mod tally;
 mod visit;
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -52,7 +52,6 @@ pub(crate) struct Walk<'a> {
     stdout: Option<FileId>,
     /// Held by a file that takes all the threads, or much memory.
     turn: Mutex<()>,
-    reached: Mutex<HashSet<FileId>>,
     links: Links,
     unsynced: Mutex<VecDeque<(Arc<Folder>, PathBuf)>>,
     tally: Mutex<Tally>,
@@ -73,21 +72,9 @@ impl<'a> Walk<'a> {
     pub(crate) fn new(paths: &'a [PathBuf], work: Work, cx: &'a Context) -> Self {
         let stdout = nieder_os::stdout().and_then(|stdout| Facts::of(&stdout));
         let stdout = stdout.ok().and_then(|facts| facts.stored_id());
-        let (turn, reached, links, unsynced, tally) = Default::default();
+        let (turn, links, unsynced, tally) = Default::default();
         let one_at_a_time = matches!(work, Work::Listing | Work::Rehearsing);
-        Self {
-            paths,
-            work,
-            cx,
-            one_at_a_time,
-            quiet: false,
-            stdout,
-            turn,
-            reached,
-            links,
-            unsynced,
-            tally,
-        }
+        Self { paths, work, cx, one_at_a_time, quiet: false, stdout, turn, links, unsynced, tally }
     }
 
     /// For paper keys, whose large tables the allocator would keep for each thread that has had them.
@@ -148,9 +135,9 @@ impl<'a> Walk<'a> {
             others.into_iter().fold(own, Result::and)
         })?;
         lock(&self.unsynced).drain(..).for_each(|folder| self.sync(folder));
-        let (mut reached, mut tally) = (lock(&self.reached), lock(&self.tally));
-        reached.extend(&lock(&files).seen_folders);
-        self.links.unreached(&reached, self.cx).into_iter().for_each(|error| tally.add(Err(error)));
+        let unreached = self.links.unreached(&lock(&files).seen_folders, self.cx);
+        let mut tally = lock(&self.tally);
+        unreached.into_iter().for_each(|error| tally.add(Err(error)));
         Ok(std::mem::take(&mut tally))
     }
 
@@ -184,7 +171,7 @@ impl<'a> Walk<'a> {
         let name = path.display().to_string();
         let takes_encrypted = !matches!(self.work, Work::Listing | Work::Encrypting);
         let work = |visit: Visit<'_>| {
-            lock(&self.reached).insert(visit.input.facts().id);
+            lock(&self.links.reached).insert(visit.input.facts().id);
             visit.input.count_on(progress, || job(&visit)).map(Some)
         };
         let skip = |reason| Ok(Some(Outcome::Skipped(reason)));

@@ -56,7 +56,8 @@ impl<'a> Visit<'a> {
     /// it has the name and the very length of one that `keygen` or `age-keygen` wrote.
     pub(crate) fn is_locked_key(&self, info: &FileInfo) -> bool {
         let is_named_so = self.path.extension().is_some_and(|end| end.eq_ignore_ascii_case("key"));
-        let has_usual_len = || matches!(self.plaintext_len(), Some(184 | 189 | 356..=358));
+        let plaintext_len = || self.open_again()?.plaintext_len().ok()?;
+        let has_usual_len = || matches!(plaintext_len(), Some(184 | 189 | 356..=358));
         info.needs_passphrase()
             && (self.walk.cx.uses_as_key(self.input.facts().id) || (is_named_so && has_usual_len()))
     }
@@ -68,10 +69,6 @@ impl<'a> Visit<'a> {
             Format::Paper { .. } => true,
         };
         self.kind.is_encrypted() && self.open_again().is_some_and(read_on)
-    }
-
-    fn plaintext_len(&self) -> Option<u64> {
-        self.open_again()?.plaintext_len().ok()?
     }
 
     fn open_again(&self) -> Option<Decryptor<File>> {

@@ -7,6 +7,7 @@ use nieder_file::{Contents, Decryptor, Format, KeyReader, Kind, Source};
 use nieder_shell::output::{Content, Target};
 use nieder_shell::terminal::{self, note, print, shown};
 use nieder_shell::{Context, Result, keys};
+use serde_json::Value;
 
 use super::report::{Key, Report};
 use crate::walk::{Outcome, Skip, Visit, Walk, Work};
@@ -30,7 +31,7 @@ pub(super) fn run(paths: &[PathBuf], json: bool, cx: &Context) -> Result<()> {
         let (verdict, words) = describe(&contents);
         verdict.inspect(|&verdict| _ = totals[verdict].fetch_add(1, Ordering::Relaxed));
         if json {
-            let mut object = Report::of(&contents).into_json();
+            let mut object = Value::Object(Report::of(&contents).fields);
             object["path"] = file.path.to_string_lossy().into();
             print(terminal::json(&object, false))?;
         } else {

@@ -43,9 +43,8 @@ pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     let mut output = cx.create(Target::stdout(Content::Text))?;
     input.show_progress("reading", None);
     let contents = keys::public_reader(cx).inspect(&input, path.unwrap_or(Path::new("-")));
-    let report = Report::of(&contents?);
-    let text =
-        if args.json { terminal::json(&report.into_json(), true) } else { report.lines.join("\n") };
+    let Report { lines, fields } = Report::of(&contents?);
+    let text = if args.json { terminal::json(&fields.into(), true) } else { lines.join("\n") };
     output.write_all((text + "\n").as_bytes())?;
     output.finish()
 }

@@ -10,7 +10,7 @@ use nieder_shell::keys::spoken;
 #[derive(Default)]
 pub(super) struct Report {
     pub(super) lines: Vec<String>,
-    fields: serde_json::Map<String, Value>,
+    pub(super) fields: serde_json::Map<String, Value>,
 }
 
 impl Report {
@@ -80,10 +80,6 @@ impl Report {
             self.add("strength", strength.to_string(), strength.json());
             self.lines.extend(Strength::CAVEAT.map(|line| format!("{:16}{line}", "")));
         }
-    }
-
-    pub(super) fn into_json(self) -> Value {
-        Value::Object(self.fields)
     }
 }
 

@@ -143,7 +143,7 @@ impl Job<'_> {
         // Replacing one of a file's hard links must not pass for a change to another.
         let (threads, _turn) =
             file.threads(old.info().needs_passphrase() || file.input.facts().links > 1);
-        let old = Opened::new(old, file.input, &self.keyring, threads)?;
+        let old = Opened::new(old.threads(threads), file.input, &self.keyring)?;
         if old.holds_key {
             return Ok(Outcome::Skipped(Skip::LockedKey));
         } else if !self.args.force {
@@ -155,7 +155,8 @@ impl Job<'_> {
             lock(&self.linked).entry(facts.id).or_insert((file.input.name(), facts.links));
         }
         let content = Content::Ciphertext { armored, under_passphrase: false };
-        file.rewrite(content, |output| old.reencrypt(audience.to.clone().armor(armored), output))?;
+        let to = audience.to.clone().armor(armored).threads(threads);
+        file.rewrite(content, |output| old.reencrypt(to, output))?;
         lock(&self.linked).entry(facts.id).and_modify(|(_, left)| *left = left.saturating_sub(1));
         Ok(Outcome::Done)
     }

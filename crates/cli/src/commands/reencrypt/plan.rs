@@ -64,12 +64,9 @@ impl Plan {
             }
             all.push((share, recipients));
         }
-        let check = |(Share { list, groups, .. }, recipients)| match (
-            Audience::checked(args, recipients, groups, keyring),
-            list,
-        ) {
-            (checked, Some(list)) => checked.about(list.display()),
-            (checked, None) => checked,
+        let check = |(Share { list, groups, .. }, recipients)| {
+            let checked = Audience::checked(args, recipients, groups, keyring);
+            list.iter().fold(checked, |checked, list| checked.about(list.display()))
         };
         let folders = args.by_folder.then_some(folders);
         Ok(Self { audiences: all.into_iter().map(check).collect::<Result<_>>()?, folders })

@@ -79,15 +79,10 @@ impl Groups {
     /// Shows the groups, and gives the error.
     pub(super) fn refusal(&self) -> Error {
         let show = |what: String, (examples, count): &Group| {
-            let more = if *count > examples.len() {
-                format!(", and {} more", count - examples.len())
-            } else {
-                String::new()
-            };
-            note(format!(
-                "{what}: {}{more}",
-                Vec::from_iter(examples.iter().map(|path| quoted(path))).join(", ")
-            ));
+            let mut names = Vec::from_iter(examples.iter().map(|path| quoted(path)));
+            let more = count - examples.len();
+            names.extend((more > 0).then(|| format!("and {more} more")));
+            note(format!("{what}: {}", names.join(", ")));
         };
         self.files.iter().for_each(|(readers, group)| show(format!("For {readers}"), group));
         self.lists
