@@ -66,7 +66,7 @@ pub fn report(mut error: clap::Error) -> Result<()> {
         return Err(passphrase_argument());
     }
     if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidArg)
-        && redact::touches_secret(word)
+        && redact::without_secrets(word) != *word
     {
         return Err(key_as_argument());
     }

@@ -105,6 +105,37 @@ impl Error {
         io::Error::new(kind, Envelope(Packed(self)))
     }
 
+    fn from_any(error: &(dyn StdError + 'static)) -> Self {
+        let mut chain = std::iter::successors(Some(error), |&error| error.source());
+        if let Some(Packed(packed)) = chain.find_map(|error| error.downcast_ref()) {
+            return packed.clone();
+        }
+        if let Some(fault) = error.downcast_ref() {
+            return Self::from_fault(fault);
+        }
+        error.downcast_ref().map_or_else(|| Self::new(error), Self::from_io)
+    }
+
+    fn from_fault(fault: &Fault) -> Self {
+        match fault {
+            Fault::Read(error) | Fault::Write(error) => Self::from_any(error),
+            Fault::At { file, line, error } => {
+                let mut error = Self::from_fault(error);
+                if let (Some(line @ 1..), None) = (line, &error.file) {
+                    error.cause = format!("line {line}: {}", error.cause);
+                }
+                let name =
+                    file.as_deref().map(|name| if name == "-" { "standard input" } else { name });
+                name.into_iter().fold(error, Self::about)
+            }
+            _ => {
+                let is_misuse = fault.detail() == Some(&Problem::KeyAsPath);
+                let error = if is_misuse { Self::usage(fault) } else { Self::new(fault) };
+                hints::for_error(fault).into_iter().fold(error, Self::hint)
+            }
+        }
+    }
+
     fn from_io(error: &io::Error) -> Self {
         if let Some(fault) = error.get_ref().and_then(|inner| inner.downcast_ref()) {
             return Self::from_fault(fault);
@@ -145,39 +176,6 @@ impl Display for Error {
 impl<E: StdError + 'static> From<E> for Error {
     fn from(error: E) -> Self {
         Self::from_any(&error)
-    }
-}
-
-impl Error {
-    fn from_any(error: &(dyn StdError + 'static)) -> Self {
-        let mut chain = std::iter::successors(Some(error), |&error| error.source());
-        if let Some(Packed(packed)) = chain.find_map(|error| error.downcast_ref()) {
-            return packed.clone();
-        }
-        if let Some(fault) = error.downcast_ref() {
-            return Self::from_fault(fault);
-        }
-        error.downcast_ref().map_or_else(|| Self::new(error), Self::from_io)
-    }
-
-    fn from_fault(fault: &Fault) -> Self {
-        match fault {
-            Fault::Read(error) | Fault::Write(error) => Self::from_any(error),
-            Fault::At { file, line, error } => {
-                let mut error = Self::from_fault(error);
-                if let (Some(line @ 1..), None) = (line, &error.file) {
-                    error.cause = format!("line {line}: {}", error.cause);
-                }
-                let name =
-                    file.as_deref().map(|name| if name == "-" { "standard input" } else { name });
-                name.into_iter().fold(error, Self::about)
-            }
-            _ => {
-                let is_misuse = fault.detail() == Some(&Problem::KeyAsPath);
-                let error = if is_misuse { Self::usage(fault) } else { Self::new(fault) };
-                hints::for_error(fault).into_iter().fold(error, Self::hint)
-            }
-        }
     }
 }
 

@@ -24,7 +24,6 @@ const HEAD_LEN: usize = 16 << 10;
 pub struct Input {
     pub(crate) file: Arc<File>,
     name: String,
-    /// What it was when it was opened.
     facts: Facts,
     size: Option<u64>,
     gave_bytes: AtomicBool,

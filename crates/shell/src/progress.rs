@@ -1,11 +1,13 @@
 //! A progress bar on standard error, for work that turns out to be long.
 
 use std::io::{self, IsTerminal};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::context::lock;
 
 /// Work that ends sooner than this never shows a bar.
 const DELAY: Duration = Duration::from_millis(400);
@@ -13,13 +15,9 @@ const DELAY: Duration = Duration::from_millis(400);
 /// The bar on the screen, which messages must step around.
 static SHOWN: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
-fn shown() -> MutexGuard<'static, Option<ProgressBar>> {
-    SHOWN.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// Runs `write` with the bar off the screen.
 pub fn suspend<T>(write: impl FnOnce() -> T) -> T {
-    let bar = shown().clone();
+    let bar = lock(&SHOWN).clone();
     match bar {
         Some(bar) => bar.suspend(write),
         None => write(),
@@ -35,7 +33,7 @@ impl Pause {
     pub(crate) fn new() -> Self {
         PAUSES.fetch_add(1, Ordering::SeqCst);
         // Changing the target would leave the last drawing behind. An empty style wipes it.
-        if let Some(bar) = shown().take() {
+        if let Some(bar) = lock(&SHOWN).take() {
             let style = bar.style();
             bar.set_style(ProgressStyle::with_template("").expect("the template is valid"));
             bar.force_draw();
@@ -96,11 +94,6 @@ impl Progress {
         Self::new(label, Some(total), "{msg} [{wide_bar}] {pos}/{len}")
     }
 
-    /// A bar that never shows.
-    pub fn hidden() -> Self {
-        Self { bar: None, files: Default::default() }
-    }
-
     fn new(label: &str, total: Option<u64>, template: &str) -> Self {
         let bar = io::stderr().is_terminal().then(|| {
             let style = ProgressStyle::with_template(template).expect("the templates are valid");
@@ -115,7 +108,7 @@ impl Progress {
         let Some(bar) = &self.bar else { return };
         bar.inc(amount);
         if bar.is_hidden() && bar.elapsed() >= DELAY {
-            let mut shown = shown();
+            let mut shown = lock(&SHOWN);
             if PAUSES.load(Ordering::SeqCst) == 0 {
                 bar.set_draw_target(ProgressDrawTarget::stderr_with_hz(10));
                 shown.insert(bar.clone()).tick();
@@ -134,7 +127,7 @@ impl Drop for Progress {
     fn drop(&mut self) {
         if let Some(bar) = &self.bar {
             bar.finish_and_clear();
-            *shown() = None;
+            *lock(&SHOWN) = None;
         }
     }
 }

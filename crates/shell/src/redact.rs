@@ -65,12 +65,7 @@ pub(crate) fn has_split_key() -> bool {
     })
 }
 
-/// Whether `text` has a piece of an argument that may be a secret.
-pub(crate) fn touches_secret(text: &str) -> bool {
-    without_secrets(text) != text
-}
-
-/// `text` without any piece of such an argument.
+/// `text` without any piece of an argument that may be a secret.
 pub(crate) fn without_secrets(text: &str) -> String {
     let (mut shown, mut hidden_until) = (String::new(), 0);
     let lower = text.to_ascii_lowercase();

@@ -1,18 +1,14 @@
 //! What must be undone when a signal, or Ctrl-C on Windows, ends or stops the run.
 
-#[cfg(unix)]
-mod unix;
-#[cfg(windows)]
-mod windows;
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
+mod system;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-#[cfg(unix)]
-pub(crate) use unix::{Silenced, in_background, watch};
-#[cfg(windows)]
-pub(crate) use windows::{Silenced, watch};
+pub(crate) use system::*;
 
 static SILENCED: Mutex<Option<Silenced>> = Mutex::new(None);
 

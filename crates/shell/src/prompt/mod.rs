@@ -2,12 +2,8 @@
 
 #[cfg(unix)]
 mod line;
-#[cfg(unix)]
-mod unix;
-#[cfg(not(unix))]
-mod windows;
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(not(unix), path = "windows.rs")]
+mod system;
 
-#[cfg(unix)]
-pub(crate) use unix::Prompt;
-#[cfg(not(unix))]
-pub(crate) use windows::Prompt;
+pub(crate) use system::Prompt;
