@@ -57,9 +57,10 @@ def folder(setup: Setup) -> Iterator[Row]:
         detail = f"{own:.2f} against {peer:.1f} s"
         yield Row(f"reencrypt {FILES} files of 1 KB", peer / own, "×", 15, 25, detail=detail)
 
+        yield from store(setup, box)
+        # Last, because ext4 is slow to make files for a while after it has removed so many.
         fill(box, sample, MANY_FILES)
         yield memory(f"{MANY_FILES} files", peak_mib(scratch, ["true"], move), 128)
-        yield from store(setup, box)
 
 
 def store(setup: Setup, box: Path) -> Iterator[Row]:
