@@ -16,7 +16,7 @@ const MAX_COMMANDS: usize = 4 * limits::RECIPIENTS;
 /// The most bytes that the client's commands hold: one header, and keys.
 const MAX_LEN: usize = 2 * limits::HEADER_LEN;
 /// How much more is passed over after a fault, so that a client that is still writing gets to read.
-const MAX_SKIPPED_LEN: u64 = 1 << 30;
+const MAX_SKIPPED_LEN: u64 = 1 << 28;
 
 /// Serves one run of `state_machine` for `age-plugin-nieder`. Keys pass through both streams, so give
 /// them unbuffered.
