@@ -10,10 +10,11 @@
 use std::fmt;
 use std::io::BufRead;
 
+use base64::{Engine, engine::general_purpose::NO_PAD};
 use base64ct::{Base64Unpadded, Encoding};
 use zeroize::Zeroizing;
 
-use crate::{Error, Result};
+use crate::{Error, Result, pem};
 
 const LINE_CHARS: usize = 64;
 const LINE_BYTES: usize = 48;
@@ -117,7 +118,12 @@ pub(crate) fn encode(bytes: &[u8]) -> String {
     Base64Unpadded::encode_string(bytes)
 }
 
-/// The `N` bytes of which `chars` is the canonical Base64.
+/// The bytes of which `chars` is the canonical Base64. It is for a header's public values only.
+pub(crate) fn decode_vec(chars: impl AsRef<[u8]>) -> Option<Vec<u8>> {
+    pem::base64(NO_PAD).decode(chars).ok()
+}
+
+/// The same, if there are `N` of them.
 pub(crate) fn decode<const N: usize>(chars: impl AsRef<[u8]>) -> Option<[u8; N]> {
-    Base64Unpadded::decode(chars, &mut [0; N]).ok()?.try_into().ok()
+    decode_vec(chars)?.try_into().ok()
 }

@@ -10,7 +10,6 @@
 
 use std::sync::{Arc, OnceLock};
 
-use base64::{Engine, engine::general_purpose::NO_PAD};
 use nieder_kem::{Ciphertext, CompactKey, ParameterSet, PreparedKey, SharedSecret};
 use nieder_stream::excerpt;
 use rand_core::CryptoRng;
@@ -20,7 +19,6 @@ use zeroize::Zeroizing;
 
 use super::x25519::{check_half_of, has_low_order_half};
 use super::{Body, Wrapped, first_key};
-use crate::pem::base64;
 use crate::recipient::POST_QUANTUM;
 use crate::{
     Ask, Error, FileKey, Fingerprint, Key, KeyBlock, Labels, Recipient, Result, Stanza, Unwrap,
@@ -60,9 +58,9 @@ impl Wrapped for Hybrid {
 
     fn parse(arguments: &[&str], body: Body) -> Option<Self> {
         let [set, mceliece, x_wing] = arguments else { return None };
-        let [mceliece, x_wing] = [mceliece, x_wing].map(|text| base64(NO_PAD).decode(text).ok());
-        let mceliece = Ciphertext::from_bytes(set_named(set)?, &mceliece?).ok()?;
-        let x_wing: [u8; x_wing::CIPHERTEXT_SIZE] = x_wing?.try_into().ok()?;
+        let mceliece =
+            Ciphertext::from_bytes(set_named(set)?, &stanza::decode_vec(mceliece)?).ok()?;
+        let x_wing = stanza::decode::<{ x_wing::CIPHERTEXT_SIZE }>(x_wing)?;
         // X-Wing leaves it open whether to take such a share, and its crate will change its choice.
         (!has_low_order_half(&x_wing)).then(|| Self { mceliece, x_wing: x_wing.into(), body })
     }
