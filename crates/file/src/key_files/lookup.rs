@@ -65,9 +65,10 @@ impl KeyReader {
     /// faster. [`load`](Self::load) finds those kept, and meets the other files' faults.
     pub(super) fn preload(&self, paths: impl Iterator<Item = PathBuf>) -> Result<()> {
         let fits = |file: Metadata| file.is_file() && file.len() < CLEAN_LEN as u64;
-        let new =
-            paths.filter(|path| path.metadata().is_ok_and(fits) && self.seen_in(path).is_none());
-        let files = BTreeMap::from_iter(new.filter_map(|path| Some((pub_file(&path)?, path))));
+        let files = paths.filter(|path| path.metadata().is_ok_and(fits));
+        let mut files =
+            BTreeMap::from_iter(files.filter_map(|path| Some((pub_file(&path)?, path))));
+        files.retain(|file, _| !self.loaded().files.contains_key(file));
         let files = Vec::from_iter(files);
         let groups = Vec::from_iter(files.chunks(4).filter(|group| group.len() > 2));
         self.on_all_cores(&groups, |reader, group| {
