@@ -1,49 +1,33 @@
 //! Takes out of a text what mail and chat programs put around and into Base64.
 //!
-//! Three decoders run one after the other, as their encoders did in reverse: quoted-printable, a
-//! terminal's escapes, then HTML and backslash escapes. None can misread a clean block, since Base64
-//! has no `<`, `&`, `\` or ESC, and no digit after `=`. All keep their state, so the text may be cut
-//! anywhere, and none keeps a copy of it.
+//! No decoder here can misread a clean block, since Base64 has no `<`, `&`, `\` or ESC, and no digit
+//! after `=`. The text may hold a secret, so each of them writes to a buffer that we wipe. The crates
+//! for mail keep copies of their own, and therefore quoted-printable is decoded as percent-encoding.
 
 use anstream::adapter::StripBytes;
 
+use crate::Zeroizing;
+
 const ESC: u8 = 0x1b;
+/// What starts an escape or an entity.
+const OPENERS: [u8; 4] = [b'=', b'\\', b'&', ESC];
+/// Longer than any that stands for a character of a block or its margin.
+const MAX_ESCAPE_LEN: usize = 24;
 
-/// Longer than any entity that stands for a character of a block or its margin.
-const MAX_ENTITY_LEN: usize = 8;
-
+/// What the last piece of text has left unfinished.
 #[derive(Default)]
 pub(super) struct Sieve {
-    printable: Printable,
-    /// From the first ESC of a line to its end.
-    escapes: Option<StripBytes>,
-    markup: Markup,
-    entity: Vec<u8>,
+    held: Zeroizing<Vec<u8>>,
+    terminal: StripBytes,
+    tag: Tag,
 }
 
-/// How much of a quoted-printable `=XX` has been seen.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Printable {
+enum Tag {
     #[default]
-    None,
-    Sign,
-    Digit(u8),
-}
-
-/// What the last character has opened.
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Markup {
-    #[default]
-    None,
-    Backslash,
-    /// JSON's `\uXXXX`, with the value of the digits so far.
-    Unicode {
-        digits: u8,
-        value: u16,
-    },
+    Outside,
     Bracket,
-    Tag,
-    Entity,
+    Inside,
 }
 
 /// Has no early exit, so that it becomes vector code.
@@ -57,115 +41,84 @@ impl Sieve {
     pub(super) fn push(&mut self, text: &[u8], ends_line: bool, kept: &mut Vec<u8>) {
         if self.is_idle() && is_base64(text) {
             return kept.extend_from_slice(text);
+        } else if self.is_idle() && !text.iter().any(|c| OPENERS.contains(c) || *c == b'<') {
+            return kept.extend(text.iter().copied().filter(is_kept));
         }
-        for &byte in text {
-            if self.is_idle() && !matches!(byte, b'=' | b'\\' | b'<' | b'&' | ESC) {
-                keep(byte, kept);
-            } else {
-                self.decode_printable(byte, kept);
-            }
-        }
-        if ends_line {
-            self.decode_printable(b'\n', kept);
+        let mut text = Zeroizing::new([&self.held, text].concat());
+        let is_soft_break = ends_line && text.pop_if(|c| *c == b'=').is_some();
+        let is_whole = ends_line && !is_soft_break;
+        let ready = if is_whole { text.len() } else { last_escape(&text, is_soft_break) };
+        self.held = text.split_off(ready).into();
+
+        let escaped = percent_encoded(&text);
+        text.clear();
+        text.extend(percent_encoding::percent_decode(&escaped).filter(u8::is_ascii));
+        let mut plain = Zeroizing::new(String::with_capacity(text.len()));
+        let shown = self.terminal.strip_next(&text).flatten().filter(|&&c| self.tag.passes(c));
+        plain.extend(shown.map(|&c| char::from(c)));
+        // Two entities are shorter than what they stand for.
+        text = Vec::with_capacity(2 * plain.len()).into();
+        html_escape::decode_html_entities_to_vec(&*plain, &mut text);
+        kept.extend(text.iter().copied().filter(is_kept));
+        if is_whole {
+            *self = Self::default();
         }
     }
 
     pub(super) fn is_idle(&self) -> bool {
-        self.printable == Printable::None && self.escapes.is_none() && self.markup == Markup::None
+        self.held.is_empty() && self.terminal == StripBytes::new() && self.tag == Tag::Outside
     }
+}
 
-    fn decode_printable(&mut self, byte: u8, kept: &mut Vec<u8>) {
-        match std::mem::take(&mut self.printable) {
-            Printable::None if byte == b'=' => self.printable = Printable::Sign,
-            Printable::None => self.decode_escapes(byte, kept),
-            // A soft line break, or padding.
-            Printable::Sign if byte == b'\n' => {}
-            Printable::Sign if digit(byte).is_some() => self.printable = Printable::Digit(byte),
-            Printable::Sign => self.decode_printable(byte, kept),
-            Printable::Digit(first) => match digit(first).zip(digit(byte)) {
-                Some((high, low)) => self.decode_escapes(high << 4 | low, kept),
-                None => {
-                    self.decode_escapes(first, kept);
-                    self.decode_printable(byte, kept);
-                }
-            },
-        }
+impl Tag {
+    fn passes(&mut self, byte: u8) -> bool {
+        *self = match (*self, byte) {
+            (Self::Inside, b'>' | b'\n') => Self::Outside,
+            (Self::Inside, _) | (Self::Bracket, b'a'..=b'z' | b'A'..=b'Z' | b'/') => Self::Inside,
+            (_, b'<') => Self::Bracket,
+            _ => Self::Outside,
+        };
+        *self == Self::Outside
     }
+}
 
-    fn decode_escapes(&mut self, byte: u8, kept: &mut Vec<u8>) {
-        match byte {
-            ESC => _ = self.escapes.get_or_insert_default(),
-            b'\n' => self.escapes = None,
-            _ => {}
-        }
-        let escapes = self.escapes.as_mut().filter(|_| byte.is_ascii());
-        if escapes.is_none_or(|escapes| escapes.strip_next(&[byte]).count() > 0) {
-            self.decode_markup(byte, kept);
-        }
-    }
+/// Where an escape starts that may go on in the next piece, or else the end. A soft line break
+/// splits no escape of quoted-printable, so an `=` before it is padding.
+fn last_escape(text: &[u8], is_soft_break: bool) -> usize {
+    let mut tail = text.iter().rev().take(MAX_ESCAPE_LEN).peekable();
+    let mut count =
+        |test: &dyn Fn(u8) -> bool| std::iter::from_fn(|| tail.next_if(|&&c| test(c))).count();
+    let name = count(&|c| c.is_ascii_alphanumeric() || c == b'#');
+    let openers = count(&|c| OPENERS.contains(&c) && !(is_soft_break && c == b'='));
+    text.len() - if openers > 0 { openers + name } else { 0 }
+}
 
-    fn decode_markup(&mut self, byte: u8, kept: &mut Vec<u8>) {
-        match (std::mem::take(&mut self.markup), byte) {
-            (Markup::Backslash, b'n' | b'r' | b't') | (Markup::Tag, b'>' | b'\n') => {}
-            (Markup::Backslash, b'u') => self.markup = Markup::Unicode { digits: 0, value: 0 },
-            (Markup::Unicode { digits, value }, _) if byte.is_ascii_hexdigit() => {
-                let value = value << 4 | digit(byte).map_or(0, u16::from);
-                if digits < 3 {
-                    self.markup = Markup::Unicode { digits: digits + 1, value };
-                } else if let Ok(byte) = u8::try_from(value) {
-                    self.decode_escapes(byte, kept);
-                }
-            }
-            (Markup::Bracket, b'a'..=b'z' | b'A'..=b'Z' | b'/') | (Markup::Tag, _) => {
-                self.markup = Markup::Tag;
-            }
-            (Markup::Entity, b';') => {
-                meaning(&self.entity).into_iter().for_each(|byte| keep(byte, kept));
-            }
-            (Markup::Entity, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'#')
-                if self.entity.len() <= MAX_ENTITY_LEN =>
+/// Writes `=2B` and JSON's `\u002B` as `%2B`, and drops all other escapes with a backslash.
+fn percent_encoded(mut text: &[u8]) -> Zeroizing<Vec<u8>> {
+    let mut out = Zeroizing::new(Vec::with_capacity(text.len()));
+    loop {
+        let (bytes, len): (&[u8], _) = match text {
+            [] => return out,
+            [ESC, b'\\', ..] => (&text[..2], 2),
+            [b'=', ..] => (b"%", 1),
+            [b'\\', b'u', b'0', b'0', ..] => (b"%", 4),
+            [b'\\', b'u', a, b, c, d, ..]
+                if [a, b, c, d].map(u8::is_ascii_hexdigit) == [true; 4] =>
             {
-                self.entity.push(byte);
-                self.markup = Markup::Entity;
+                (b" ", 6)
             }
-            (Markup::Entity, _) => {
-                kept.extend_from_slice(&self.entity);
-                self.decode_markup(byte, kept);
-            }
-            (_, b'\\') => self.markup = Markup::Backslash,
-            (_, b'<') => self.markup = Markup::Bracket,
-            (_, b'&') => {
-                self.entity.clear();
-                self.entity.push(byte);
-                self.markup = Markup::Entity;
-            }
-            _ => keep(byte, kept),
-        }
-    }
-}
-
-fn digit(byte: u8) -> Option<u8> {
-    char::from(byte).to_digit(16).map(|digit| digit as u8)
-}
-
-/// The byte that `&#43`, `&#x2B` or `&plus` stands for. Only two of Base64's characters have names.
-fn meaning(entity: &[u8]) -> Option<u8> {
-    let number = match entity {
-        b"&plus" => return Some(b'+'),
-        b"&sol" => return Some(b'/'),
-        _ => str::from_utf8(entity.strip_prefix(b"&#")?).ok()?,
-    };
-    match number.strip_prefix(['x', 'X']) {
-        Some(hex) => u8::from_str_radix(hex, 16).ok(),
-        None => number.parse().ok(),
+            [b'\\', b'n' | b'r' | b't', ..] => (b" ", 2),
+            [b'\\' | b'%', ..] => (b"", 1),
+            _ => (&text[..1], 1),
+        };
+        out.extend_from_slice(bytes);
+        text = &text[len..];
     }
 }
 
 /// Drops spaces, quoting, marks of code and emphasis, the `!` with which sendmail breaks a long line,
 /// and all that is not ASCII: typographic dashes, no-break and zero-width spaces, in any code page.
-fn keep(byte: u8, kept: &mut Vec<u8>) {
-    let is_mark = matches!(byte, b'>' | b'|' | b'`' | b'"' | b'!' | b'*' | b'_' | b'~');
-    if byte.is_ascii_graphic() && !is_mark && !matches!(byte, b'-' | b'=') {
-        kept.push(byte);
-    }
+fn is_kept(byte: &u8) -> bool {
+    let is_mark = matches!(byte, b'<' | b'>' | b'|' | b'`' | b'"' | b'!' | b'*' | b'_' | b'~');
+    byte.is_ascii_graphic() && !is_mark && !matches!(byte, b'-' | b'=' | b'%')
 }

@@ -36,6 +36,11 @@ fn quoted_printable(text: &str) -> String {
     })
 }
 
+/// As JSON may write the characters of `special`.
+fn escaped(text: &str, special: &str) -> String {
+    special.chars().fold(text.into(), |text, c| text.replace(c, &format!("\\u{:04x}", c as u32)))
+}
+
 fn letter(block: &str) -> String {
     format!(
         "Hi Zoë,\n\n# 1 < 2 & R&D's age-plugin-nieder:\nage1 keys are shorter.\n\n{block}\n-- \nBob\n"
@@ -103,6 +108,9 @@ fn arrivals(block: &str) -> Vec<(&'static str, Vec<u8>)> {
             "in JSON that is all ASCII",
             html.replace("&#43;", "\\u002B").replace('<', "\\u003c").replace("--", "\\u2014"),
         ),
+        ("in JSON that hides its HTML", escaped(&html, "<>&=")),
+        ("in colour in JSON", escaped(&prefixed("\x1b[1m", block), "\x1b\n")),
+        ("in a comment of TeX", prefixed("%", block)),
         ("in both parts of a mail", quoted_printable(&(letter(block) + &html))),
         ("in JSON", format!("{{\"text\":\"{}\"}}", block.replace('\n', "\\n").replace('/', "\\/"))),
         (
@@ -191,6 +199,25 @@ fn the_end_of_a_block_is_found_wherever_the_decoder_pauses() {
     for plaintext in (1025 * 48 - 260..1025 * 48 - 140).step_by(5).map(data) {
         let text = folded(&armored(&key, &plaintext), 7, "\n");
         assert!(from_text(&key, text.as_bytes()).unwrap() == plaintext);
+    }
+}
+
+#[test]
+fn a_long_line_may_be_split_within_any_escape() {
+    let key = identities(X25519);
+    let block = armored(&key, b"text");
+    let html = block.replace('Y', "&#x59;").replace('\n', "<br class=\"a\"></b>&nbsp;");
+    for line in [
+        escaped(&html, "<>&=").replace('/', "\\/"),
+        block.replace('Y', "=59").replace('\n', "=0D=0A"),
+        block.replace('\n', "\x1b]8;;a\x1b\\\x1b[1;32m"),
+        block.replace('\n', "\\r\\n"),
+        html,
+    ] {
+        for split in 0..200 {
+            let text = " ".repeat(nieder_file::limits::LINE_LEN - split) + &line;
+            assert_eq!(from_text(&key, text.as_bytes()).expect(&line[..split]), b"text");
+        }
     }
 }
 
