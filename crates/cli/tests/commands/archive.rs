@@ -119,8 +119,9 @@ fn the_sheet_works_as_printed_and_as_retyped() {
         dir.run("-d -i typed x").fails(words);
     }
     #[cfg(unix)]
-    assert!(
-        dir.shell("umask 022; $NIEDER sheet -i k.key > s; ls -l s").text().contains("rw-------")
-    );
+    for output in ["", "-o -", "-o /dev/stdout"] {
+        let line = format!("umask 022; rm -f s; $NIEDER sheet -i k.key {output} > s && ls -l s");
+        assert!(dir.shell(&line).text().contains("rw-------"), "{output}");
+    }
     dir.run("sheet -i old.key").fails("not nieder's");
 }
