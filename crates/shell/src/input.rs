@@ -155,26 +155,13 @@ impl Input {
 
     /// Reads a small file whole, into memory that is wiped. `what` completes "too large for".
     pub fn read_all(&self, limit: usize, what: &str) -> Result<Zeroizing<Vec<u8>>> {
-        let expected = self.size.map_or(4096, |size| size.min(limit as u64) as usize);
-        let mut bytes = Zeroizing::new(vec![0; expected + 1]);
-        let mut filled = 0;
-        while filled <= limit {
-            if filled == bytes.len() {
-                // Growing in place would leave a copy behind that nothing wipes.
-                let mut larger = Zeroizing::new(vec![0; (2 * filled).min(limit + 1)]);
-                larger[..filled].copy_from_slice(&bytes);
-                bytes = larger;
-            }
-            match (&*self).read(&mut bytes[filled..])? {
-                0 => {
-                    bytes.truncate(filled);
-                    return Ok(bytes);
-                }
-                count => filled += count,
-            }
+        let mut buffer = nieder_stream::Buffer::new(limit + 1);
+        let len = buffer.fill(&mut &*self, 0, limit + 1)?;
+        if len > limit {
+            let cause = format!("too large for {what}: the limit is {limit} bytes");
+            return Err(Error::new(cause).about(&self.name));
         }
-        Err(Error::new(format!("too large for {what}: the limit is {limit} bytes")))
-            .about(&self.name)
+        Ok(buffer.get(0..len).to_vec().into())
     }
 }
 
