@@ -1,7 +1,7 @@
 //! A file or standard input, with its name for messages.
 
 use std::fs::File;
-use std::io::{self, BufRead, ErrorKind, IoSliceMut, IsTerminal, Read, Seek, SeekFrom, Write};
+use std::io::{self, ErrorKind, IoSliceMut, IsTerminal, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -163,16 +163,6 @@ impl Input {
         }
         Ok(buffer.get(0..len).to_vec().into())
     }
-}
-
-/// Copies straight from the reader's own buffer, which is wiped.
-pub fn copy_in_place(mut reader: impl BufRead, mut output: impl Write) -> io::Result<()> {
-    while let bytes @ [_, ..] = reader.fill_buf()? {
-        output.write_all(bytes)?;
-        let len = bytes.len();
-        reader.consume(len);
-    }
-    Ok(())
 }
 
 fn open_file(path: &Path) -> Result<File> {

@@ -1,10 +1,10 @@
 //! `nieder decrypt`.
 
-use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use nieder_file::{Decryptor, Error as Fault, Format, Problem, Reader, Unlocked, limits};
-use nieder_shell::input::{Input, copy_in_place};
+use nieder_shell::input::Input;
 use nieder_shell::output::{Content, OutputArgs};
 use nieder_shell::terminal::{note, shown};
 use nieder_shell::{About, Context, Error, Result, arguments};
@@ -188,7 +188,7 @@ impl Args {
     fn copy_range(
         &self,
         mut reader: Reader<impl Read + Seek>,
-        output: impl Write,
+        mut output: impl Write,
     ) -> io::Result<()> {
         let offset = self.offset.unwrap_or(0);
         match reader.seek(SeekFrom::Start(offset)) {
@@ -196,7 +196,12 @@ impl Args {
             sought => drop(sought?),
         }
         let mut range = reader.take(self.length.unwrap_or(u64::MAX));
-        copy_in_place(&mut range, output)?;
+        // Straight from the reader's own buffer, which is wiped.
+        while let bytes @ [_, ..] = range.fill_buf()? {
+            output.write_all(bytes)?;
+            let len = bytes.len();
+            range.consume(len);
+        }
         range.into_inner().check_not_at_cut()
     }
 
