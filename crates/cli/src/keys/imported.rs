@@ -4,10 +4,11 @@
 //! the text of `labels/FINGERPRINT`.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read};
+use std::io::Read;
 use std::path::PathBuf;
 
 use nieder_file::{Fingerprint, KeyReader, KeyStore, PublicKey};
+use nieder_os::{Folder, folder_of, if_there, write_file};
 use nieder_shell::keys::home;
 use nieder_shell::{About, Error, Result};
 
@@ -25,8 +26,7 @@ pub(crate) fn add(key: &PublicKey, label: Option<&str>) -> Result<PathBuf> {
     let stored = KeyStore::new(home()?).import(key)?;
     if let Some(label) = label {
         let path = label_path(key.fingerprint())?;
-        nieder_os::write_file(&path, format!("{label}\n").as_bytes(), false)
-            .about(path.display())?;
+        write_file(&path, format!("{label}\n").as_bytes(), false).about(path.display())?;
     }
     Ok(stored)
 }
@@ -55,7 +55,7 @@ impl Imported {
     /// The removal lasts, so that a power cut cannot bring a recipient back.
     pub(crate) fn remove(&self) -> Result<()> {
         for path in [KeyStore::new(home()?).path(self.fingerprint), label_path(self.fingerprint)?] {
-            let sync = |()| nieder_os::Folder::open(nieder_os::folder_of(&path))?.sync();
+            let sync = |()| Folder::open(folder_of(&path))?.sync();
             if_there(fs::remove_file(&path).and_then(sync)).about(path.display())?;
         }
         Ok(())
@@ -71,11 +71,4 @@ pub(crate) fn read_label(fingerprint: Fingerprint) -> Result<Option<String>> {
     let read = File::open(&path).and_then(|file| file.take(LABEL_LEN).read_to_end(&mut bytes));
     let found = if_there(read).about(path.display())?;
     Ok(found.map(|_| String::from_utf8_lossy(&bytes).trim_end_matches(['\r', '\n']).to_owned()))
-}
-
-fn if_there<T>(result: io::Result<T>) -> io::Result<Option<T>> {
-    match result {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-        other => other.map(Some),
-    }
 }

@@ -63,10 +63,7 @@ impl Entry {
 
     /// What has this name, if anything has. A link is not followed.
     pub fn facts(&self) -> io::Result<Option<Facts>> {
-        match self.stat() {
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-            facts => facts.map(Some),
-        }
+        if_there(self.stat())
     }
 
     /// The name that the links from this one end at, so that replacing its file keeps those links.
@@ -102,4 +99,12 @@ impl Folder {
 /// The folder that `path` lies in, as a path.
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// `None` in place of the error for a file that is not there.
+pub fn if_there<T>(result: io::Result<T>) -> io::Result<Option<T>> {
+    match result {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        other => other.map(Some),
+    }
 }

@@ -17,7 +17,7 @@ use clap_lex::OsStrExt;
 
 use crate::cleanup::{self, Step};
 use crate::folder::Rename;
-use crate::{Entry, Facts, Folder, Kind};
+use crate::{Entry, Facts, Folder, Kind, if_there};
 
 const ASIDE: &str = "nieder-old";
 
@@ -70,8 +70,7 @@ impl Hidden {
         }
         let removed = self.entry.remove();
         self.release();
-        removed
-            .or_else(|error| if error.kind() == ErrorKind::NotFound { Ok(()) } else { Err(error) })
+        if_there(removed).map(drop)
     }
 }
 
@@ -120,10 +119,7 @@ impl Entry {
     }
 
     fn remove_if_abandoned(&self) -> io::Result<()> {
-        match self.abandoned().map(|_lock| self.remove()) {
-            Some(Err(error)) if error.kind() != ErrorKind::NotFound => Err(error),
-            _ => Ok(()),
-        }
+        self.abandoned().map_or(Ok(()), |_lock| if_there(self.remove()).map(drop))
     }
 
     /// Puts right what a killed run left of its work on this name.
