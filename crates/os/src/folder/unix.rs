@@ -54,16 +54,12 @@ impl Folder {
 
     /// The names in it, in no order.
     pub fn list(&self) -> io::Result<Vec<OsString>> {
-        let mut names = Vec::new();
-        for entry in fs::Dir::new(self.enter(".".as_ref())?.readable_handle()?)? {
+        let (flags, mut names) = (OFlags::DIRECTORY | OFlags::CLOEXEC, Vec::new());
+        for entry in fs::Dir::new(fs::openat(&self.handle, ".", flags, Mode::empty())?)? {
             names.push(OsStr::from_bytes(entry?.file_name().to_bytes()).to_owned());
         }
         names.retain(|name| name != "." && name != "..");
         Ok(names)
-    }
-
-    fn readable_handle(self) -> io::Result<File> {
-        if self.readable { Ok(self.handle) } else { Err(Errno::ACCESS.into()) }
     }
 
     /// Waits until the disk holds the names in it.
