@@ -10,7 +10,7 @@ use nieder_os::{Entry, FileId, Folder, Kind, folder_of};
 use nieder_shell::context::lock;
 use nieder_shell::{About, Error, Result};
 
-use super::Skip;
+use super::{Skip, Work};
 
 /// These hold history and checksums, which only their own program may change.
 const VERSION_CONTROL: [&str; 7] = [".git", ".hg", ".svn", ".bzr", ".jj", ".pijul", "_darcs"];
@@ -43,7 +43,12 @@ pub(super) enum What {
 pub(super) struct Files {
     named_files: vec::IntoIter<PathBuf>,
     named_folders: vec::IntoIter<PathBuf>,
-    options: Options,
+    /// Whether a named path may be anything that can be read.
+    takes_streams: bool,
+    /// Whether a file counts once, whatever links are named that lead to it.
+    in_place: bool,
+    /// Whether what killed runs left is put right.
+    recovers: bool,
     /// The last named file's folder, which the next one is likely to share.
     last_folder: Option<(PathBuf, Entry)>,
     seen_names: HashSet<(FileId, OsString)>,
@@ -53,16 +58,6 @@ pub(super) struct Files {
     levels: Vec<Level>,
 }
 
-#[derive(Clone, Copy, Default)]
-pub(super) struct Options {
-    /// Whether a named path may be anything that can be read.
-    pub(super) takes_streams: bool,
-    /// Whether a file counts once, whatever links are named that lead to it.
-    pub(super) in_place: bool,
-    /// Whether what killed runs left is put right.
-    pub(super) recovers: bool,
-}
-
 struct Level {
     folder: Option<Arc<Folder>>,
     id: FileId,
@@ -70,10 +65,12 @@ struct Level {
 }
 
 impl Files {
-    pub(super) fn new(paths: &[PathBuf], options: Options) -> Self {
+    pub(super) fn new(paths: &[PathBuf], work: Work, recovers: bool) -> Self {
         let (folders, files): (Vec<_>, Vec<_>) = paths.iter().cloned().partition(|p| is_folder(p));
         let (named_files, named_folders) = (files.into_iter(), folders.into_iter());
-        Self { named_files, named_folders, options, ..Self::default() }
+        let takes_streams = matches!(work, Work::Listing | Work::Checking);
+        let in_place = matches!(work, Work::Rewriting | Work::Rehearsing);
+        Self { named_files, named_folders, takes_streams, in_place, recovers, ..Self::default() }
     }
 
     /// The files under an open folder.
@@ -84,7 +81,10 @@ impl Files {
 
     /// Calls `drain` for the named files and then for the folders, where there are any. So no
     /// folder is listed while a file that was named in it still has hidden names.
-    pub(super) fn in_two_turns(files: &Mutex<Self>, drain: impl Fn() -> Result<()>) -> Result<()> {
+    pub(super) fn named_files_then_folders(
+        files: &Mutex<Self>,
+        drain: impl Fn() -> Result<()>,
+    ) -> Result<()> {
         let folders = std::mem::take(&mut lock(files).named_folders);
         if lock(files).named_files.len() > 0 {
             drain()?;
@@ -100,18 +100,18 @@ impl Files {
             Some(((_, neighbour), name)) => Ok(neighbour.beside(name)),
             None => Entry::at(path),
         };
-        if self.options.takes_streams {
+        if self.takes_streams {
             return Ok(found_as.map_or(true, |entry| self.is_new(&entry)).then_some(What::Stream));
         }
         let found_as = found_as?;
         self.last_folder = Some((folder_of(path).into(), found_as.clone()));
         let is_link = found_as.facts()?.is_some_and(|facts| facts.kind == Kind::Link);
         let place = if is_link { found_as.clone().resolve()? } else { found_as.clone() };
-        if self.options.recovers {
+        if self.recovers {
             place.recover()?;
         }
         let len = place.facts()?.map_or(0, |facts| facts.len);
-        let is_new = self.is_new(if self.options.in_place { &place } else { &found_as });
+        let is_new = self.is_new(if self.in_place { &place } else { &found_as });
         Ok(is_new.then_some(What::File { place, len, found_as }))
     }
 
@@ -131,8 +131,7 @@ impl Files {
         if !self.seen_folders.insert(id) {
             return Ok(());
         }
-        let mut names =
-            if self.options.recovers { folder.list_recovered() } else { folder.list() }?;
+        let mut names = if self.recovers { folder.list_recovered() } else { folder.list() }?;
         names.sort();
         if let (Some([.., parent]), false) = (self.levels.get_mut(KEPT_OPEN..), cfg!(windows)) {
             parent.folder = None;
@@ -158,7 +157,7 @@ impl Files {
     }
 
     /// `None` for a folder, and for a name that has had its turn.
-    fn inner(&mut self, place: Entry, path: &Path) -> Result<Option<What>> {
+    fn in_folder(&mut self, place: Entry, path: &Path) -> Result<Option<What>> {
         if self.seen_names.contains(&(place.folder.id(), place.name.clone())) {
             return Ok(None);
         }
@@ -195,7 +194,7 @@ impl Iterator for Files {
                     return Some(Err(error));
                 };
                 (path, named) = (self.path.join(&name), false);
-                what = self.inner(Entry { folder, name }, &path);
+                what = self.in_folder(Entry { folder, name }, &path);
             } else {
                 (path, named) = (self.named_folders.next()?, true);
                 what = self.named_folder(&path).map(|()| None);

@@ -18,7 +18,7 @@ use nieder_shell::progress::Progress;
 use nieder_shell::terminal::{note, shown};
 use nieder_shell::{Context, Error, Result};
 
-use files::{Files, Found, Options, What};
+use files::{Files, Found, What};
 use links::Links;
 pub(crate) use tally::{Outcome, Skip, Tally};
 pub(crate) use visit::Visit;
@@ -91,15 +91,11 @@ impl<'a> Walk<'a> {
         matches!(self.work, Work::Encrypting | Work::Decrypting | Work::Rewriting)
     }
 
-    fn files(&self, recovers: bool) -> Files {
-        let takes_streams = matches!(self.work, Work::Listing | Work::Checking);
-        let in_place = matches!(self.work, Work::Rewriting | Work::Rehearsing);
-        Files::new(self.paths, Options { takes_streams, in_place, recovers })
-    }
-
     /// Shows `look` each regular file beforehand. What fails here will fail again in the run.
     pub(crate) fn survey(&self, mut look: impl FnMut(&Visit<'_>) -> Result<()>) {
-        for Found { path, named, what } in self.files(self.writes()).flatten() {
+        for Found { path, named, what } in
+            Files::new(self.paths, self.work, self.writes()).flatten()
+        {
             if let What::File { place, found_as, .. } = what
                 && let Ok(input) = Input::at(&place, String::new(), self.cx)
             {
@@ -116,7 +112,7 @@ impl<'a> Walk<'a> {
         job: impl Fn(&Visit<'_>) -> Result<Outcome> + Sync,
     ) -> Result<Tally> {
         let progress = Arc::new(Progress::files(label, || self.count()));
-        let files = Mutex::new(self.files(self.writes()));
+        let files = Mutex::new(Files::new(self.paths, self.work, self.writes()));
         let next = || lock(&files).next();
         let worker = || {
             while let Some(found) = next() {
@@ -130,7 +126,7 @@ impl<'a> Walk<'a> {
             }
             Ok(())
         };
-        Files::in_two_turns(&files, || {
+        Files::named_files_then_folders(&files, || {
             let (own, others) = nieder_stream::with_helpers(self.workers() - 1, worker, worker);
             others.into_iter().fold(own, Result::and)
         })?;
@@ -154,7 +150,8 @@ impl<'a> Walk<'a> {
 
     /// The files, and their bytes.
     fn count(&self) -> (u64, u64) {
-        self.files(false).flatten().fold((0, 0), |(files, bytes), found| match found.what {
+        let all = Files::new(self.paths, self.work, false).flatten();
+        all.fold((0, 0), |(files, bytes), found| match found.what {
             What::File { len, .. } => (files + 1, len.saturating_add(bytes)),
             What::Stream => (files + 1, found.path.metadata().map_or(0, |file| file.len()) + bytes),
             _ => (files, bytes),
