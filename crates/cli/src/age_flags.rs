@@ -140,27 +140,23 @@ impl Line {
 
     /// age's rules for which flags go together.
     fn check(&self) -> Result<()> {
-        let refuse = |cause: &str, hint: &str| Err(Error::usage(cause).hint(hint));
-        let to_keys = self.has(Flag::Recipient) || self.has(Flag::RecipientsFile);
-        if !self.has(Flag::Decrypt) {
-            match self.has_identity() && !self.has(Flag::Encrypt) {
-                true => refuse(
-                    "-i and -j need -d or -e",
-                    "add -d to decrypt, or -e to encrypt to that key",
-                ),
-                false => Ok(()),
+        let (cause, hint) = if !self.has(Flag::Decrypt) {
+            if self.has(Flag::Encrypt) || !self.has_identity() {
+                return Ok(());
             }
+            ("-i and -j need -d or -e", "add -d to decrypt, or -e to encrypt to that key")
         } else if self.has(Flag::Encrypt) {
-            refuse("-e cannot go with -d", "give one of them")
+            ("-e cannot go with -d", "give one of them")
         } else if self.has(Flag::Armor) {
-            refuse("-a cannot go with -d", "leave it out: armor is recognised by itself")
+            ("-a cannot go with -d", "leave it out: armor is recognised by itself")
         } else if self.has(Flag::Passphrase) {
-            refuse("-p cannot go with -d", "leave it out: a file that needs a passphrase asks")
-        } else if to_keys {
-            refuse("-r and -R cannot go with -d", "name the secret key with -i KEY")
+            ("-p cannot go with -d", "leave it out: a file that needs a passphrase asks")
+        } else if self.has(Flag::Recipient) || self.has(Flag::RecipientsFile) {
+            ("-r and -R cannot go with -d", "name the secret key with -i KEY")
         } else {
-            Ok(())
-        }
+            return Ok(());
+        };
+        Err(Error::usage(cause).hint(hint))
     }
 
     /// The command, and the words that are not age's.
