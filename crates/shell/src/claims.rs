@@ -109,7 +109,7 @@ fn same_file(output: &str, what: &str) -> Error {
 }
 
 /// The path, unless it stands for a standard stream.
-pub fn named(path: Option<&Path>) -> Option<&Path> {
+pub(crate) fn named(path: Option<&Path>) -> Option<&Path> {
     path.filter(|path| path.as_os_str() != "-")
 }
 

@@ -47,7 +47,7 @@ impl Error {
     }
 
     /// A failure because the output's name is taken.
-    pub fn taken(cause: impl Display) -> Self {
+    pub(crate) fn taken(cause: impl Display) -> Self {
         Self { kind: Kind::Taken, ..Self::new(cause) }
     }
 

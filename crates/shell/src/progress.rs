@@ -16,7 +16,7 @@ const DELAY: Duration = Duration::from_millis(400);
 static SHOWN: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
 /// Runs `write` with the bar off the screen.
-pub fn suspend<T>(write: impl FnOnce() -> T) -> T {
+pub(crate) fn suspend<T>(write: impl FnOnce() -> T) -> T {
     let bar = lock(&SHOWN).clone();
     match bar {
         Some(bar) => bar.suspend(write),
@@ -60,7 +60,7 @@ pub struct Progress {
 
 impl Progress {
     /// A bar that counts bytes, out of `total` if that is known.
-    pub fn bytes(label: &str, total: Option<u64>) -> Self {
+    pub(crate) fn bytes(label: &str, total: Option<u64>) -> Self {
         let template = match total {
             Some(_) => "{msg} [{wide_bar}] {percent:>3}% {decimal_bytes_per_sec:>12} {eta:>3} left",
             None => "{msg} {decimal_bytes} at {decimal_bytes_per_sec}",
@@ -82,7 +82,7 @@ impl Progress {
     }
 
     /// Counts one more file, and its `unread` bytes.
-    pub fn end_file(&self, unread: impl FnOnce() -> u64) {
+    pub(crate) fn end_file(&self, unread: impl FnOnce() -> u64) {
         let Some(bar) = &self.bar else { return };
         let (done, all) = &self.files;
         bar.set_prefix(format!("{}/{all}", done.fetch_add(1, Ordering::Relaxed) + 1));

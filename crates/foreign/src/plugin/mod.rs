@@ -102,7 +102,7 @@ impl Wrap for Key {
 }
 
 /// A plugin's identity.
-pub struct Secret {
+struct Secret {
     key: Key,
     answers: Mutex<Answers>,
 }
