@@ -3,14 +3,13 @@
 use std::path::{self, Path, PathBuf};
 
 use nieder_file::{KeyKind, ParameterSet, PublicKey, SecretKey};
-use nieder_shell::keys::passphrase;
+use nieder_shell::keys::{passphrase, spoken};
 use nieder_shell::output::Output;
 use nieder_shell::terminal::{note, quoted};
 use nieder_shell::{Context, Error, Result, arguments};
 
 use crate::keys::default::DefaultKey;
 use crate::keys::pair::{NEVER_REPLACED, Pair, write_new};
-use nieder_shell::keys::spoken;
 
 const EXAMPLES: &str = "\
 The sets are mceliece348864, 460896, 6688128, 6960119 and 8192128, each plain or

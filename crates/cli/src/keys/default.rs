@@ -194,16 +194,16 @@ impl DefaultKey {
         if file.is_locked() {
             self.save_record(secret.fingerprint());
         }
-        self.known_public(&file, cx).map(Ok).unwrap_or_else(|| {
-            let (had_public, public) =
-                (self.public.exists(), secret.public_key().about(self.secret.display())?);
-            if nieder_os::write_file(&self.public, format!("{public}\n").as_bytes(), false).is_ok()
-                && had_public
-            {
-                note(format!("Rewrote {}, which did not match its key.", quoted(&self.public)));
-            }
-            Ok(public)
-        })
+        if let Some(public) = self.known_public(&file, cx) {
+            return Ok(public);
+        }
+        let had_public = self.public.exists();
+        let public = secret.public_key().about(self.secret.display())?;
+        let written = nieder_os::write_file(&self.public, format!("{public}\n").as_bytes(), false);
+        if written.is_ok() && had_public {
+            note(format!("Rewrote {}, which did not match its key.", quoted(&self.public)));
+        }
+        Ok(public)
     }
 
     /// Makes the key, unless another run gets there first. Under cron or CI the home folder may be

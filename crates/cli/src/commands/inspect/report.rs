@@ -2,9 +2,8 @@
 
 use nieder_file::{Contents, FileInfo, Fingerprint, Format, Identity, KeyKind, Keys};
 use nieder_file::{PublicKey, Recipient, SecretKey};
-use serde_json::{Value, json};
-
 use nieder_shell::keys::spoken;
+use serde_json::Value;
 
 /// The same facts twice: as lines for people and as fields for scripts.
 #[derive(Default)]
@@ -156,7 +155,7 @@ fn encrypted(info: &FileInfo, plaintext_len: Option<u64>) -> Report {
 
 fn recipients(report: &mut Report, info: &FileInfo) {
     let names: Vec<String> = info.recipients.iter().map(ToString::to_string).collect();
-    report.add("recipients", names.join(", "), json!(names));
+    report.add("recipients", names.join(", "), names);
     let tags = Vec::from_iter(info.recipients.iter().map(|each| each.tag.as_deref()));
     if tags.iter().any(Option::is_some) {
         report.add(
