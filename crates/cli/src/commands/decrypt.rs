@@ -80,10 +80,9 @@ pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
             true => (Work::Checking, "checking", "OK"),
             false => (Work::Decrypting, "decrypting", "decrypted"),
         };
-        let tally = Walk::new(&args.inputs, work, cx)
-            .on_one_thread(keyring.has_paper_key())
-            .quiet(args.quiet)
-            .run(label, |file| args.visit(file, &keyring))?;
+        let mut walk = Walk::new(&args.inputs, work, cx);
+        (walk.one_at_a_time, walk.quiet) = (keyring.has_paper_key(), args.quiet);
+        let tally = walk.run(label, |file| args.visit(file, &keyring))?;
         if !args.quiet {
             note(tally.summary(done));
         }

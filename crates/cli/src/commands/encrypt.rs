@@ -97,20 +97,19 @@ impl Args {
         let job = self.job(self.read_keys(cx)?, "the new files", cx)?;
         let is_paper = job.encryptor.is_paper();
         let rename = |path: &Path| path.with_added_extension(if is_paper { "nie" } else { "age" });
-        let tally = Walk::new(&self.inputs, Work::Encrypting, cx).on_one_thread(is_paper).run(
-            "encrypting",
-            |file| {
-                // `--each *` names the outputs of an earlier run too.
-                if (!file.named || is_named_as_encrypted(file.path)) && file.is_wholly_encrypted() {
-                    return Ok(Outcome::Skipped(Skip::Encrypted));
-                }
-                let (threads, _turn) = file.threads(is_paper || job.passphrase.is_some());
-                file.write_beside(rename, self.target(), |output| {
-                    job.encrypt(file.input, output, threads)
-                })?;
-                Ok(Outcome::Done)
-            },
-        )?;
+        let mut walk = Walk::new(&self.inputs, Work::Encrypting, cx);
+        walk.one_at_a_time = is_paper;
+        let tally = walk.run("encrypting", |file| {
+            // `--each *` names the outputs of an earlier run too.
+            if (!file.named || is_named_as_encrypted(file.path)) && file.is_wholly_encrypted() {
+                return Ok(Outcome::Skipped(Skip::Encrypted));
+            }
+            let (threads, _turn) = file.threads(is_paper || job.passphrase.is_some());
+            file.write_beside(rename, self.target(), |output| {
+                job.encrypt(file.input, output, threads)
+            })?;
+            Ok(Outcome::Done)
+        })?;
         note(tally.summary("encrypted"));
         tally.status()
     }

@@ -47,8 +47,10 @@ pub(crate) struct Walk<'a> {
     paths: &'a [PathBuf],
     work: Work,
     cx: &'a Context,
-    one_at_a_time: bool,
-    quiet: bool,
+    /// Also for paper keys, whose large tables the allocator would keep for each thread.
+    pub(crate) one_at_a_time: bool,
+    /// Names no file that is skipped.
+    pub(crate) quiet: bool,
     stdout: Option<FileId>,
     /// Held by a file that takes all the threads, or much memory.
     turn: Mutex<()>,
@@ -75,16 +77,6 @@ impl<'a> Walk<'a> {
         let (turn, links, unsynced, tally) = Default::default();
         let one_at_a_time = matches!(work, Work::Listing | Work::Rehearsing);
         Self { paths, work, cx, one_at_a_time, quiet: false, stdout, turn, links, unsynced, tally }
-    }
-
-    /// For paper keys, whose large tables the allocator would keep for each thread that has had them.
-    pub(crate) fn on_one_thread(self, wanted: bool) -> Self {
-        Self { one_at_a_time: self.one_at_a_time || wanted, ..self }
-    }
-
-    /// Names no file that is skipped.
-    pub(crate) fn quiet(self, quiet: bool) -> Self {
-        Self { quiet, ..self }
     }
 
     fn writes(&self) -> bool {
