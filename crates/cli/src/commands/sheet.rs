@@ -45,7 +45,7 @@ pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     let mut output = cx.create(args.out.target(Content::Text).private())?;
     // The shell has made a file behind `>` by the umask, which may let others read it.
     #[cfg(unix)]
-    if args.out.output.as_ref().is_none_or(|path| path == "-" || nieder_os::names_stream(path, 1))
+    if output.is_stdout
         && let Ok(stdout) = nieder_os::stdout()
         && stdout.metadata()?.is_file()
     {

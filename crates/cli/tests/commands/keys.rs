@@ -163,9 +163,11 @@ fn a_name_added_to_a_list_gets_its_own_line() {
         dir.shell("$NIEDER import k.pub >> list").ok();
         assert_eq!(dir.text("list"), format!("{expected}{name}"));
     }
-    dir.write("list", "# Alice");
-    dir.shell("$NIEDER pubkey -i k.key >> list").ok();
-    assert_eq!(dir.text("list"), format!("# Alice\n{}", dir.text("k.pub")));
+    for output in ["", "-o -", "-o /dev/stdout"] {
+        dir.write("list", "# Alice");
+        dir.shell(&format!("$NIEDER pubkey -i k.key {output} >> list")).ok();
+        assert_eq!(dir.text("list"), format!("# Alice\n{}", dir.text("k.pub")));
+    }
 }
 
 #[test]

@@ -23,6 +23,8 @@ pub use target::{Content, OutputArgs, Target};
 pub struct Output {
     sink: Sink,
     name: String,
+    /// Whether it is standard output, under any of its names.
+    pub is_stdout: bool,
     content: Content,
     text_check: Option<TextCheck>,
     doubts: Doubts,
@@ -35,8 +37,9 @@ impl Output {
         let name = target.path.map_or(STDOUT.to_owned(), |path| path.display().to_string());
         let (sink, doubts) = Sink::open(target, &name, cx).about(&name)?;
         let Target { content, if_exists, .. } = target;
-        let mut output =
-            Self { sink, name, content, text_check: None, doubts, if_exists, cx: cx.clone() };
+        let is_stdout = target.path.is_none_or(|path| nieder_os::names_stream(path, 1));
+        let (text_check, cx) = (None, cx.clone());
+        let mut output = Self { sink, name, is_stdout, content, text_check, doubts, if_exists, cx };
         if output.is_terminal() && !target.any_on_terminal {
             match content {
                 Content::Text | Content::Ciphertext { armored: true, .. } => {}
@@ -70,7 +73,7 @@ impl Output {
     /// Ends a line that `>>` would continue: a key that lands in its comment is a lost recipient.
     pub fn start_on_a_new_line(&mut self) -> io::Result<()> {
         match &self.sink {
-            Sink::Stream(out, _) if self.name == STDOUT && nieder_os::appends_in_mid_line(out) => {
+            Sink::Stream(out, _) if self.is_stdout && nieder_os::appends_in_mid_line(out) => {
                 self.write_all(b"\n")
             }
             _ => Ok(()),
