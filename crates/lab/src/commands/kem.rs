@@ -35,8 +35,9 @@ pub struct Args {
 enum Command {
     /// Make a key pair
     Keygen {
-        #[command(flatten)]
-        set: SetArg,
+        /// The parameter set
+        #[arg(long, value_parser = arguments::set(), ignore_case = true)]
+        set: ParameterSet,
         /// Derive the keys from these 64 hex digits. For tests: other users can see an argument
         #[arg(long, value_name = "HEX")]
         seed: Option<String>,
@@ -50,8 +51,9 @@ enum Command {
     },
     /// Make a shared secret, and the ciphertext that carries it
     Encap {
-        #[command(flatten)]
-        set: SetArg,
+        /// The parameter set
+        #[arg(long, value_parser = arguments::set(), ignore_case = true)]
+        set: ParameterSet,
         /// The public key
         pk: PathBuf,
         /// Where to write the ciphertext
@@ -64,8 +66,9 @@ enum Command {
     },
     /// Recover a shared secret. A forged ciphertext gives an unrelated secret, not an error
     Decap {
-        #[command(flatten)]
-        set: SetArg,
+        /// The parameter set
+        #[arg(long, value_parser = arguments::set(), ignore_case = true)]
+        set: ParameterSet,
         /// The secret key, its first 40 bytes, or a secret key from NIST's round 2
         sk: PathBuf,
         /// The ciphertext
@@ -78,16 +81,9 @@ enum Command {
     },
 }
 
-#[derive(clap::Args)]
-struct SetArg {
-    /// The parameter set
-    #[arg(long, value_parser = arguments::set(), ignore_case = true)]
-    set: ParameterSet,
-}
-
 pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     match args.command {
-        Command::Keygen { set: SetArg { set }, seed: digits, seed_file, pk, sk } => {
+        Command::Keygen { set, seed: digits, seed_file, pk, sk } => {
             let mut seed = Zeroizing::new([0; 32]);
             match (digits.map(Zeroizing::new), seed_file) {
                 // Not parsed by clap, whose message would repeat a mistyped seed.
@@ -102,7 +98,7 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
             let (public, secret) = nieder_kem::generate_from_seed(set, &seed);
             finish([(sk, secret.as_bytes()), (pk, public.as_bytes())])
         }
-        Command::Encap { set: SetArg { set }, pk, ct, ss, force } => {
+        Command::Encap { set, pk, ct, ss, force } => {
             let public = read(cx, &pk, Object::PublicKey, |bytes| {
                 PublicKey::from_bytes(set, bytes.to_vec())
             })?;
@@ -111,7 +107,7 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
             let (ciphertext, secret) = public.encapsulate(&mut UnwrapErr(SysRng));
             finish([(ss, secret.as_bytes()), (ct, ciphertext.as_bytes())])
         }
-        Command::Decap { set: SetArg { set }, sk, ct, ss, force } => {
+        Command::Decap { set, sk, ct, ss, force } => {
             let key = read(cx, &sk, Object::SecretKey, |bytes| prepare(set, bytes))?;
             let ct = read(cx, &ct, Object::Ciphertext, |bytes| Ciphertext::from_bytes(set, bytes))?;
             let ss = cx.create(binary(&ss).force(force).private())?;
