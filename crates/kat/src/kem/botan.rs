@@ -12,7 +12,7 @@ use shake::Shake256;
 use super::Values;
 use super::diagnose::{self, Pair};
 use crate::compare::Slip;
-use crate::error::{Error, Mismatch, Result};
+use crate::error::{Error, Mismatch, Result, refuse};
 use crate::rsp::{self, Fields, Lines};
 use crate::sets::{Implementation, misfit};
 use crate::verifier::{Summary, Verifier};
@@ -55,11 +55,9 @@ pub(crate) fn verify(mut lines: Lines<impl Read>, how: &Verifier) -> Result<Summ
 
 fn set_of(section: &[u8]) -> Result<ParameterSet> {
     let name = String::from_utf8_lossy(section);
-    name.parse().or_else(|_| format!("mceliece{name}").parse()).map_err(|_| {
+    name.parse().or_else(|_| format!("mceliece{name}").parse()).or_else(|_| {
         let name = excerpt(section);
-        Error::Malformed(format!(
-            "this has sections as Botan's .vec files do, but `[{name}]` is no set of Classic McEliece"
-        ))
+        refuse!("this has sections as Botan's .vec files do, but `[{name}]` is no set of Classic McEliece")
     })
 }
 

@@ -6,7 +6,7 @@ use rand_core::Rng;
 
 use super::hashes::{hash, slip};
 use super::{DRAWN, Pair};
-use crate::compare::{Slip, around};
+use crate::compare::{Slip, around, first_difference};
 use crate::error::{Mismatch, Step};
 use crate::kem::{Values, start};
 
@@ -109,7 +109,7 @@ fn hashes(key: &Pair, errors: &[usize], ct: &[u8], ss: &[u8]) -> Mismatch {
 /// Their syndrome decodes to `found`, and ours to `expected`. Both lists ascend.
 fn error_vector(key: &Pair, seed: &[u8], expected: &[usize], found: &[usize]) -> Mismatch {
     let (n, t) = (key.p.n, key.p.t);
-    let at = expected.iter().zip(found).take_while(|(a, b)| a == b).count();
+    let at = first_difference(expected, found).unwrap_or_default();
     let listed = |finding: Mismatch| {
         let part = |list: &[usize]| Vec::from_iter(list.iter().copied().skip(at).take(8));
         finding
