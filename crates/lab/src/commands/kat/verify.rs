@@ -63,7 +63,7 @@ pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
     }
 
     let failures = verdicts.iter().filter(|verdict| verdict["ok"] == false).count();
-    let backend = Backend::current().name();
+    let backend = if args.reference { "reference" } else { Backend::current().name() };
     let left_out = match (args.files.is_empty(), args.set) {
         (true, Some(set)) => Some(format!("all but {set}")),
         (true, None) if args.reference => Some("rejections, paper files, the age layer".into()),
@@ -71,7 +71,6 @@ pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
         _ => None,
     };
     if args.json {
-        let backend = if args.reference { "reference" } else { backend };
         let all = json!({"ok": failures == 0, "backend": backend, "left_out": left_out, "checks": verdicts});
         say(terminal::json(&all, true))?;
     } else if args.files.is_empty() && failures == 0 {
