@@ -191,7 +191,8 @@ impl<'a> Builder<'a> {
         if !self.p.pc {
             return;
         }
-        let (valid, errors) = self.valid();
+        let errors = self.draw(&[], self.p.t);
+        let valid = self.encode(&errors);
         let (syndrome, right) = valid.split_last_chunk::<32>().expect("it has a confirmation");
         let flipped = |at, mask| std::array::from_fn(|i| right[i] ^ if i == at { mask } else { 0 });
         for (how, wrong) in [
@@ -208,7 +209,8 @@ impl<'a> Builder<'a> {
     }
 
     fn padding(&mut self) {
-        let ((valid, errors), mt) = (self.valid(), self.p.mt());
+        let errors = self.draw(&[], self.p.t);
+        let (valid, mt) = (self.encode(&errors), self.p.mt());
         for bit in mt..mt.next_multiple_of(8) {
             let mut ct = valid.clone();
             ct[bit / 8] |= 1 << (bit % 8);
@@ -233,12 +235,6 @@ impl<'a> Builder<'a> {
         let e = bits::vector(self.p.field.q(), positions);
         let confirmation = self.p.pc.then(|| Hash(2, &e[..self.p.n], &[]));
         Ciphertext { C0: self.matrix.times(&e), C1: confirmation }.to_bytes()
-    }
-
-    /// A ciphertext that is accepted, and its errors.
-    fn valid(&mut self) -> (Vec<u8>, Vec<usize>) {
-        let positions = self.draw(&[], self.p.t);
-        (self.encode(&positions), positions)
     }
 
     fn errors(&mut self, comment: &str, chosen: &[usize], weight: usize) {
