@@ -122,7 +122,7 @@ fn svg_name() -> impl TypedValueParser<Value = PathBuf> {
     })
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub fn run(args: Args, cx: &Context) -> Result<()> {
     check(&args)?;
     let (size, runs) = (args.size.unwrap_or(DEFAULT_SIZE), args.runs.unwrap_or(1).into());
     let input = args.input.as_deref().map(|path| cx.open(Some(path))).transpose()?;

@@ -83,7 +83,7 @@ fn scheme_parser() -> impl TypedValueParser<Value = Scheme> {
     })
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub fn run(args: Args, cx: &Context) -> Result<()> {
     let encoding = matches!(args.direction, Direction::Encode(_));
     let (Direction::Encode(options) | Direction::Decode(options)) = args.direction;
     let Options { scheme, bits, files } = options;

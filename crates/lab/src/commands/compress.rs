@@ -29,7 +29,7 @@ pub struct Args {
     files: Files,
 }
 
-pub fn run(Args { decompress: back, files }: Args, cx: &mut Context) -> Result<()> {
+pub fn run(Args { decompress: back, files }: Args, cx: &Context) -> Result<()> {
     let label = if back { "decompressing" } else { "compressing" };
     // What passes through here is often plaintext on its way to or from encryption.
     let target = files.out.target(if back { Content::Unknown } else { Content::Binary }).private();

@@ -95,7 +95,7 @@ fn seed(text: &str) -> Result<Box<[u8]>, String> {
     }
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub fn run(args: Args, cx: &Context) -> Result<()> {
     let mut output = BufWriter::new(cx.create(Target::stdout(Content::Text))?);
     let text = (!args.json).then_some(&mut output as &mut dyn Write);
     let values = match args.set {
@@ -108,7 +108,7 @@ pub fn run(args: Args, cx: &mut Context) -> Result<()> {
     output.into_inner().map_err(io::IntoInnerError::into_error)?.finish()
 }
 
-fn trace(args: &Args, cx: &mut Context) -> Result<paper::Trace> {
+fn trace(args: &Args, cx: &Context) -> Result<paper::Trace> {
     let (key, positions) = match (args.paper, &args.code, &args.identity) {
         (Some((n, t)), ..) => {
             let seed = args.seed.as_deref().map_or(Ok([0; 32]), TryInto::try_into);
@@ -141,7 +141,7 @@ fn trace(args: &Args, cx: &mut Context) -> Result<paper::Trace> {
     Ok(paper::Trace::new(key, args.scheme, args.codec, message, positions))
 }
 
-fn read_code(path: &Path, cx: &mut Context) -> Result<(Key, Option<Vec<usize>>)> {
+fn read_code(path: &Path, cx: &Context) -> Result<(Key, Option<Vec<usize>>)> {
     let input = cx.open_as(Some(path), "the code")?;
     let (name, mut json) = (input.name(), Vec::new());
     Text::new(&input.read_all(MAX_CODE_LEN, "a code")?[..]).read_to_end(&mut json).about(&name)?;
@@ -154,7 +154,7 @@ fn read_code(path: &Path, cx: &mut Context) -> Result<(Key, Option<Vec<usize>>)>
 }
 
 /// The first `len` bytes of the input. An empty standard input is no input.
-fn read_start(path: Option<&Path>, len: usize, cx: &mut Context) -> Result<Message> {
+fn read_start(path: Option<&Path>, len: usize, cx: &Context) -> Result<Message> {
     let (input, mut start) = (cx.open(path)?, Vec::new());
     (&input).take(len as u64).read_to_end(&mut start)?;
     match (start.is_empty(), path) {

@@ -81,7 +81,7 @@ enum Command {
     },
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub fn run(args: Args, cx: &Context) -> Result<()> {
     match args.command {
         Command::Keygen { set, seed: digits, seed_file, pk, sk } => {
             let mut seed = Zeroizing::new([0; 32]);
@@ -129,7 +129,7 @@ fn prepare(set: ParameterSet, bytes: &[u8]) -> Result<PreparedKey, nieder_kem::E
     key.public_key().and_then(|_| key.prepare())
 }
 
-fn read_seed(cx: &mut Context, path: &Path, seed: &mut [u8; 32]) -> Result<()> {
+fn read_seed(cx: &Context, path: &Path, seed: &mut [u8; 32]) -> Result<()> {
     let input = cx.open_as(Some(path), "the seed")?;
     let bytes = input.read_all(MAX_FILE_LEN, "a seed")?;
     // A file of 32 hex digits is half a seed.
@@ -156,7 +156,7 @@ fn finish<const N: usize>(mut files: [(Output, &[u8]); N]) -> Result<()> {
 }
 
 fn read<T>(
-    cx: &mut Context,
+    cx: &Context,
     path: &Path,
     object: Object,
     parse: impl FnOnce(&[u8]) -> Result<T, nieder_kem::Error>,

@@ -28,7 +28,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, cx: &mut Context) -> Result<()> {
+    pub fn run(self, cx: &Context) -> Result<()> {
         match self {
             Self::Kem(args) => kem::run(args, cx),
             Self::Kat(args) => kat::run(args, cx),

@@ -61,7 +61,7 @@ enum Format {
     Wycheproof,
 }
 
-pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(super) fn run(args: Args, cx: &Context) -> Result<()> {
     let Args { set, edge_cases, format, request, paper, codec, count, out } = args;
     if let Some(path) = request {
         let mut input = cx.open(Some(&path))?;

@@ -53,7 +53,7 @@ enum Command {
     Test(test::Args),
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub fn run(args: Args, cx: &Context) -> Result<()> {
     match args.command {
         Command::Generate(args) => generate::run(args, cx),
         Command::Verify(args) => verify::run(args, cx),

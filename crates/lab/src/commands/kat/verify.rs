@@ -37,7 +37,7 @@ pub(super) struct Args {
     files: Vec<PathBuf>,
 }
 
-pub(super) fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub(super) fn run(args: Args, cx: &Context) -> Result<()> {
     let implementation =
         if args.reference { Implementation::Reference } else { Implementation::Fast };
     let verifier = Verifier { set: args.set, implementation, keys_only: args.keys_only };

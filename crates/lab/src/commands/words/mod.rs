@@ -114,7 +114,7 @@ struct Public {
     files: Files,
 }
 
-pub fn run(args: Args, cx: &mut Context) -> Result<()> {
+pub fn run(args: Args, cx: &Context) -> Result<()> {
     type Work<'a> = &'a dyn Fn(&mut Input, &mut BufWriter<&mut Output>) -> Result<()>;
     let is_text = !matches!(args.step, Step::Decode { .. });
     let convert = |files: Files, label, work: Work| {
