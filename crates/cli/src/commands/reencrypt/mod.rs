@@ -1,5 +1,6 @@
 //! `nieder reencrypt`.
 
+mod lists;
 mod plan;
 mod readers;
 

@@ -2,8 +2,7 @@
 //! is written.
 
 use std::collections::HashMap;
-use std::io::ErrorKind;
-use std::path::{self, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::slice;
 
 use nieder_file::{Decryptor, Encryptor, FileInfo, Format, PublicKey, Recipient, Source};
@@ -12,14 +11,12 @@ use nieder_shell::terminal::{print, shown};
 use nieder_shell::{About, Context, Error, Result, keys};
 
 use super::Args;
+use super::lists::{LIST, Nearest, Roots, is_misnamed_list};
 use super::readers::Groups;
 use crate::encrypted;
 use crate::keys::imported::read_label;
 use crate::keys::keyring::Keyring;
 use crate::walk::{Visit, Walk};
-
-/// How passage and gopass name the list of a folder's readers.
-const LIST: &str = ".age-recipients";
 
 /// The recipients that the command line or one list names.
 pub(super) struct Audience {
@@ -109,13 +106,14 @@ impl Audience {
 }
 
 fn survey(args: &Args, walk: &Walk<'_>) -> Result<(Vec<Share>, HashMap<FileId, usize>)> {
-    let mut misnamed = None;
+    let (roots, mut misnamed) = (Roots::new(&args.paths), None);
     let mut shares = Vec::from_iter((!args.by_folder).then(Share::default));
     let (mut folders, mut lists, mut nearest) =
         (HashMap::new(), HashMap::new(), Nearest::default());
     walk.survey(|file| {
         if file.path.ends_with(LIST) && !args.by_folder {
-            return shares[0].groups.add_list(Some(file.path));
+            shares[0].groups.add_list(Some(roots.real_path(file)));
+            return Ok(());
         }
         if args.by_folder && is_misnamed_list(file.path) {
             misnamed.get_or_insert(file.path.to_owned());
@@ -129,15 +127,14 @@ fn survey(args: &Args, walk: &Walk<'_>) -> Result<(Vec<Share>, HashMap<FileId, u
             (Some(&index), _) => index,
             // Here a list chooses no key and can only stop the run, so one above what was named counts.
             (None, false) => {
-                let list = nearest.list(&path::absolute(folder_of(file.path))?, usize::MAX);
-                shares[0].groups.add_list(list.as_deref()).map(|()| 0)?
+                let list = nearest.list(folder_of(&roots.real_path(file)), usize::MAX);
+                shares[0].groups.add_list(list);
+                0
             }
             (None, true) => {
-                let folder = folder_of(file.path);
-                let depth =
-                    |root: &PathBuf| Some(folder.strip_prefix(root).ok()?.components().count());
-                let most_up = args.paths.iter().filter_map(depth).max();
-                let Some(list) = most_up.and_then(|most_up| nearest.list(folder, most_up)) else {
+                let place = roots.outermost(folder_of(&roots.real_path(file)));
+                let Some(list) = place.and_then(|(folder, depth)| nearest.list(&folder, depth))
+                else {
                     return Ok(());
                 };
                 *lists.entry(list.clone()).or_insert_with(|| {
@@ -158,33 +155,6 @@ fn survey(args: &Args, walk: &Walk<'_>) -> Result<(Vec<Share>, HashMap<FileId, u
         (Some(path), _) => Err(error.about(path.display())),
         (_, Some(list)) => Err(Error::new("this is not a regular file").about(list.display())),
         _ => Ok((shares, folders)),
-    }
-}
-
-/// A list under a name such as `.age-recipients.txt` would let its files fall to a wider one above.
-fn is_misnamed_list(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    name.replace(['_', '.', ' '], "-").contains("age-recipient")
-        && path.with_file_name(LIST).symlink_metadata().is_err()
-}
-
-/// The list of each folder that has been asked about, so that a deep tree is climbed only once.
-#[derive(Default)]
-struct Nearest(HashMap<PathBuf, Option<PathBuf>>);
-
-impl Nearest {
-    /// A list that cannot be read still counts, so that its files never fall to a wider one above.
-    fn list(&mut self, folder: &Path, most_up: usize) -> Option<PathBuf> {
-        let own = |folder: &Path| {
-            let list = folder.join(LIST);
-            let is_absent = list.symlink_metadata().is_err_and(|e| e.kind() == ErrorKind::NotFound);
-            (!is_absent).then_some(Some(list))
-        };
-        let mut above = folder.ancestors().take(most_up.saturating_add(1));
-        let list =
-            above.find_map(|folder| self.0.get(folder).cloned().or_else(|| own(folder))).flatten();
-        self.0.insert(folder.into(), list.clone());
-        list
     }
 }
 

@@ -44,10 +44,9 @@ impl Groups {
     }
 
     /// Counts a list, or files that are under none. Order, comments and line endings make no difference.
-    pub(super) fn add_list(&mut self, path: Option<&Path>) -> Result<()> {
-        let path = path.map(std::path::absolute).transpose()?;
+    pub(super) fn add_list(&mut self, path: Option<PathBuf>) {
         if !self.seen_lists.insert(path.clone()) {
-            return Ok(());
+            return;
         }
         let mut lines = BTreeSet::new();
         if let Some(list) =
@@ -59,8 +58,7 @@ impl Groups {
             }
         }
         lines.retain(|line| line.first().is_some_and(|&c| c != b'#'));
-        add(self.lists.entry(lines).or_default(), &path.unwrap_or("(none)".into()));
-        Ok(())
+        add(self.lists.entry(lines).or_default(), &path.unwrap_or("no list".into()));
     }
 
     pub(super) fn differ(&self) -> bool {
@@ -85,9 +83,9 @@ impl Groups {
             note(format!("{what}: {}", names.join(", ")));
         };
         self.files.iter().for_each(|(readers, group)| show(format!("For {readers}"), group));
-        self.lists
-            .iter()
-            .for_each(|(lines, group)| show(format!("A list of {}", lines.len()), group));
+        for (lines, group) in self.lists.iter().filter(|_| self.lists.len() > 1) {
+            show(format!("A list of {}", lines.len()), group);
+        }
         Error::new("the files have different readers, so nothing was changed").hint(
             "move each group by itself, or add --same-readers to give them all to the same ones, \
              as after a merge or a run that was cut off",
