@@ -62,15 +62,10 @@ impl Header {
         scrypt::work_factor(&self.stanzas[0])
     }
 
-    /// Refuses a [`work_factor`](Self::work_factor) over `limit`.
-    pub fn check_work_factor(&self, limit: u8) -> Result<()> {
-        let log_n = self.work_factor().unwrap_or(0);
-        Error::check_limit("the header's scrypt work factor", log_n.into(), limit.into())
-    }
-
     /// Finds the file key as [`find_file_key`](crate::find_file_key) does, and checks the MAC.
     pub fn unlock(&self, identities: &[Identity], max_work_factor: u8) -> Result<Opener> {
-        self.check_work_factor(max_work_factor)?;
+        let (log_n, limit) = (self.work_factor().unwrap_or(0), max_work_factor);
+        Error::check_limit("the header's scrypt work factor", log_n.into(), limit.into())?;
         wiping_stack(|| {
             let none = self.work_factor().map_or(Error::WrongKey, |_| Error::PassphraseNeeded);
             let file_key = identity::search(identities, &self.stanzas)?.ok_or(none)?;

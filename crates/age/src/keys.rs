@@ -74,7 +74,9 @@ impl KeyBlock {
         let (version, kind) = (bytes.iter().take(MAX_FIRST_LINE).position(|&byte| byte == b'\n'))
             .and_then(|end| str::from_utf8(bytes[..end].strip_prefix(PUBLIC_KEY.magic)?).ok())
             .and_then(|line| line.split_once(' '))
-            .filter(|(version, _)| version.parse::<u32>().is_ok_and(|number| number > 0))
+            .filter(|(version, _)| {
+                !version.starts_with(['0', '+']) && version.parse::<u32>().is_ok()
+            })
             .ok_or_else(|| Error::damaged_key("it does not start as a public key does"))?;
         if version != VERSION {
             return Err(Error::NewerVersion { what: "public key", version: excerpt(version) });

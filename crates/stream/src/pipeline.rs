@@ -125,11 +125,9 @@ impl<J: Send, E: Send> Shared<'_, J, E> {
             } else {
                 order.parked.push((ticket, (me, job, result)));
                 drop(order);
-                job = match self.queue.wait_for_job(me, &mut budget) {
-                    Next::Free(job) => job,
-                    Next::New => (self.new_job)(),
-                    Next::Stop => break,
-                };
+                let next = self.queue.wait_for_job(me, &mut budget, self.new_job);
+                let Some(next) = next else { break };
+                job = next;
             }
             taken = self.take(&mut job, &mut budget);
         }
@@ -170,26 +168,6 @@ struct Order<J, E> {
 /// A worker, its job, and how the batch has fared so far.
 type Parked<J, E> = (ThreadId, J, Result<(), E>);
 
-enum Next<J> {
-    Free(J),
-    New,
-    Stop,
-}
-
-impl<J, E> Order<J, E> {
-    fn next(&mut self, worker: ThreadId) -> Option<Next<J>> {
-        if self.stopped {
-            return Some(Next::Stop);
-        }
-        let own = self.free.iter().rposition(|(owner, _)| *owner == worker);
-        let index = own.or(self.free.len().checked_sub(1));
-        index.map(|index| Next::Free(self.free.remove(index).1)).or_else(|| {
-            self.spare_jobs = self.spare_jobs.checked_sub(1)?;
-            Some(Next::New)
-        })
-    }
-}
-
 impl<J, E> Queue<J, E> {
     fn lock(&self) -> MutexGuard<'_, Order<J, E>> {
         self.order.lock().unwrap_or_else(PoisonError::into_inner)
@@ -208,18 +186,26 @@ impl<J, E> Queue<J, E> {
         self.changed.notify_all();
     }
 
-    fn wait_for_job(&self, worker: ThreadId, budget: &mut PollBudget) -> Next<J> {
-        budget.poll(|| self.lock().next(worker)).unwrap_or_else(|| {
-            let mut order = self.lock();
-            loop {
-                match order.next(worker) {
-                    Some(next) => return next,
-                    None => {
-                        order = self.changed.wait(order).unwrap_or_else(PoisonError::into_inner)
-                    }
-                }
-            }
-        })
+    /// A free job, if possible the worker's own, or else a new one. `None` after a failure.
+    fn wait_for_job(
+        &self,
+        me: ThreadId,
+        budget: &mut PollBudget,
+        new: impl Fn() -> J,
+    ) -> Option<J> {
+        let must_wait = |o: &mut Order<J, E>| !o.stopped && o.free.is_empty() && o.spare_jobs == 0;
+        let polled = budget.poll(|| Some(self.lock()).take_if(|order| !must_wait(order)));
+        let sleep = || self.changed.wait_while(self.lock(), must_wait);
+        let mut order = polled.unwrap_or_else(|| sleep().unwrap_or_else(PoisonError::into_inner));
+        let own = order.free.iter().rposition(|(owner, _)| *owner == me);
+        if order.stopped {
+            return None;
+        } else if let Some(index) = own.or(order.free.len().checked_sub(1)) {
+            return Some(order.free.remove(index).1);
+        }
+        order.spare_jobs -= 1;
+        drop(order);
+        Some(new())
     }
 }
 

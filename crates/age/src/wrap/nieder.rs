@@ -101,11 +101,6 @@ impl Public {
         Ok(Self { mceliece, x_wing, fingerprint })
     }
 
-    pub(crate) fn to_block(&self) -> KeyBlock {
-        let key = [self.mceliece.as_bytes(), &self.x_wing.to_bytes()].concat();
-        KeyBlock { kind: self.type_name(), key, fingerprint: self.fingerprint }
-    }
-
     fn wrap(&self, file_key: &FileKey, rng: &mut (impl CryptoRng + ?Sized)) -> Result<Stanza> {
         let (mceliece, mceliece_secret) = self.mceliece.encapsulate(rng);
         let (x_wing, x_wing_secret) = self.x_wing.encapsulate_with_rng(rng);
@@ -132,7 +127,8 @@ impl Wrap for Public {
     }
 
     fn text(&self) -> Option<String> {
-        Some(self.to_block().text())
+        let key = [self.mceliece.as_bytes(), &self.x_wing.to_bytes()].concat();
+        Some(KeyBlock { kind: self.type_name(), key, fingerprint: self.fingerprint }.text())
     }
 }
 
@@ -186,14 +182,6 @@ impl Secret {
         let start = [SECRET_VERSION, id.expect("every set has an id")];
         [&start[..], self.mceliece.as_bytes(), &*self.x_wing, &self.fingerprint.0].concat().into()
     }
-
-    pub(crate) fn public_key(&self) -> Result<Public> {
-        let public = public_key(&self.mceliece.public_key().map_err(invalid)?, &self.x_wing)?;
-        match public.fingerprint == self.fingerprint {
-            true => Ok(public),
-            false => Err(invalid("its seeds do not match its fingerprint")),
-        }
-    }
 }
 
 impl Unwrap for Secret {
@@ -217,7 +205,11 @@ impl Unwrap for Secret {
     }
 
     fn recipient(&self) -> Result<Recipient> {
-        self.public_key().map(Recipient::new)
+        let public = public_key(&self.mceliece.public_key().map_err(invalid)?, &self.x_wing)?;
+        match public.fingerprint == self.fingerprint {
+            true => Ok(Recipient::new(public)),
+            false => Err(invalid("its seeds do not match its fingerprint")),
+        }
     }
 }
 

@@ -25,7 +25,8 @@ const CHECKSUM_LEN: usize = 4;
 
 /// One chunk's ciphertext.
 pub(super) struct Chunk {
-    len: usize,
+    /// The length of the plaintext.
+    pub(super) len: usize,
     words: usize,
     /// The two counts, then the syndromes.
     bytes: Vec<u8>,
@@ -38,11 +39,6 @@ impl Chunk {
         // Pages that no chunk reaches cost nothing, and growing would copy the ones that do.
         let bytes = Vec::with_capacity(MAX_EXPANSION * header.chunk_len());
         Self { len: 0, words: 0, bytes, checksum: Hasher::new() }
-    }
-
-    /// The length of the plaintext.
-    pub(super) fn len(&self) -> usize {
-        self.len
     }
 
     /// Empties the chunk, for a plaintext of `len` bytes.
@@ -117,7 +113,7 @@ pub(super) struct ChunkReader<'a> {
     header: &'a Header,
     input: &'a mut (dyn Read + Send),
     checksum: Hasher,
-    chunks_read: u64,
+    pub(super) chunks_read: u64,
 }
 
 impl<'a> ChunkReader<'a> {
@@ -126,10 +122,6 @@ impl<'a> ChunkReader<'a> {
         let mut checksum = Hasher::new();
         checksum.update(&header.body());
         Self { header, input, checksum, chunks_read: 0 }
-    }
-
-    pub(super) fn chunks_read(&self) -> u64 {
-        self.chunks_read
     }
 
     /// Reads a chunk and checks its checksum, or finds the end of the file.

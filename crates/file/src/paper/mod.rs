@@ -82,7 +82,7 @@ pub(crate) fn encrypt(
             })
         },
         |(plaintext, chunk)| {
-            let strips = StripEncoder::new(&codec, plaintext.get(0..chunk.len()), header.strip_len);
+            let strips = StripEncoder::new(&codec, plaintext.get(0..chunk.len), header.strip_len);
             encrypt_chunk(strips.map_err(unsupported)?, key, chunk);
             Ok(())
         },
@@ -109,11 +109,11 @@ pub(crate) fn decrypt(
         spare_jobs,
         || (Vec::new(), Vec::new(), Chunk::new(header), 0),
         |(.., chunk, number)| {
-            *number = reader.chunks_read();
+            *number = reader.chunks_read;
             reader.read(chunk)
         },
         |(plaintext, words, chunk, number)| {
-            let strips = StripDecoder::new(&codec, chunk.len(), header.strip_len);
+            let strips = StripDecoder::new(&codec, chunk.len, header.strip_len);
             plaintext.clear();
             decrypt_chunk(strips.map_err(unsupported)?, key, chunk, words, plaintext)
                 .ok_or(Error::DamagedChunk { chunk: *number })
