@@ -19,6 +19,11 @@ static PIECES: LazyLock<HashSet<[u8; PIECE_LEN]>> = LazyLock::new(|| {
         let word = word.to_string_lossy();
         let value = value_of(&word);
         if may_be_secret(value) && !Path::new(value).exists() {
+            // A message may name the type of an SSH key.
+            let value = match value.split_once(" AAAA") {
+                Some((kind, key)) if kind.len() < 50 && !kind.contains(char::is_uppercase) => key,
+                _ => value,
+            };
             pieces.extend(value.to_ascii_lowercase().as_bytes().array_windows());
         }
     }
@@ -49,7 +54,7 @@ fn may_be_secret(text: &str) -> bool {
     has_mark || ((has_long_run || is_all_base64) && (!is_name || text.contains('\n')))
 }
 
-fn is_base64(c: char) -> bool {
+pub(crate) fn is_base64(c: char) -> bool {
     c.is_ascii_alphanumeric() || "+/=".contains(c)
 }
 

@@ -14,6 +14,31 @@ fn a_locked_key_is_as_private_as_a_plain_one() {
     assert_eq!(dir.shell(script).ok().text(), "-rw-------\n-rw-r--r--\n-rw-------\n");
 }
 
+#[test]
+fn a_key_is_not_replaced_even_in_a_form_that_cannot_be_read() {
+    let dir = Sandbox::with_key();
+    let (own, ssh) = (dir.text("k.key"), include_str!("keys/ssh/ed25519"));
+    let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
+    let flowed = own.replace('\n', " ").replace("PLUGIN-", "PLUGIN-\n");
+    dir.run("-r k.pub -o x.age").ok();
+    for (old, is_alone) in [
+        (utf16(&own), true),
+        (utf16(ssh), true),
+        (format!("{ssh:?}").into(), false),
+        (format!("KEY=\"{ssh}\"").into(), false),
+        (flowed.into(), false),
+    ] {
+        dir.write("old", &old);
+        dir.run("-r k.pub -o old").fails("a key is never replaced");
+        if is_alone {
+            dir.run("-d -i k.key -o old x.age").fails("a key is never replaced");
+        }
+        assert_eq!(dir.read("old"), old);
+    }
+    dir.write("old", "It starts with -----BEGIN OPENSSH PRIVATE KEY-----.");
+    dir.run("-r k.pub -o old").ok();
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn files_that_misreport_their_size_are_read_whole() {

@@ -12,6 +12,7 @@ use zeroize::Zeroizing;
 use super::target::{Content, Old, Target};
 use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::redact::is_base64;
 
 /// Far more than a key file's comments and first keys.
 const HEAD_LEN: u64 = 64 << 10;
@@ -70,10 +71,7 @@ impl Doubts {
         let mut head = Zeroizing::new(Vec::with_capacity(facts.len.min(HEAD_LEN) as usize + 1));
         (&**file).take(HEAD_LEN.min(facts.len)).read_to_end(&mut head)?;
         let is_named_as_key = name.extension().is_some_and(|end| end.eq_ignore_ascii_case("key"));
-        // A key counts even amid other words, unless a decrypted file deploys such settings anew.
-        let is_strict = (is_named_as_key || new != Content::Plaintext) && !head.contains(&0);
-        let within = str::from_utf8(&head).ok().filter(|_| is_strict).map(classify_argument);
-        let kind = if within == Some(Kind::SecretKey) { Kind::SecretKey } else { kind_of(&head) };
+        let kind = old_kind(&head, is_named_as_key, new);
         let mut doubts =
             Self { old_kind: Some(kind), holds_something: facts.len > 0, ..Self::default() };
         if (kind.is_encrypted() || kind == Kind::ArmorInText) && facts.len <= 2 * HEAD_LEN {
@@ -123,6 +121,32 @@ impl Doubts {
             Ok(())
         }
     }
+}
+
+/// What the old file is, where a key counts even in a form that no command reads.
+fn old_kind(head: &[u8], is_named_as_key: bool, new: Content) -> Kind {
+    // An archive, which has runs of zeros, is not the key that it holds. UTF-16 has single ones.
+    let kind = kind_of(head);
+    if kind == Kind::Binary || head.windows(2).any(|two| two == [0, 0]) {
+        return kind;
+    }
+    let mut text = Zeroizing::new(String::with_capacity(head.len()));
+    text.extend(head.iter().filter(|c| (1..0x80).contains(*c)).map(|&c| char::from(c)));
+    let alone = if head.contains(&0) { classify(text.as_bytes()) } else { kind };
+    // A key counts even amid other words, unless a decrypted file deploys such settings anew.
+    let is_strict = is_named_as_key || new != Content::Plaintext;
+    let within = if is_strict { classify_argument(&text) } else { Kind::Other };
+    // Source code and prose mention the label of a private key, but have no line of its Base64.
+    let has_body = || text.split(|c| !is_base64(c)).any(|run| run.len() >= 64);
+    if within == Kind::OtherPrivateKey && new != Content::Plaintext && has_body() {
+        return within.max(kind);
+    }
+    // A key may have been wrapped.
+    text.retain(|c| !matches!(c, '\r' | '\n'));
+    if is_strict && within.max(classify_argument(&text)) == Kind::SecretKey {
+        return Kind::SecretKey;
+    }
+    if alone >= Kind::OtherPrivateKey { alone } else { kind }
 }
 
 /// In DER, every format of private keys starts with a sequence, and in that a small version number.
