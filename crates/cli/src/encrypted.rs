@@ -47,7 +47,7 @@ pub(crate) fn with_offsets(fault: Fault, info: &FileInfo) -> Error {
 
 /// A paper key has no file key, so nothing can be moved to it.
 pub(crate) fn encryptor(recipients: &[Recipient]) -> Result<Encryptor> {
-    match Encryptor::new(recipients)? {
+    match crate::keys::recipients::encryptor(recipients)? {
         to if to.is_paper() => {
             Err(Fault::from(Problem::PaperUnsupported("used in re-encrypting")).into())
         }

@@ -28,6 +28,10 @@ pub enum Problem {
     Hex,
     #[error("this is UTF-16 text without a byte-order mark")]
     UnmarkedUtf16,
+    #[error("this is in another encoding than the text before it, as if two files had been joined")]
+    MixedEncodings,
+    #[error("this is a mail with a part in Base64")]
+    Base64Mail,
     #[error("{0} bytes of something else stand before the header of an encrypted file")]
     TextBeforeHeader(usize),
     #[error("this is a sops document: its age blocks hold only the key to its values")]
@@ -45,6 +49,8 @@ pub enum Problem {
     Mistyped(String),
     #[error(r"the key's line breaks are written as the escape \n")]
     EscapedLineBreaks,
+    #[error("other text stands around the secret key, such as quotes, colour codes or a note")]
+    TextAroundSecret,
     #[error("the key is locked, and no passphrase was given")]
     Locked,
     #[error("a file must be named here, but a key was given")]

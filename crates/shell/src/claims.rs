@@ -32,8 +32,11 @@ impl Claims {
         if not_stdin(path).is_none()
             && let Some(first) = self.stdin.replace(role.to_owned())
         {
-            return Err(Error::usage(format!("standard input cannot be both {first} and {role}"))
-                .hint("give one of them as a file"));
+            let second = if first == role { "another" } else { role };
+            return Err(Error::usage(format!(
+                "standard input cannot be both {first} and {second}"
+            ))
+            .hint("give one of them as a file"));
         }
         Ok(())
     }

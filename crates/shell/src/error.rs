@@ -121,8 +121,8 @@ impl Error {
             Fault::Read(error) | Fault::Write(error) => Self::from_any(error),
             Fault::At { file, line, error } => {
                 let mut error = Self::from_fault(error);
-                if let (Some(line @ 1..), None) = (line, &error.file) {
-                    error.cause = format!("line {line}: {}", error.cause);
+                if let Some(line @ 1..) = line {
+                    error = Self { cause: format!("line {line}: {error}"), file: None, ..error };
                 }
                 let name =
                     file.as_deref().map(|name| if name == "-" { "standard input" } else { name });

@@ -55,6 +55,9 @@ fn for_problem(problem: &Problem) -> Option<&'static str> {
         Problem::Base64 => "decode it first, as with `base64 -d`",
         Problem::Hex => "decode it first, as with `xxd -r -p`",
         Problem::UnmarkedUtf16 => "save it as UTF-8",
+        Problem::MixedEncodings => "save each file as UTF-8 before you join them",
+        Problem::Base64Mail => "save that part or attachment with your mail program first",
+        Problem::TextAroundSecret => "give the key a line of its own, and start all others with #",
         Problem::TextBeforeHeader(_) => {
             "a login script or a log may have written them; cut them off, as with `tail -c`"
         }
@@ -78,9 +81,7 @@ fn for_problem(problem: &Problem) -> Option<&'static str> {
         Problem::Expired | Problem::BadExpiry => "mend the date, or take the key off the list",
         Problem::Folder => "-R takes every .pub file in a folder",
         Problem::NoPubFile => "subfolders are not searched; to give a list, name its file",
-        Problem::NotAFile => {
-            "-R FOLDER takes every .pub file; put the key there, or move this away"
-        }
+        Problem::NotAFile => "put the key in its place; -R FOLDER takes every .pub file there",
         Problem::UnusedKeyFile => "give it a name that ends in .pub, or move it away",
         Problem::NotImported(_) => {
             "get each public key file, and run `nieder import KEY.pub` or put it beside the list"

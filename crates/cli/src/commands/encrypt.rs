@@ -11,7 +11,7 @@ use nieder_shell::terminal::note;
 use nieder_shell::{Context, Error, Result, arguments};
 
 use crate::keys::default::IfMissing;
-use crate::keys::recipients::RecipientArgs;
+use crate::keys::recipients::{RecipientArgs, encryptor};
 use crate::walk::{Outcome, Skip, Walk, Work, is_named_as_encrypted};
 
 const EXAMPLES: &str = "\
@@ -135,18 +135,14 @@ impl Args {
     /// This may ask questions and make the default key, so it comes after all that can fail early.
     fn job(&self, Named(mut recipients, given): Named, output: &str, cx: &Context) -> Result<Job> {
         let if_missing = if self.make_key { IfMissing::Make } else { IfMissing::Ask };
-        recipients.extend(self.recipients.own(
-            if_missing,
-            &keys::secret_reader(given.clone(), cx),
-            cx,
-        )?);
+        let reader = keys::secret_reader(given.clone(), cx);
+        self.recipients.add_own(&mut recipients, if_missing, &reader, cx)?;
         let passphrase = match self.passphrase {
             true => Some(passphrase::ask_new(output, passphrase::FROM_FILE)?),
             false => given.filter(|_| self.is_to_passphrase()),
         };
         recipients.extend(passphrase.clone().map(Recipient::from));
-        let encryptor =
-            Encryptor::new(&recipients)?.armor(self.armor).allow_insecure(self.insecure);
+        let encryptor = encryptor(&recipients)?.armor(self.armor).allow_insecure(self.insecure);
         if !encryptor.is_paper() && self.codec.is_some() {
             return Err(Error::usage("--codec is for paper keys only").hint("leave it out"));
         } else if encryptor.is_paper() && !self.insecure {

@@ -63,7 +63,7 @@ pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
         cx.create(args.out.target(Content::Ciphertext { armored, under_passphrase }))?;
 
     let old = Opened::new(old.threads(cx.thread_limit()), &input, &keyring)?;
-    recipients.extend(args.recipients.own(IfMissing::Fail, &keyring.default_reader, cx)?);
+    args.recipients.add_own(&mut recipients, IfMissing::Fail, &keyring.default_reader, cx)?;
     let asked =
         args.new_passphrase.then(|| passphrase::ask_new(&output.name(), "--new-passphrase-file"));
     if let Some(passphrase) = asked.transpose()?.or(given) {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use nieder_file::{KeyReader, Kind, Recipient, SecretKey, Source, classify};
+use nieder_file::{Encryptor, KeyReader, Kind, PublicKey, Recipient, SecretKey, Source, classify};
 use nieder_os::{Folder, folder_of};
 use nieder_shell::{About, Context, Error, Result, keys};
 use nieder_stream::Text;
@@ -79,15 +79,15 @@ impl RecipientArgs {
         })
     }
 
-    /// The recipients that follow from secret keys. This may ask questions and make the default
+    /// Adds the recipients that follow from secret keys. This may ask questions and make the default
     /// key, so it comes after all that can fail early.
-    pub(crate) fn own(
+    pub(crate) fn add_own(
         &self,
+        all: &mut Vec<Recipient>,
         if_missing: IfMissing,
         reader: &KeyReader,
         cx: &Context,
-    ) -> Result<Vec<Recipient>> {
-        let mut all = Vec::new();
+    ) -> Result<()> {
         for path in &self.identities {
             let file = keys::read_secret(reader, path)?;
             if let Some(what) = file.unlock()?.passed_over.first() {
@@ -102,10 +102,28 @@ impl RecipientArgs {
             all.push(plugin(name)?.recipient()?);
         }
         if self.to_self {
-            all.push(DefaultKey::new()?.public_key(if_missing, reader, cx)?.into());
+            // A second stanza for one key would pass for a further reader.
+            let own = DefaultKey::new()?.public_key(if_missing, reader, cx)?;
+            if all.iter().filter_map(PublicKey::of).all(|key| key != own) {
+                all.push(own.into());
+            }
         }
-        Ok(all)
+        Ok(())
     }
+}
+
+/// If the recipients cannot share a file, the hint names one that is not post-quantum.
+pub(crate) fn encryptor(all: &[Recipient]) -> Result<Encryptor> {
+    Encryptor::new(all).map_err(|fault| {
+        let is_mixed = matches!(fault, nieder_file::Error::MixedPostQuantum);
+        match all.iter().find(|each| is_mixed && each.is_post_quantum() == Some(false)) {
+            Some(odd) => Error::from(fault).better_hint(format!(
+                "encrypt a separate file for each kind of recipient; '{}' is classical",
+                odd.name()
+            )),
+            None => fault.into(),
+        }
+    })
 }
 
 /// Computing a public key takes as long as making the pair. So one that lies beside the secret key at

@@ -60,6 +60,48 @@ fn the_search_stays_in_the_folder_named_and_needs_the_flag() {
     assert!(opened_by(&dir, "dev.key").is_empty());
 }
 
+#[cfg(unix)]
+#[test]
+fn a_file_goes_by_where_it_lies_and_not_by_its_path() {
+    let dir = with_store();
+    dir.write("out/x.age", dir.read("store/wiki.age"));
+    dir.shell("ln -s prod/hosts store/current && ln -s ../out store/out").ok();
+    let before = dir.read("out/x.age");
+    for paths in
+        ["store/current store store/out", "store/out store store/current", "store/../out store"]
+    {
+        dir.run(&format!("{MOVE} {paths}")).fails("x.age: there is no").says("4 moved");
+        assert_eq!(opened_by(&dir, "dev.key"), ["wiki", "staging/db"], "{paths}");
+        assert!(dir.read("out/x.age") == before, "{paths}");
+    }
+    dir.run(&format!("{MOVE} store/prod/../staging store/prod")).fails("db.age: there is no");
+}
+
+#[test]
+fn a_key_that_is_both_listed_and_yours_is_one_reader() {
+    let dir = Sandbox::with_key();
+    dir.run("keygen --set mceliece348864f").ok();
+    dir.write("mine.pub", std::fs::read(dir.home().join("default.pub")).unwrap());
+    dir.run("encrypt --self -r mine.pub -r k.pub -o x.age").ok();
+    assert_eq!(dir.run("inspect --json x.age").json()["recipients"].as_array().unwrap().len(), 2);
+}
+
+#[test]
+fn the_key_at_fault_among_many_is_named() {
+    let dir = Sandbox::with_key();
+    dir.write("ssh.pub", include_str!("keys/ssh/ed25519.pub"));
+    for (list, words) in [
+        ("k.pub\nssh.pub\n", "'ssh.pub' is classical"),
+        ("k.pub\ngone.pub\n", "list: line 2: gone.pub: no such file"),
+        ("k.pub\nk.pb\n", "list: line 2: expected a public key"),
+    ] {
+        dir.write("list", list);
+        dir.run("encrypt -R list -o x").fails(words);
+    }
+    let key = format!("ecdsa-sha2-nistp256 AAAAE2VjZHNhLXNoYTItbmlzdHAyNTYA{}", "A".repeat(108));
+    crate::common::Run::of(dir.command("encrypt -o x -r").arg(key)).fails("ecdsa-sha2-nistp256 is");
+}
+
 #[test]
 fn the_guards_hold_for_each_list_before_anything_is_written() {
     let dir = with_store();

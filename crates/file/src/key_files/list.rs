@@ -93,15 +93,18 @@ impl<'a> Parser<'a> {
             _ => scan(&mut input, pem::PUBLIC_KEY, self.reader.like_age)?,
         };
         let has_block = scanned.items.iter().any(|(_, item)| matches!(item, Item::Block(_)));
-        if !has_block
-            && (scanned.items.is_empty() || (kind != Kind::PublicKey && scanned.prose.is_some()))
-        {
+        let first = scanned.items.first().map(|&(line, _)| line);
+        let starts_with_prose = scanned.prose.is_some_and(|line| Some(line) < first);
+        if first.is_none() || (starts_with_prose && !has_block && kind != Kind::PublicKey) {
             return Err(match kind {
                 Kind::PublicKey => Error::damaged_key("no key follows its BEGIN line"),
                 _ => guess::wrong_kind(input.head(), Kind::PublicKey),
             });
         }
-        for (line, item) in scanned.items {
+        // With no block, other text is an error anyway.
+        let mentions =
+            scanned.mentions.into_iter().filter(|_| has_block && scanned.prose.is_some());
+        for (line, item) in scanned.items.into_iter().chain(mentions) {
             match item {
                 Item::Block(bytes) => {
                     KeyBlock::read(&mut &bytes[..], false).and_then(|block| self.block(block))

@@ -42,12 +42,15 @@ pub(super) fn read(text: &[u8], name: &str, user: &Arc<dyn Ask>) -> Result<Keys>
 
 /// `error`, unless the text shows a better cause.
 pub(super) fn refusal(text: &[u8], error: Error) -> Error {
-    let is_escaped = |line: &[u8]| {
-        let is_secret = |line| classify_argument(line) >= Kind::OtherPrivateKey;
-        find(line, b"\\n").is_some() && str::from_utf8(line).is_ok_and(is_secret)
+    let is_secret = |line: &&[u8]| {
+        str::from_utf8(line).is_ok_and(|line| classify_argument(line) >= Kind::OtherPrivateKey)
     };
-    if text.split(|&c| c == b'\n').any(is_escaped) {
+    let is_stray = matches!(error.detail(), Some(Problem::WrongKind { found: Kind::Other, .. }));
+    let mut secrets = text.split(|&c| c == b'\n').filter(is_secret);
+    if secrets.clone().any(|line| find(line, b"\\n").is_some()) {
         Problem::EscapedLineBreaks.into()
+    } else if is_stray && secrets.next().is_some() {
+        Problem::TextAroundSecret.into()
     } else {
         error
     }
@@ -55,15 +58,18 @@ pub(super) fn refusal(text: &[u8], error: Error) -> Error {
 
 fn keys(mut rest: &[Word], name: &str, user: &Arc<dyn Ask>) -> Result<Keys> {
     let (mut keys, mut first_fault, mut last_line) = (Keys::default(), None, 0);
+    // As to OpenSSH and age, a certificate or any other text may stand beside such a block.
+    let has_block = rest.iter().any(|(_, word)| word.ends_with("PRIVATE KEY-----\n"));
+    let is_no_key = |fault: &Error| {
+        matches!(fault.detail(), Some(Problem::WrongKind { .. } | Problem::TextAroundSecret))
+    };
     while let [(line, word), ..] = rest {
         let own = built_in(word).ok().map(|key| (1, Ok(key))).or_else(|| typed(rest));
         let (count, key) = own.unwrap_or_else(|| (1, foreign(word, name, user)));
         match key {
             Ok(key) => keys.identities.push(key.asking(user.clone())),
             // What follows a key on its line is its recipient, or a note.
-            Err(fault)
-                if *line == last_line
-                    && matches!(fault.detail(), Some(Problem::WrongKind { .. })) => {}
+            Err(fault) if (has_block || *line == last_line) && is_no_key(&fault) => {}
             Err(fault) => {
                 keys.passed_over.push(match &fault {
                     Error::UnsupportedKey(what) => what.clone(),
@@ -118,6 +124,7 @@ fn foreign(text: &str, name: &str, user: &Arc<dyn Ask>) -> Result<Identity> {
             }),
         }),
         Kind::ArmorInText => Err(unsupported("a locked key beside plain ones")),
+        Kind::Other => Err(Problem::TextAroundSecret.into()),
         found => Err(Problem::WrongKind { expected: Kind::SecretKey, found }.into()),
     }
 }

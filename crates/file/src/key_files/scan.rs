@@ -2,8 +2,9 @@
 
 use std::io::Read;
 
+use memchr::memmem::find;
 use nieder_age::bech32;
-use nieder_age::pem::Envelope;
+use nieder_age::pem::{Envelope, PUBLIC_KEY};
 use nieder_stream::{Line, Text, TextError};
 
 use crate::classify::{content, is_whole_key, key_within, of_line, unquoted};
@@ -21,6 +22,8 @@ pub(super) struct Scan {
     pub(super) items: Vec<(u64, Item)>,
     /// The first line that is no key, no comment and not blank.
     pub(super) prose: Option<u64>,
+    /// The recipients within other text, and the paths that are joined to a BEGIN line.
+    pub(super) mentions: Vec<(u64, Item)>,
 }
 
 /// With `like_age`, a key that is joined to a `#` comment is no error.
@@ -70,11 +73,15 @@ impl Scan {
                     return Err(Problem::JoinedLines.at_line(piece.number));
                 }
                 self.add_line(piece.number, content);
-            } else if !finder.is_open() && piece.bytes.contains(&0) {
+            } else if self.items.is_empty() && piece.bytes.contains(&0) {
                 // An archive is not the key that it holds.
                 self.prose.get_or_insert(piece.number);
                 break;
             } else {
+                let joined = content.strip_suffix(&begin[..]).filter(|start| is_path(start));
+                for key in keys_within(piece.bytes).chain(joined) {
+                    self.mentions.push((piece.number, Item::Line(key.to_vec().into())));
+                }
                 // A comment may follow the BEGIN line.
                 let bytes = if content == begin { content } else { piece.bytes };
                 finder.push(Line { bytes, ..piece }, ends_line)?;
@@ -83,7 +90,10 @@ impl Scan {
                     self.after_finder(piece, &begin, &end);
                 }
             }
-            check_key_count(self.items.len())?;
+            if envelope.label == PUBLIC_KEY.label && is_misread(piece.bytes, &begin) {
+                return Err(Problem::MixedEncodings.at_line(piece.number));
+            }
+            check_key_count(self.items.len().max(self.mentions.len()))?;
             if comment == Some(feeds) && !is_comment && !piece.trimmed().is_empty() {
                 after_cr.get_or_insert(piece.number);
             } else if is_comment || (is_entry && piece.bytes.contains(&b'#')) {
@@ -115,7 +125,7 @@ impl Scan {
     fn after_finder(&mut self, line: Line<'_>, begin: &[u8], end: &[u8]) {
         // Joining files that lack their last line feed leaves a key behind an END line.
         let (content, after_end) = (content(line), content(line).strip_prefix(end));
-        match after_end.unwrap_or(content) {
+        match after_end.unwrap_or(content).trim_ascii_start() {
             rest if rest.is_empty() || rest == begin => {}
             rest if after_end.is_some() && (is_key_line(rest) || is_path(rest)) => {
                 self.add_line(line.number, rest)
@@ -142,16 +152,36 @@ fn is_key_line(text: &[u8]) -> bool {
             && bech32::is_data(end)
     };
     match of_line(text) {
-        Kind::PublicKey
-            if memchr::memmem::find(text, b"BEGIN NIEDER").is_some()
-                && ssh::split(text).is_none() =>
-        {
+        Kind::PublicKey if find(text, b"BEGIN NIEDER").is_some() && ssh::split(text).is_none() => {
             false
         }
         Kind::PublicKey => one_word || is_whole_key(text),
         Kind::SecretKey | Kind::OtherPrivateKey => is_whole_key(text),
         _ => one_word && text.last_chunk().is_some_and(resembles),
     }
+}
+
+/// Each Bech32 recipient in a line whose checksum holds, and each SSH key.
+fn keys_within(line: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let is_word = |c: &u8| c.is_ascii_alphanumeric() || *c == b'-';
+    let words = line.split(move |c| !is_word(c)).filter(|word| starts_key(word));
+    let bech32 = words.map(|word| &word[..find(word, b"--").unwrap_or(word.len())]);
+    let ssh = memchr::memchr_iter(b'-', line).filter_map(|dash| {
+        let rest = &line[dash.checked_sub("ssh".len())?..];
+        ssh::after_key(rest).map(|comment| &rest[..rest.len() - comment.len()])
+    });
+    bech32.filter(|word| bech32::prefix_of(word).is_some()).chain(ssh)
+}
+
+/// Whether a line is text in UTF-16 that was read as UTF-8, or holds a key that fared the other way.
+fn is_misread(line: &[u8], begin: &[u8]) -> bool {
+    let holds_key = |order: fn(u16) -> [u8; 2]| {
+        let mut raw = Zeroizing::new(Vec::with_capacity(2 * line.len()));
+        raw.extend(line.utf8_chunks().flat_map(|part| part.valid().encode_utf16()).flat_map(order));
+        keys_within(&raw).next().is_some() || find(&raw, begin).or(find(&raw, b".pub")).is_some()
+    };
+    (line.contains(&0) && line.windows(4).any(|four| matches!(four, [1..=0x7f, 0, 1..=0x7f, 0])))
+        || (!line.is_ascii() && (holds_key(u16::to_le_bytes) || holds_key(u16::to_be_bytes)))
 }
 
 /// Whether the content of a line is meant as the path of a key file. Prose may end in such a name, so

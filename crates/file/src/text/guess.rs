@@ -50,6 +50,8 @@ fn in_text(head: &[u8], expected: Kind, found: Kind) -> Option<Problem> {
             return Some(Problem::Sops);
         } else if found == Kind::Other && encoded.is_some() {
             return encoded.map(|(_, problem)| problem);
+        } else if found == Kind::Other && has_prefix(line, "Content-Transfer-Encoding: base64") {
+            return Some(Problem::Base64Mail);
         // age names the recipient above a secret key.
         } else if found == Kind::Empty
             && !has_prefix(line, "# public key:")

@@ -116,9 +116,9 @@ fn percent_encoded(mut text: &[u8]) -> Zeroizing<Vec<u8>> {
     }
 }
 
-/// Drops spaces, quoting, marks of code and emphasis, the `!` with which sendmail breaks a long line,
+/// Drops spaces, commas, quoting, marks of code and emphasis, the `!` with which sendmail breaks a line,
 /// and all that is not ASCII: typographic dashes, no-break and zero-width spaces, in any code page.
 fn is_kept(byte: &u8) -> bool {
     let is_mark = matches!(byte, b'<' | b'>' | b'|' | b'`' | b'"' | b'!' | b'*' | b'_' | b'~');
-    byte.is_ascii_graphic() && !is_mark && !matches!(byte, b'-' | b'=' | b'%')
+    byte.is_ascii_graphic() && !is_mark && !matches!(byte, b',' | b'-' | b'=' | b'%')
 }

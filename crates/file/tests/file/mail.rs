@@ -110,6 +110,8 @@ fn arrivals(block: &str) -> Vec<(&'static str, Vec<u8>)> {
         ),
         ("in JSON that hides its HTML", escaped(&html, "<>&=")),
         ("in colour in JSON", escaped(&prefixed("\x1b[1m", block), "\x1b\n")),
+        ("in an attribute", format!("\"{}\"", block.replace('\n', "&#10;"))),
+        ("as a list in JSON", format!("{:#?}", Vec::from_iter(block.lines()))),
         ("in a comment of TeX", prefixed("%", block)),
         ("in both parts of a mail", quoted_printable(&(letter(block) + &html))),
         ("in JSON", format!("{{\"text\":\"{}\"}}", block.replace('\n', "\\n").replace('/', "\\/"))),
@@ -156,7 +158,35 @@ fn no_recipient_is_added_or_left_out_by_a_guess() {
     let (key, other) = (pair(1).1, pair(2).1);
     let count = |text: String| read_list(text.as_bytes()).map(|all| all.len());
     let (block, name) = (format!("{key}\n"), key.fingerprint().short_name());
-    assert_eq!(count(letter(&format!("{name}\n{block}Mine is {OTHER}."))).unwrap(), 1);
+    assert_eq!(count(letter(&format!("{name}\n{block}It is called {name}."))).unwrap(), 1);
+    assert_eq!(count(format!("{block}\0\0\0")).unwrap(), 1);
+    assert_eq!(count(format!("{key} {OTHER}")).unwrap(), 2);
+    let ssh = include_str!("../../../cli/tests/commands/keys/ssh/ed25519.pub");
+    for text in [
+        format!("{block}Mine is {OTHER}."),
+        format!("{block}- \"{OTHER}\""),
+        format!("{block}Bob's is this: {ssh}"),
+        format!("{OTHER}{block}"),
+        format!("./b.pub{block}"),
+        format!("{block}\0\n{other}"),
+    ] {
+        assert_says(count(text), "more than one key");
+    }
+    for second in [other.to_string(), OTHER.into(), "b.pub".into()] {
+        for first in [block.clone(), format!("{OTHER}\n# Ann")] {
+            for list in [
+                [first.as_bytes(), &utf16(&second)].concat(),
+                [first.as_bytes(), &utf16(&second)[2..]].concat(),
+                [&utf16(&first), &b"\n"[..], second.as_bytes(), b"\n"].concat(),
+            ] {
+                let refusal = read_list(&list[..]).unwrap_err().to_string();
+                assert!(
+                    refusal.contains("encoding") || refusal.contains("length of the line"),
+                    "{refusal}"
+                );
+            }
+        }
+    }
     assert_eq!(count(format!("{OTHER}\n{}", prefixed("# ", &block))).unwrap(), 1);
     assert_eq!(count(format!("{key}{OTHER}\n\u{feff}{other}")).unwrap(), 3);
     assert_says(count(letter(&prefixed("> # ", &block))), "not in a format");
@@ -232,6 +262,7 @@ fn text_without_exactly_one_whole_block_releases_nothing() {
         (first.clone() + &first[..first.len() - 40], "cut off"),
         (letter(&first.replacen("WdlL", "Wdl?", 1)), "line 7 is not canonical"),
         (letter(&first.replacen("YWdl", "", 1)), "armor is damaged"),
+        ("Content-Transfer-Encoding: base64\n\nSGkK\n".into(), "a mail with a part in Base64"),
         (letter("nothing"), "not in a format"),
         (X25519.into(), "this is a secret key"),
     ] {
@@ -272,6 +303,25 @@ fn keys_that_cannot_be_used_are_passed_over() {
     assert_says(read(format!("{X25519}\n{}", &X25519[..60])), "line 2: the key is damaged");
     for label in ["OPENSSH", "RSA"] {
         assert_says(read(format!("-----BEGIN {label} PRIVATE KEY-----\nAAAA")), "SSH key");
+    }
+}
+
+#[test]
+fn other_text_may_stand_beside_a_private_key_block_and_is_named_beside_a_key_line() {
+    let ssh = include_str!("../../../cli/tests/commands/keys/ssh/ed25519");
+    let public = include_str!("../../../cli/tests/commands/keys/ssh/ed25519.pub");
+    let read = |text: String| read_identities(text.as_bytes()).map(|file| file.identities().len());
+    let certificate = "-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----\n";
+    for other in [public, certificate, "Bag Attributes\n", "EOF\n"] {
+        assert_eq!(read(format!("{ssh}{other}")).unwrap(), 1);
+        assert_eq!(read(format!("{other}{ssh}")).unwrap(), 1);
+    }
+    assert_eq!(read(format!("{ssh}\0\x1a")).unwrap(), 1);
+    assert_says(read(format!("{ssh}{}", &X25519[..60])), "the key is damaged");
+    for (before, after) in
+        [("```\n", "\n```"), ("\"", "\""), ("export K=", ""), ("\x1b[1m", "\x1b[m"), ("", "\n\0")]
+    {
+        assert_says(read(format!("{before}{X25519}{after}")), "other text stands around");
     }
 }
 

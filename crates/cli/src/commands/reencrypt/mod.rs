@@ -76,7 +76,7 @@ pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     }
     refuse_public_keys(args.paths.iter())?;
     let (mut recipients, mut keyring) = (args.recipients.read(cx)?, args.keys.keyring(cx)?);
-    recipients.extend(args.recipients.own(IfMissing::Fail, &keyring.default_reader, cx)?);
+    args.recipients.add_own(&mut recipients, IfMissing::Fail, &keyring.default_reader, cx)?;
     // A second run meets files that the first has moved already.
     keyring.add_default();
 
@@ -168,7 +168,7 @@ fn refuse_hidden_ciphertext(file: &Visit<'_>) -> Result<()> {
     let fault = Decryptor::from_text(file.input).err();
     match (fault.as_ref().map(Fault::cause), fault.as_ref().and_then(Fault::detail)) {
         (_, Some(Problem::WrongKind { .. } | Problem::Empty | Problem::CommentedOut(_)))
-        | (_, Some(Problem::DamagedArmor | Problem::UnmarkedUtf16)) => Ok(()),
+        | (_, Some(Problem::DamagedArmor | Problem::UnmarkedUtf16 | Problem::Base64Mail)) => Ok(()),
         // The very first letters of a header, or nothing but comments.
         (Some(Fault::CutOff), _) if file.input.size() < Some(64) => Ok(()),
         (Some(Fault::Limit { .. }), _) if file.kind == Kind::Empty => Ok(()),
