@@ -174,8 +174,8 @@ impl Error {
     }
 
     /// Makes a [`DamagedKey`](Self::DamagedKey).
-    pub fn damaged_key(why: impl Into<String>) -> Self {
-        Self::DamagedKey(why.into())
+    pub fn damaged_key(why: impl ToString) -> Self {
+        Self::DamagedKey(why.to_string())
     }
 }
 

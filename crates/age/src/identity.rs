@@ -65,12 +65,6 @@ impl Identity {
         Self { user, ..self }
     }
 
-    /// The file key, if one of `stanzas` is for this identity. Unlike
-    /// [`Header::unlock`](crate::Header::unlock), it checks neither the MAC nor the work factor.
-    pub fn unwrap_key(&self, stanzas: &[Stanza]) -> Result<Option<FileKey>> {
-        wiping_stack(|| self.kind.unwrap_key(stanzas, &self.user))
-    }
-
     /// What it would cost to try it now.
     pub fn effort(&self) -> Effort {
         self.kind.effort()
@@ -92,8 +86,8 @@ impl Identity {
     }
 }
 
-/// [`Identity::unwrap_key`] with each of `identities`, by rising [`Effort`], until one fits. If none
-/// does, the error is that of the first which could not be tried.
+/// Tries `identities` by rising [`Effort`], until one fits. If none does, the error is that of the
+/// first which could not be tried. It checks neither the MAC nor the work factor.
 pub fn find_file_key(identities: &[Identity], stanzas: &[Stanza]) -> Result<Option<FileKey>> {
     wiping_stack(|| search(identities, stanzas))
 }

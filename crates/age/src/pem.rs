@@ -9,7 +9,7 @@ use crate::{Error, Result};
 
 /// The characters in every line of Base64 but the last.
 pub const LINE_CHARS: usize = 64;
-const LINE_BYTES: usize = 48;
+pub(crate) const LINE_BYTES: usize = 48;
 /// Base64 is converted this many lines at a time, so that vector code has a long run.
 const BLOCK_LINES: usize = 256;
 

@@ -14,10 +14,8 @@ use base64::{Engine, engine::general_purpose::NO_PAD};
 use base64ct::{Base64Unpadded, Encoding};
 use zeroize::Zeroizing;
 
-use crate::{Error, Result, pem};
-
-const LINE_CHARS: usize = 64;
-const LINE_BYTES: usize = 48;
+use crate::pem::{self, LINE_BYTES, LINE_CHARS};
+use crate::{Error, Result};
 /// Room for any secret, so that a growing vector leaves no copy of one behind.
 const SECRET_ROOM: usize = 256;
 

@@ -6,7 +6,7 @@ mod operations;
 
 use std::ffi::{c_int, c_void};
 
-use nieder_kem::{Ciphertext, ParameterSet, PreparedKey};
+use nieder_kem::{Ciphertext, Error, ParameterSet, PreparedKey};
 
 /// The set of this name. Any other name stops the build.
 const fn named(name: &str) -> ParameterSet {
@@ -72,11 +72,8 @@ unsafe extern "C" fn nieder_mceliece_round2_dec(
     let fits =
         |set: &&ParameterSet| (set.ciphertext_len(), set.round2_key_len()) == (ct_len, sk_len);
     let open = |ct: &[u8], sk: &[u8]| {
-        let set = *ParameterSet::ALL.iter().find(fits)?;
-        PreparedKey::from_round2(set, sk)
-            .ok()?
-            .decapsulate(&Ciphertext::from_bytes(set, ct).ok()?)
-            .ok()
+        let set = *ParameterSet::ALL.iter().find(fits).ok_or(Error::UnknownSet)?;
+        PreparedKey::from_round2(set, sk)?.decapsulate(&Ciphertext::from_bytes(set, ct)?)
     };
     // SAFETY: the header asks for buffers of these lengths.
     unsafe { operations::decapsulate(k, (ct, ct_len), (sk, sk_len), open) }

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::{fmt, process, slice};
 
 use chacha20::ChaCha20Rng;
-use nieder_kem::{Ciphertext, ParameterSet, PublicKey, SecretKey, SharedSecret};
+use nieder_kem::{Ciphertext, Error, ParameterSet, PublicKey, SecretKey, SharedSecret};
 use nieder_secret::ct::wiping_stack;
 use rand_core::SeedableRng;
 
@@ -109,16 +109,13 @@ unsafe fn encapsulate(
 /// initialised, and no other thread changes them meanwhile.
 pub(crate) unsafe fn dec(set: ParameterSet, k: *mut u8, ct: *const u8, sk: *const u8) -> c_int {
     let open = |ct: &[u8], sk: &[u8]| {
-        SecretKey::from_bytes(set, sk)
-            .ok()?
-            .decapsulate(&Ciphertext::from_bytes(set, ct).ok()?)
-            .ok()
+        SecretKey::from_bytes(set, sk)?.decapsulate(&Ciphertext::from_bytes(set, ct)?)
     };
     // SAFETY: the contract is the same.
     unsafe { decapsulate(k, (ct, set.ciphertext_len()), (sk, set.secret_key_len()), open) }
 }
 
-/// `open` gives `None` if the ciphertext or the key is malformed.
+/// `open` fails if the ciphertext or the key is malformed.
 ///
 /// # Safety
 /// As for [`dec`], with the length that stands beside each input.
@@ -126,7 +123,7 @@ pub(crate) unsafe fn decapsulate(
     k: *mut u8,
     (ct, ct_len): (*const u8, usize),
     (sk, sk_len): (*const u8, usize),
-    open: impl FnOnce(&[u8], &[u8]) -> Option<SharedSecret>,
+    open: impl FnOnce(&[u8], &[u8]) -> Result<SharedSecret, Error>,
 ) -> c_int {
     refuse_null(&[k, ct, sk]);
     // SAFETY: the buffers have these lengths, and the slices do not outlive this statement.
@@ -134,7 +131,7 @@ pub(crate) unsafe fn decapsulate(
         unsafe { open(slice::from_raw_parts(ct, ct_len), slice::from_raw_parts(sk, sk_len)) };
     // SAFETY: the buffer has this length, and the source is our own.
     unsafe {
-        let Some(secret) = result else {
+        let Ok(secret) = result else {
             k.write_bytes(0xff, SHARED_SECRET_LEN);
             return MALFORMED;
         };

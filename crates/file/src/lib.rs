@@ -20,7 +20,7 @@ pub use classify::{Kind, classify, classify_argument};
 pub use key_files::{Contents, IdentityFile, KeyReader, KeyStore, Keys, Source};
 pub use nieder_age::{
     Ask, Effort, Error, FileKey, Fingerprint, Identity, Labels, ParameterSet, Passphrase,
-    Recipient, Stanza, Unwrap, Wrap, Writer, Zeroizing, limits,
+    Recipient, Stanza, Unwrap, Wrap, Writer, Zeroizing, find_file_key, limits,
 };
 pub use nieder_constant_weight::Kind as CodecKind;
 pub use plugin::run_age_plugin;

@@ -58,7 +58,8 @@ pub fn pipeline<J: Send, E: Send>(
         source: Mutex::new(Source { read: &mut read, next_ticket: Some(0) }),
         transform: &transform,
         sink: Mutex::new(&mut write),
-        queue: Queue { order: Mutex::new(order), changed: Condvar::new() },
+        order: Mutex::new(order),
+        changed: Condvar::new(),
     };
     shared.run(threads)
 }
@@ -69,7 +70,8 @@ struct Shared<'a, J, E> {
     source: Mutex<Source<'a, J, E>>,
     transform: &'a (dyn Fn(&mut J) -> Result<(), E> + Sync),
     sink: Mutex<Step<'a, J, Result<(), E>>>,
-    queue: Queue<J, E>,
+    order: Mutex<Order<J, E>>,
+    changed: Condvar,
 }
 
 type Step<'a, J, T> = &'a mut (dyn FnMut(&mut J) -> T + Send);
@@ -102,9 +104,9 @@ impl<J: Send, E: Send> Shared<'_, J, E> {
     }
 
     fn take(&self, job: &mut J, budget: &mut PollBudget) -> Taken<E> {
-        let _guard = StopOnPanic(&self.queue);
+        let _guard = StopOnPanic(self);
         let mut source = lock_eagerly(&self.source, budget)?;
-        let ticket = source.next_ticket.filter(|_| !self.queue.lock().stopped)?;
+        let ticket = source.next_ticket.filter(|_| !self.lock().stopped)?;
         let batch = (source.read)(job);
         source.next_ticket = matches!(batch, Ok(Batch::More)).then_some(ticket + 1);
         (!matches!(batch, Ok(Batch::None))).then_some((ticket, batch))
@@ -112,21 +114,20 @@ impl<J: Send, E: Send> Shared<'_, J, E> {
 
     /// Only the writer of the batch that is due reports an error, so at most one worker returns one.
     fn work(&self, (mut job, mut taken): (J, Taken<E>)) -> Result<(), E> {
-        let _guard = StopOnPanic(&self.queue);
+        let _guard = StopOnPanic(self);
         let (me, mut budget) = (thread::current().id(), PollBudget::default());
         while let Some((ticket, batch)) = taken {
             let start = Instant::now();
             let result = batch.and_then(|_| (self.transform)(&mut job));
             budget.earn(start.elapsed());
-            let mut order = self.queue.lock();
+            let mut order = self.lock();
             if ticket == order.due && !order.stopped {
                 drop(order);
-                self.write(&mut job, result).inspect_err(|_| self.queue.stop())?;
+                self.write(&mut job, result).inspect_err(|_| self.stop())?;
             } else {
                 order.parked.push((ticket, (me, job, result)));
                 drop(order);
-                let next = self.queue.wait_for_job(me, &mut budget, self.new_job);
-                let Some(next) = next else { break };
+                let Some(next) = self.wait_for_job(me, &mut budget) else { break };
                 job = next;
             }
             taken = self.take(&mut job, &mut budget);
@@ -138,21 +139,16 @@ impl<J: Send, E: Send> Shared<'_, J, E> {
     fn write(&self, job: &mut J, result: Result<(), E>) -> Result<(), E> {
         let write = |job: &mut J| self.sink.lock().unwrap_or_else(PoisonError::into_inner)(job);
         result.and_then(|()| write(job))?;
-        while let Some((owner, mut job, result)) = self.queue.advance() {
+        while let Some((owner, mut job, result)) = self.advance() {
             result.and_then(|()| write(&mut job))?;
-            self.queue.lock().free.push((owner, job));
-            self.queue.changed.notify_one();
+            self.lock().free.push((owner, job));
+            self.changed.notify_one();
         }
         Ok(())
     }
 }
 
 /// The jobs that no worker holds. A worker that waits has parked one, so one will come free.
-struct Queue<J, E> {
-    order: Mutex<Order<J, E>>,
-    changed: Condvar,
-}
-
 struct Order<J, E> {
     /// The ticket that may be written.
     due: u64,
@@ -168,7 +164,7 @@ struct Order<J, E> {
 /// A worker, its job, and how the batch has fared so far.
 type Parked<J, E> = (ThreadId, J, Result<(), E>);
 
-impl<J, E> Queue<J, E> {
+impl<J, E> Shared<'_, J, E> {
     fn lock(&self) -> MutexGuard<'_, Order<J, E>> {
         self.order.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -187,12 +183,7 @@ impl<J, E> Queue<J, E> {
     }
 
     /// A free job, if possible the worker's own, or else a new one. `None` after a failure.
-    fn wait_for_job(
-        &self,
-        me: ThreadId,
-        budget: &mut PollBudget,
-        new: impl Fn() -> J,
-    ) -> Option<J> {
+    fn wait_for_job(&self, me: ThreadId, budget: &mut PollBudget) -> Option<J> {
         let must_wait = |o: &mut Order<J, E>| !o.stopped && o.free.is_empty() && o.spare_jobs == 0;
         let polled = budget.poll(|| Some(self.lock()).take_if(|order| !must_wait(order)));
         let sleep = || self.changed.wait_while(self.lock(), must_wait);
@@ -205,14 +196,14 @@ impl<J, E> Queue<J, E> {
         }
         order.spare_jobs -= 1;
         drop(order);
-        Some(new())
+        Some((self.new_job)())
     }
 }
 
 /// Releases the workers that wait for a job whose holder has panicked.
-struct StopOnPanic<'a, J, E>(&'a Queue<J, E>);
+struct StopOnPanic<'a, 'b, J, E>(&'a Shared<'b, J, E>);
 
-impl<J, E> Drop for StopOnPanic<'_, J, E> {
+impl<J, E> Drop for StopOnPanic<'_, '_, J, E> {
     fn drop(&mut self) {
         if thread::panicking() {
             self.0.stop();

@@ -74,7 +74,7 @@ impl Hybrid {
             .chain_update(x_wing)
             .chain_update(self.mceliece.as_bytes())
             .chain_update(self.x_wing)
-            .chain_update(fingerprint.as_bytes())
+            .chain_update(fingerprint.0)
             .finalize_into((&mut *key).into());
         key
     }
@@ -96,8 +96,9 @@ impl Public {
         }
         let x_wing = &key.split_off(set.public_key_len())[..];
         check_half_of(x_wing)?;
-        let x_wing = x_wing.try_into().map_err(|_| invalid("its X-Wing part is invalid"))?;
-        let mceliece = nieder_kem::PublicKey::from_bytes(set, key).map_err(invalid)?;
+        let x_wing =
+            x_wing.try_into().map_err(|_| Error::damaged_key("its X-Wing part is invalid"))?;
+        let mceliece = nieder_kem::PublicKey::from_bytes(set, key).map_err(Error::damaged_key)?;
         Ok(Self { mceliece, x_wing, fingerprint })
     }
 
@@ -156,7 +157,7 @@ impl Secret {
         let stanza = public.wrap(&FileKey::new(&[0; 16]), rng)?;
         match secret.unwrap_key(&[stanza], &(Arc::new(()) as _))? {
             Some(key) if key.as_bytes() == &[0; 16] => Ok((secret, public)),
-            _ => Err(invalid("the new pair failed a trial encryption")),
+            _ => Err(Error::damaged_key("the new pair failed a trial encryption")),
         }
     }
 
@@ -165,7 +166,7 @@ impl Secret {
         if let Some(version) = bytes.first().filter(|&&version| version > SECRET_VERSION) {
             return Err(Error::NewerVersion { what: "secret key", version: version.to_string() });
         }
-        let malformed = || invalid("its contents are malformed");
+        let malformed = || Error::damaged_key("its contents are malformed");
         let Some(([SECRET_VERSION, id, seeds @ ..], fingerprint)) = bytes.split_last_chunk() else {
             return Err(malformed());
         };
@@ -192,8 +193,9 @@ impl Unwrap for Secret {
         first_key(ours, |hybrid: Hybrid| {
             let expand = || Ok(Box::new((self.mceliece.prepare()?, x_wing_key(&self.x_wing))));
             let (mceliece, x_wing) =
-                self.expanded.get_or_init(expand).as_deref().map_err(invalid)?;
-            let mceliece_secret = mceliece.decapsulate(&hybrid.mceliece).map_err(invalid)?;
+                self.expanded.get_or_init(expand).as_deref().map_err(Error::damaged_key)?;
+            let mceliece_secret =
+                mceliece.decapsulate(&hybrid.mceliece).map_err(Error::damaged_key)?;
             let x_wing_secret = Zeroizing::new(x_wing.decapsulate(&hybrid.x_wing).0);
             let wrap_key = hybrid.wrap_key(&mceliece_secret, &*x_wing_secret, self.fingerprint);
             Ok(super::open(&wrap_key, &hybrid.body))
@@ -205,10 +207,11 @@ impl Unwrap for Secret {
     }
 
     fn recipient(&self) -> Result<Recipient> {
-        let public = public_key(&self.mceliece.public_key().map_err(invalid)?, &self.x_wing)?;
+        let public =
+            public_key(&self.mceliece.public_key().map_err(Error::damaged_key)?, &self.x_wing)?;
         match public.fingerprint == self.fingerprint {
             true => Ok(Recipient::new(public)),
-            false => Err(invalid("its seeds do not match its fingerprint")),
+            false => Err(Error::damaged_key("its seeds do not match its fingerprint")),
         }
     }
 }
@@ -223,8 +226,4 @@ fn public_key(mceliece: &nieder_kem::PublicKey, x_wing_seed: &Key) -> Result<Pub
         mceliece.set().name(),
         [mceliece.as_bytes(), &x_wing].concat(),
     ))
-}
-
-fn invalid(error: impl ToString) -> Error {
-    Error::damaged_key(error.to_string())
 }

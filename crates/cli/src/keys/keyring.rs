@@ -194,8 +194,8 @@ struct FilePassphrase {
 impl Unwrap for FilePassphrase {
     fn unwrap_key(&self, stanzas: &[Stanza], _: &Arc<dyn Ask>) -> Result<Option<FileKey>, Fault> {
         let answer = self.answer.get_or_init(|| passphrase::ask_existing(&self.name)).clone();
-        Identity::from(answer.map_err(|error| Fault::Read(error.renamed(&self.name).into()))?)
-            .unwrap_key(stanzas)
+        let passphrase = answer.map_err(|error| Fault::Read(error.renamed(&self.name).into()))?;
+        nieder_file::find_file_key(&[passphrase.into()], stanzas)
     }
 
     fn type_name(&self) -> String {

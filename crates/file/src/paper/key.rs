@@ -66,7 +66,7 @@ impl Secret {
         let Some(([version, size @ ..], seed)) = rest.split_last_chunk() else {
             return Err(malformed());
         };
-        let params = size::from_bytes(*version, size).map_err(invalid)?;
+        let params = size::from_bytes(*version, size).map_err(Error::damaged_key)?;
         Ok(Self { params, seed: Zeroizing::new(*seed), fingerprint: Fingerprint(*fingerprint) })
     }
 
@@ -93,7 +93,7 @@ impl Unwrap for Secret {
     fn recipient(&self) -> Result<Recipient> {
         match pair(self.params, &self.seed).1 {
             public if public.name() == self.name() => Ok(Recipient::new(public)),
-            _ => Err(invalid("its seeds do not match its fingerprint")),
+            _ => Err(Error::damaged_key("its seeds do not match its fingerprint")),
         }
     }
 }
@@ -107,7 +107,7 @@ pub(crate) fn fits(&Header { n, t, fingerprint, .. }: &Header, identity: &Identi
 /// The bare Goppa code of a paper key.
 pub fn paper_public_code(key: &PublicKey) -> Result<nieder_goppa::PublicKey> {
     let Public(params, block) = key.recipient.as_kind().ok_or(Problem::NotPaper)?;
-    nieder_goppa::PublicKey::from_bytes(*params, block.parts().1).map_err(invalid)
+    nieder_goppa::PublicKey::from_bytes(*params, block.parts().1).map_err(Error::damaged_key)
 }
 
 /// The bare decoder of a paper key. A standard key never gives one: a raw syndrome decoder under a
@@ -124,8 +124,4 @@ pub fn paper_seed(key: &SecretKey) -> Result<&[u8; 32]> {
 
 fn kind(params: Params) -> KeyKind {
     KeyKind::Paper { n: params.n(), t: params.t() }
-}
-
-fn invalid(error: impl ToString) -> Error {
-    Error::damaged_key(error.to_string())
 }
