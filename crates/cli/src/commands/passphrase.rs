@@ -49,7 +49,8 @@ pub(crate) fn run(args: Args, cx: &Context) -> Result<()> {
     let was_locked = file.is_locked();
     let refuse = |cause: &str, hint: &str| Err(Error::new(cause).about(&name).hint(hint));
     if file.identities().iter().any(|key| key.type_name().starts_with("ssh-")) {
-        let hint = format!("run `ssh-keygen -p -f {}`", quoted(&path));
+        let hint =
+            format!("move all else out of the file, and run `ssh-keygen -p -f {}`", quoted(&path));
         return refuse("this is an SSH key, and ssh could not read it under nieder's lock", &hint);
     } else if !was_locked && args.remove {
         note(format!("{} has no passphrase.", quoted(&path)));

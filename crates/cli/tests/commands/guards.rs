@@ -27,6 +27,10 @@ fn a_key_is_not_replaced_even_in_a_form_that_cannot_be_read() {
         (format!("{ssh:?}").into(), false),
         (format!("KEY=\"{ssh}\"").into(), false),
         (flowed.into(), false),
+        (("# comment\n".repeat(7000) + &own).into(), true),
+        (own.lines().map(|line| format!("<div>{line}</div>")).collect::<String>().into(), false),
+        (format!("{ssh:?}").replace('A', "\\/").replace("PRIV\\/TE", "PRIVATE").into(), false),
+        (ssh.replace(' ', "\u{a0}").into(), false),
     ] {
         dir.write("old", &old);
         dir.run("-r k.pub -o old").fails("a key is never replaced");

@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Read, Seek};
 use std::path::Path;
 use std::sync::Arc;
 
-use nieder_file::{Decryptor, Kind, Passphrase, classify, classify_argument};
+use nieder_file::{Decryptor, Kind, Passphrase, classify, classify_argument, limits};
 use nieder_os::{Entry, Facts, Replaces};
 use zeroize::Zeroizing;
 
@@ -68,8 +68,10 @@ pub(super) fn examine(
 
 impl Doubts {
     fn about(file: &Arc<File>, facts: &Facts, name: &Path, new: Content) -> Result<Self> {
-        let mut head = Zeroizing::new(Vec::with_capacity(facts.len.min(HEAD_LEN) as usize + 1));
-        (&**file).take(HEAD_LEN.min(facts.len)).read_to_end(&mut head)?;
+        // A file that could serve as a key is read whole.
+        let len = if facts.len <= limits::SECRET_FILE_LEN as u64 { facts.len } else { HEAD_LEN };
+        let mut head = Zeroizing::new(Vec::with_capacity(len as usize + 1));
+        (&**file).take(len).read_to_end(&mut head)?;
         let is_named_as_key = name.extension().is_some_and(|end| end.eq_ignore_ascii_case("key"));
         let kind = old_kind(&head, is_named_as_key, new);
         let mut doubts =
@@ -125,19 +127,24 @@ impl Doubts {
 
 /// What the old file is, where a key counts even in a form that no command reads.
 fn old_kind(head: &[u8], is_named_as_key: bool, new: Content) -> Kind {
+    let (kind, head) = (kind_of(head), &head[..head.len().min(HEAD_LEN as usize)]);
     // An archive, which has runs of zeros, is not the key that it holds. UTF-16 has single ones.
-    let kind = kind_of(head);
     if kind == Kind::Binary || head.windows(2).any(|two| two == [0, 0]) {
         return kind;
     }
     let mut text = Zeroizing::new(String::with_capacity(head.len()));
-    text.extend(head.iter().filter(|c| (1..0x80).contains(*c)).map(|&c| char::from(c)));
+    text.extend(head.iter().filter_map(|&c| match c {
+        // A tag may stand for a line break, and this byte ends a no-break space.
+        b'<' => Some('\n'),
+        0xa0 => Some(' '),
+        _ => (1..0x80).contains(&c).then_some(char::from(c)),
+    }));
     let alone = if head.contains(&0) { classify(text.as_bytes()) } else { kind };
     // A key counts even amid other words, unless a decrypted file deploys such settings anew.
     let is_strict = is_named_as_key || new != Content::Plaintext;
     let within = if is_strict { classify_argument(&text) } else { Kind::Other };
     // Source code and prose mention the label of a private key, but have no line of its Base64.
-    let has_body = || text.split(|c| !is_base64(c)).any(|run| run.len() >= 64);
+    let has_body = || text.split(|c| !is_base64(c) && c != '\\').any(|run| run.len() >= 64);
     if within == Kind::OtherPrivateKey && new != Content::Plaintext && has_body() {
         return within.max(kind);
     }
