@@ -49,7 +49,7 @@ pub enum Problem {
     Mistyped(String),
     #[error(r"the key's line breaks are written as the escape \n")]
     EscapedLineBreaks,
-    #[error("other text stands around the secret key, such as quotes, colour codes or a note")]
+    #[error("other text stands around the secret key, such as quotes, colour codes or a zero byte")]
     TextAroundSecret,
     #[error("the key is locked, and no passphrase was given")]
     Locked,

@@ -30,6 +30,8 @@ fn seeds() -> Vec<Vec<u8>> {
     let texts =
         [quoted(""), quoted("> "), quoted(">> > "), BLOCK.replace('\n', " "), BLOCK.repeat(2)];
     let texts = texts.into_iter().chain([quoted("[9:59 AM] b> "), quoted("\x1b(B9 ")]);
+    let breaks = ["<br a=b>&#x3e;&nbsp;", "\\u003cp\\u003e\\r\\n", "=0D=\n", "&#1=\n0;"];
+    let texts = texts.chain(breaks.map(|mark| BLOCK.replace('\n', mark)));
     let texts = texts.map(String::into_bytes);
     let texts = texts.chain([utf16(mail.as_bytes(), u16::to_le_bytes), mail.into()]);
     texts.map(|text| seed(&[TEXT, 0xff], text)).chain([seed(&[AROUND, 3], "Hello,")]).collect()

@@ -77,13 +77,14 @@ impl KeyReader {
 
 /// The one block, if any. This armor is a key file, so it is read as loosely as a public key is.
 pub(super) fn unarmor(mut text: &[u8]) -> Result<Option<Vec<u8>>> {
-    let mut first = None;
-    for (line, item) in scan(&mut text, pem::FILE, true)?.items {
+    let (mut first, items) = (None, scan(&mut text, pem::FILE, true)?.items);
+    let has_block = items.iter().any(|(_, item)| matches!(item, Item::Block(_)));
+    for (line, item) in items {
         match item {
             Item::Block(bytes) if first.as_ref().is_none_or(|first| *first == bytes) => {
                 first = Some(bytes)
             }
-            Item::Line(text) if is_path(&text) => {}
+            Item::Line(text) if is_path(&text) || !has_block => {}
             _ => return Err(Problem::SeveralKeys.at_line(line)),
         }
     }

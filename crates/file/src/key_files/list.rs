@@ -101,10 +101,7 @@ impl<'a> Parser<'a> {
                 _ => guess::wrong_kind(input.head(), Kind::PublicKey),
             });
         }
-        // With no block, other text is an error anyway.
-        let mentions =
-            scanned.mentions.into_iter().filter(|_| has_block && scanned.prose.is_some());
-        for (line, item) in scanned.items.into_iter().chain(mentions) {
+        for (line, item) in scanned.items {
             match item {
                 Item::Block(bytes) => {
                     KeyBlock::read(&mut &bytes[..], false).and_then(|block| self.block(block))
@@ -127,6 +124,11 @@ impl<'a> Parser<'a> {
             Some(_) => {
                 self.entries.retain(|entry| matches!(entry, Entry::Key(_)));
                 self.entries.truncate(1);
+                let own = self.entries[0].id();
+                let mut all = scanned.mentions.found.into_iter();
+                if let Some((line, _)) = all.find(|(_, start)| !own.as_bytes().starts_with(start)) {
+                    return Err(Problem::SeveralKeys.at_line(line));
+                }
             }
             None => {}
         }

@@ -4,6 +4,7 @@ mod folder;
 mod identities;
 mod list;
 mod lookup;
+mod mentions;
 mod plain;
 mod recipients;
 mod scan;

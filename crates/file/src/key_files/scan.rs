@@ -7,6 +7,7 @@ use nieder_age::bech32;
 use nieder_age::pem::{Envelope, PUBLIC_KEY};
 use nieder_stream::{Line, Text, TextError};
 
+use super::mentions::{Mentions, is_misread};
 use crate::classify::{content, is_whole_key, key_within, of_line, unquoted};
 use crate::text::finder::{Finder, Step};
 use crate::{Error, Kind, Problem, Result, Zeroizing, limits, ssh};
@@ -22,8 +23,7 @@ pub(super) struct Scan {
     pub(super) items: Vec<(u64, Item)>,
     /// The first line that is no key, no comment and not blank.
     pub(super) prose: Option<u64>,
-    /// The recipients within other text, and the paths that are joined to a BEGIN line.
-    pub(super) mentions: Vec<(u64, Item)>,
+    pub(super) mentions: Mentions,
 }
 
 /// With `like_age`, a key that is joined to a `#` comment is no error.
@@ -62,7 +62,8 @@ impl Scan {
             let is_start = finder.is_at_line_start();
             let is_comment = is_start && unquoted(piece).starts_with(b"#");
             let content = if finder.is_open() { b"" } else { content(piece) };
-            let is_entry = is_comment || (is_start && (is_key_line(content) || is_path(content)));
+            let start = content.strip_suffix(&begin[..]).unwrap_or(content);
+            let is_entry = is_comment || (is_start && (is_key_line(content) || is_path(start)));
             if is_entry && !ends_line {
                 return Err(long_line(TextError::TooLong {
                     line: piece.number,
@@ -78,10 +79,7 @@ impl Scan {
                 self.prose.get_or_insert(piece.number);
                 break;
             } else {
-                let joined = content.strip_suffix(&begin[..]).filter(|start| is_path(start));
-                for key in keys_within(piece.bytes).chain(joined) {
-                    self.mentions.push((piece.number, Item::Line(key.to_vec().into())));
-                }
+                self.mentions.push(piece, ends_line);
                 // A comment may follow the BEGIN line.
                 let bytes = if content == begin { content } else { piece.bytes };
                 finder.push(Line { bytes, ..piece }, ends_line)?;
@@ -93,7 +91,7 @@ impl Scan {
             if envelope.label == PUBLIC_KEY.label && is_misread(piece.bytes, &begin) {
                 return Err(Problem::MixedEncodings.at_line(piece.number));
             }
-            check_key_count(self.items.len().max(self.mentions.len()))?;
+            check_key_count(self.items.len())?;
             if comment == Some(feeds) && !is_comment && !piece.trimmed().is_empty() {
                 after_cr.get_or_insert(piece.number);
             } else if is_comment || (is_entry && piece.bytes.contains(&b'#')) {
@@ -161,35 +159,13 @@ fn is_key_line(text: &[u8]) -> bool {
     }
 }
 
-/// Each Bech32 recipient in a line whose checksum holds, and each SSH key.
-fn keys_within(line: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let is_word = |c: &u8| c.is_ascii_alphanumeric() || *c == b'-';
-    let words = line.split(move |c| !is_word(c)).filter(|word| starts_key(word));
-    let bech32 = words.map(|word| &word[..find(word, b"--").unwrap_or(word.len())]);
-    let ssh = memchr::memchr_iter(b'-', line).filter_map(|dash| {
-        let rest = &line[dash.checked_sub("ssh".len())?..];
-        ssh::after_key(rest).map(|comment| &rest[..rest.len() - comment.len()])
-    });
-    bech32.filter(|word| bech32::prefix_of(word).is_some()).chain(ssh)
-}
-
-/// Whether a line is text in UTF-16 that was read as UTF-8, or holds a key that fared the other way.
-fn is_misread(line: &[u8], begin: &[u8]) -> bool {
-    let holds_key = |order: fn(u16) -> [u8; 2]| {
-        let mut raw = Zeroizing::new(Vec::with_capacity(2 * line.len()));
-        raw.extend(line.utf8_chunks().flat_map(|part| part.valid().encode_utf16()).flat_map(order));
-        keys_within(&raw).next().is_some() || find(&raw, begin).or(find(&raw, b".pub")).is_some()
-    };
-    (line.contains(&0) && line.windows(4).any(|four| matches!(four, [1..=0x7f, 0, 1..=0x7f, 0])))
-        || (!line.is_ascii() && (holds_key(u16::to_le_bytes) || holds_key(u16::to_be_bytes)))
-}
-
 /// Whether the content of a line is meant as the path of a key file. Prose may end in such a name, so
 /// a path needs a slash before any space. As for arguments, a line that is a key is always that key.
 pub(super) fn is_path(text: &[u8]) -> bool {
     let first = text.split(u8::is_ascii_whitespace).next().unwrap_or_default();
     let is_named_so = ends_in_pub(text) && (first == text || first.contains(&b'/'));
-    (is_named_so || text.starts_with(b"../")) && key_within(text) == Kind::Other
+    let is_link = find(first, b"://").is_some();
+    (is_named_so || text.starts_with(b"../")) && !is_link && key_within(text) == Kind::Other
 }
 
 fn ends_in_pub(text: &[u8]) -> bool {

@@ -4,5 +4,5 @@ pub(crate) mod armor;
 pub(crate) mod finder;
 pub(crate) mod guess;
 mod margin;
-mod sieve;
+pub(crate) mod sieve;
 pub(crate) mod source;

@@ -16,7 +16,7 @@ const MAX_ESCAPE_LEN: usize = 24;
 
 /// What the last piece of text has left unfinished.
 #[derive(Default)]
-pub(super) struct Sieve {
+pub(crate) struct Sieve {
     held: Zeroizing<Vec<u8>>,
     terminal: StripBytes,
     tag: Tag,
@@ -38,7 +38,7 @@ pub(super) fn is_base64(chars: &[u8]) -> bool {
 impl Sieve {
     /// Appends to `kept` the Base64 characters of `text`, and any punctuation that no mail program
     /// adds, so that the decoder can name its line. Padding and dashes are dropped.
-    pub(super) fn push(&mut self, text: &[u8], ends_line: bool, kept: &mut Vec<u8>) {
+    pub(crate) fn push(&mut self, text: &[u8], ends_line: bool, kept: &mut Vec<u8>) {
         if self.is_idle() && is_base64(text) {
             return kept.extend_from_slice(text);
         } else if self.is_idle() && !text.iter().any(|c| OPENERS.contains(c) || *c == b'<') {

@@ -160,6 +160,11 @@ fn no_recipient_is_added_or_left_out_by_a_guess() {
     let (block, name) = (format!("{key}\n"), key.fingerprint().short_name());
     assert_eq!(count(letter(&format!("{name}\n{block}It is called {name}."))).unwrap(), 1);
     assert_eq!(count(format!("{block}\0\0\0")).unwrap(), 1);
+    assert_eq!(count(letter(&format!("{block}https://example.org/bob.pub"))).unwrap(), 1);
+    let wordy = "See page1 of the document that came with the key and tell me what you think of it";
+    assert_eq!(count(letter(&format!("{block}{wordy}"))).unwrap(), 1);
+    assert_says(count(format!("./b.pub{block}")), "joined");
+    assert_says(read_list(&[&utf16(&block), name.as_bytes()].concat()[..]), "another encoding");
     assert_eq!(count(format!("{key} {OTHER}")).unwrap(), 2);
     let ssh = include_str!("../../../cli/tests/commands/keys/ssh/ed25519.pub");
     for text in [
@@ -167,7 +172,10 @@ fn no_recipient_is_added_or_left_out_by_a_guess() {
         format!("{block}- \"{OTHER}\""),
         format!("{block}Bob's is this: {ssh}"),
         format!("{OTHER}{block}"),
-        format!("./b.pub{block}"),
+        format!("{block}Mine is {}=\n{}.", &OTHER[..30], &OTHER[30..]),
+        format!("{:?}", format!("{block}{OTHER}\n")),
+        format!("{block}\x1b[31m{OTHER}\x1b[m"),
+        format!("Mine is {name}.\n{block}Bob has {}", ssh.replace(' ', "\n")),
         format!("{block}\0\n{other}"),
     ] {
         assert_says(count(text), "more than one key");
@@ -318,9 +326,14 @@ fn other_text_may_stand_beside_a_private_key_block_and_is_named_beside_a_key_lin
     }
     assert_eq!(read(format!("{ssh}\0\x1a")).unwrap(), 1);
     assert_says(read(format!("{ssh}{}", &X25519[..60])), "the key is damaged");
-    for (before, after) in
-        [("```\n", "\n```"), ("\"", "\""), ("export K=", ""), ("\x1b[1m", "\x1b[m"), ("", "\n\0")]
-    {
+    for (before, after) in [
+        ("```\n", "\n```"),
+        ("\"", "\""),
+        ("export K=", ""),
+        ("\x1b[1m", "\x1b[m"),
+        ("", "\n\0"),
+        ("# a\0b\n", ""),
+    ] {
         assert_says(read(format!("{before}{X25519}{after}")), "other text stands around");
     }
 }
