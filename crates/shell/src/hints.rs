@@ -38,7 +38,7 @@ pub(crate) fn for_error(error: &Error) -> Option<&'static str> {
 
 const FROM_TEXT: &str =
     "if it came by mail or chat, use `nieder decrypt --from-text`; or copy it again, unchanged";
-const SEPARATE_FILES: &str = "encrypt a separate file for each kind of recipient";
+pub const SEPARATE_FILES: &str = "encrypt a separate file for each kind of recipient";
 pub(crate) const KEEP_IN_A_FILE: &str =
     "a secret key in an argument can be seen by other users; keep it in a file";
 

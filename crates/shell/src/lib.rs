@@ -18,4 +18,5 @@ pub mod terminal;
 
 pub use context::Context;
 pub use error::{About, Error, Result};
+pub use hints::SEPARATE_FILES;
 pub use start::start;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use nieder_file::{Encryptor, KeyReader, Kind, PublicKey, Recipient, SecretKey, Source, classify};
 use nieder_os::{Folder, folder_of};
-use nieder_shell::{About, Context, Error, Result, keys};
+use nieder_shell::{About, Context, Error, Result, SEPARATE_FILES, keys};
 use nieder_stream::Text;
 
 use super::default::{DefaultKey, IfMissing};
@@ -116,13 +116,9 @@ impl RecipientArgs {
 pub(crate) fn encryptor(all: &[Recipient]) -> Result<Encryptor> {
     Encryptor::new(all).map_err(|fault| {
         let is_mixed = matches!(fault, nieder_file::Error::MixedPostQuantum);
-        match all.iter().find(|each| is_mixed && each.is_post_quantum() == Some(false)) {
-            Some(odd) => Error::from(fault).better_hint(format!(
-                "encrypt a separate file for each kind of recipient; '{}' is classical",
-                odd.name()
-            )),
-            None => fault.into(),
-        }
+        let odd = all.iter().find(|each| is_mixed && each.is_post_quantum() == Some(false));
+        let hint = odd.map(|odd| format!("'{}' is classical; {SEPARATE_FILES}", odd.name()));
+        hint.into_iter().fold(fault.into(), Error::better_hint)
     })
 }
 

@@ -65,10 +65,8 @@ impl Scan {
             let start = content.strip_suffix(&begin[..]).unwrap_or(content);
             let is_entry = is_comment || (is_start && (is_key_line(content) || is_path(start)));
             if is_entry && !ends_line {
-                return Err(long_line(TextError::TooLong {
-                    line: piece.number,
-                    limit: limits::LINE_LEN,
-                }));
+                let (line, limit) = (piece.number, limits::LINE_LEN);
+                return Err(long_line(TextError::TooLong { line, limit }));
             } else if is_entry {
                 if content.ends_with(&begin) || (!like_age && has_joined_key(piece.bytes, &begin)) {
                     return Err(Problem::JoinedLines.at_line(piece.number));
@@ -79,11 +77,14 @@ impl Scan {
                 self.prose.get_or_insert(piece.number);
                 break;
             } else {
-                self.mentions.push(piece, ends_line);
+                let before = finder.is_open().then_some(self.items.len());
                 // A comment may follow the BEGIN line.
                 let bytes = if content == begin { content } else { piece.bytes };
                 finder.push(Line { bytes, ..piece }, ends_line)?;
                 self.take_blocks(&mut finder)?;
+                if !finder.is_open() || before != Some(self.items.len()) {
+                    self.mentions.push(piece, ends_line);
+                }
                 if !finder.is_open() {
                     self.after_finder(piece, &begin, &end);
                 }
