@@ -27,6 +27,7 @@ fn a_key_is_not_replaced_even_in_a_form_that_cannot_be_read() {
         (format!("{ssh:?}").into(), false),
         (format!("KEY=\"{ssh}\"").into(), false),
         (flowed.into(), false),
+        (("NAME=value\n".repeat(7000) + "KEY=" + own.lines().last().unwrap()).into(), false),
         (("# comment\n".repeat(7000) + &own).into(), true),
         (own.lines().map(|line| format!("<div>{line}</div>")).collect::<String>().into(), false),
         (format!("{ssh:?}").replace('A', "\\/").replace("PRIV\\/TE", "PRIVATE").into(), false),

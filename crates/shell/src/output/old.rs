@@ -127,9 +127,9 @@ impl Doubts {
 
 /// What the old file is, where a key counts even in a form that no command reads.
 fn old_kind(head: &[u8], is_named_as_key: bool, new: Content) -> Kind {
-    let (kind, head) = (kind_of(head), &head[..head.len().min(HEAD_LEN as usize)]);
+    let kind = kind_of(head);
     // An archive, which has runs of zeros, is not the key that it holds. UTF-16 has single ones.
-    if kind == Kind::Binary || head.windows(2).any(|two| two == [0, 0]) {
+    if kind == Kind::Binary || head.windows(2).take(HEAD_LEN as usize).any(|two| two == [0, 0]) {
         return kind;
     }
     let mut text = Zeroizing::new(String::with_capacity(head.len()));
